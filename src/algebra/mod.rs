@@ -1,0 +1,1 @@
+//! Symbolic mathematics: the expression graph, polynomials and real algebraic numbers.

@@ -1,0 +1,130 @@
+//! Limits on a computation, and its line to the user: interruption in, progress out.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Why a computation ended early. What it returns is then wider, but still true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    Timeout,
+    Interrupted,
+    BoxLimit,
+    MemoryLimit,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Timeout => "the time limit was reached",
+            Self::Interrupted => "interrupted",
+            Self::BoxLimit => "the limit on boxes was reached",
+            Self::MemoryLimit => "the limit on memory was reached",
+        })
+    }
+}
+
+impl std::error::Error for Stop {}
+
+type ProgressSink = Arc<dyn Fn(&dyn Fn() -> String) + Send + Sync>;
+
+/// What a computation may spend. The default has no limit and uses every core.
+#[derive(Clone, Default)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    max_boxes: Option<u64>,
+    threads: Option<usize>,
+    interrupt: Option<Arc<AtomicBool>>,
+    progress: Option<ProgressSink>,
+}
+
+impl Budget {
+    /// Ends `timeout` from now, or at an earlier deadline that is already set.
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        let deadline = Instant::now().checked_add(timeout);
+        self.deadline = self.deadline.into_iter().chain(deadline).min();
+        self
+    }
+
+    pub fn with_max_boxes(mut self, boxes: u64) -> Self {
+        self.max_boxes = Some(boxes);
+        self
+    }
+
+    pub fn with_threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads.max(1));
+        self
+    }
+
+    /// Ends soon after another thread, or a signal handler, sets `flag`.
+    pub fn with_interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.interrupt = Some(flag);
+        self
+    }
+
+    /// Offers progress lines to `sink`, often. It builds a line only when it wants to show one.
+    pub fn with_progress(
+        mut self,
+        sink: impl Fn(&dyn Fn() -> String) + Send + Sync + 'static,
+    ) -> Self {
+        self.progress = Some(Arc::new(sink));
+        self
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        self.threads
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    /// Fails once the time is up or the user has interrupted. Costs one reading of the clock.
+    pub(crate) fn check(&self) -> Result<(), Stop> {
+        if self
+            .interrupt
+            .as_ref()
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        {
+            return Err(Stop::Interrupted);
+        }
+        if self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
+            return Err(Stop::Timeout);
+        }
+        Ok(())
+    }
+
+    /// [`Self::check`] for a search that has processed `boxes` boxes.
+    pub(crate) fn check_boxes(&self, boxes: u64) -> Result<(), Stop> {
+        if self.max_boxes.is_some_and(|limit| boxes >= limit) {
+            return Err(Stop::BoxLimit);
+        }
+        self.check()
+    }
+
+    pub(crate) fn report(&self, line: impl Fn() -> String) {
+        if let Some(sink) = &self.progress {
+            sink(&line);
+        }
+    }
+}
+
+impl fmt::Debug for Budget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Budget")
+            .field("deadline", &self.deadline)
+            .field("max_boxes", &self.max_boxes)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}
+
+/// What a search spent.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    pub boxes: u64,
+    pub seconds: f64,
+}

@@ -1,0 +1,1 @@
+//! The flat tape that expressions compile to, and its evaluators.

@@ -1,0 +1,1 @@
+//! The language: grammar, evaluator, values, diagnostics and built-ins.

@@ -1,0 +1,1 @@
+//! What searches share: contractors, bisectors, linear programs and the work queue.

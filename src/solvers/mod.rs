@@ -1,0 +1,1 @@
+//! The solvers, each with a typed interface that knows nothing of the language.
