@@ -1,6 +1,6 @@
 //! The interfaces that algorithms are written against.
 
-use super::{Binary, Regularity, Unary};
+use super::{Binary, Regularity, Unary, regularity, reverse};
 use rug::Rational;
 use std::fmt::Debug;
 
@@ -41,6 +41,9 @@ pub trait Scalar: Clone + Debug + Send + Sync + 'static {
 /// A closed, possibly empty or unbounded interval of reals, under IEEE 1788's set-based rules: the
 /// result of an operation holds its value at every point of the operands where it is defined.
 pub trait Enclosure: Scalar + PartialEq {
+    /// Whether the ends are binary64 numbers, so that [`Self::to_f64s`] is exact.
+    const BINARY64: bool = false;
+
     fn empty(bits: u32) -> Self;
     fn entire(bits: u32) -> Self;
     /// Exactly `[lo, hi]`; empty if `lo > hi`, `lo = inf`, `hi = -inf`. A NaN end is unbounded.
@@ -76,16 +79,68 @@ pub trait Enclosure: Scalar + PartialEq {
     /// `x * b = a` for some `a` in `self` and `b` in `divisor`.
     fn div_to_pair(&self, divisor: &Self) -> (Self, Self);
 
+    /// The `degree`-th roots, at least zero, of the points that are at least zero. `degree >= 1`.
+    fn root(&self, degree: u32) -> Self;
+
+    /// The same set in another arithmetic, rounded outward.
+    fn convert<U: Enclosure>(&self, bits: u32) -> U {
+        if Self::BINARY64 || U::BINARY64 || self.is_empty() {
+            let (lo, hi) = self.to_f64s();
+            return U::from_f64s(lo, hi, bits);
+        }
+        let (lo, hi) = self.to_ends();
+        U::from_ends(lo.as_ref(), hi.as_ref(), bits)
+    }
+
+    /// Exactly `[lo, hi]`, at the precision of `self`.
+    #[inline]
+    fn span(&self, lo: f64, hi: f64) -> Self {
+        Self::from_f64s(lo, hi, self.bits())
+    }
+
+    /// The points that are at least zero.
+    #[inline]
+    fn nonnegative_part(&self) -> Self {
+        self.intersect(&self.span(0.0, f64::INFINITY))
+    }
+
+    /// Not empty, and no point is below zero.
+    #[inline]
+    fn is_nonnegative(&self) -> bool {
+        !self.is_empty() && self.is_subset(&self.span(0.0, f64::INFINITY))
+    }
+
+    /// The product with a finite float.
+    fn scaled(&self, factor: f64) -> Self {
+        self.mul(&self.span(factor, factor))
+    }
+
     /// What is proved of `function` on `self`.
-    fn unary_regularity(&self, function: Unary) -> Regularity;
+    fn unary_regularity(&self, function: Unary) -> Regularity {
+        regularity::unary(function, self)
+    }
+
     /// What is proved of `function` on `self` times `other`.
-    fn binary_regularity(&self, function: Binary, other: &Self) -> Regularity;
+    fn binary_regularity(&self, function: Binary, other: &Self) -> Regularity {
+        regularity::binary(function, self, other)
+    }
 
     /// The reverse operations narrow `self`, an argument, to hold just the points at which the
     /// operation is defined and can have a value in `result`.
-    fn reverse_unary(&self, function: Unary, result: &Self) -> Self;
-    fn reverse_powi(&self, exponent: i32, result: &Self) -> Self;
-    fn reverse_mul(&self, factor: &Self, result: &Self) -> Self;
+    fn reverse_unary(&self, function: Unary, result: &Self) -> Self {
+        reverse::unary(function, self, result)
+    }
+
+    fn reverse_powi(&self, exponent: i32, result: &Self) -> Self {
+        reverse::powi(self, exponent, result)
+    }
+
+    fn reverse_mul(&self, factor: &Self, result: &Self) -> Self {
+        reverse::mul(self, factor, result)
+    }
+
     /// Narrows both `self`, the first argument, and `other`, the second.
-    fn reverse_binary(&self, function: Binary, other: &Self, result: &Self) -> (Self, Self);
+    fn reverse_binary(&self, function: Binary, other: &Self, result: &Self) -> (Self, Self) {
+        reverse::binary(function, self, other, result)
+    }
 }

@@ -1,0 +1,50 @@
+//! Conversions of exact numbers: to floats, and between `rug` and the `num` crates.
+
+use super::DOUBLE_BITS;
+use num_bigint::{BigInt, Sign};
+use num_rational::BigRational;
+use rug::float::Round;
+use rug::integer::Order;
+use rug::{Float, Integer, Rational};
+
+/// `value` rounded to binary64 in the direction `round`.
+pub fn to_f64(value: &Rational, round: Round) -> f64 {
+    if value.is_integer() && value.numer().significant_bits() <= DOUBLE_BITS {
+        return value.numer().to_f64();
+    }
+    Float::with_val_round(DOUBLE_BITS, value, round)
+        .0
+        .to_f64_round(round)
+}
+
+/// The bits in the numerator and the denominator together.
+pub fn size(value: &Rational) -> u64 {
+    u64::from(value.numer().significant_bits()) + u64::from(value.denom().significant_bits())
+}
+
+pub fn from_big_int(value: &BigInt) -> Integer {
+    let (sign, digits) = value.to_u64_digits();
+    let magnitude = Integer::from_digits(&digits, Order::Lsf);
+    if sign == Sign::Minus {
+        -magnitude
+    } else {
+        magnitude
+    }
+}
+
+pub fn to_big_int(value: &Integer) -> BigInt {
+    let sign = if value.is_negative() {
+        Sign::Minus
+    } else {
+        Sign::Plus
+    };
+    BigInt::from_slice(sign, &value.to_digits(Order::Lsf))
+}
+
+pub fn from_big_rational(value: &BigRational) -> Rational {
+    Rational::from((from_big_int(value.numer()), from_big_int(value.denom())))
+}
+
+pub fn to_big_rational(value: &Rational) -> BigRational {
+    BigRational::new_raw(to_big_int(value.numer()), to_big_int(value.denom()))
+}

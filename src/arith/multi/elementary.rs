@@ -1,0 +1,161 @@
+//! Transcendental functions of intervals, from MPFR's correctly rounded values at the ends.
+
+use super::end::{Rounding, rounded};
+use super::{BigInterval, down, up};
+use crate::arith::{Enclosure, Scalar, Unary};
+use rug::Float;
+use rug::ops::Pow;
+
+/// A periodic function of a number beyond 2 to this power gets its whole range: reducing the
+/// argument would take as many bits of pi.
+const MAX_REDUCED_EXPONENT: i32 = 1 << 20;
+
+fn at(function: Unary, x: &Float, to: Rounding) -> Float {
+    match function {
+        Unary::Exp => rounded(x.exp_ref(), to),
+        Unary::Log => rounded(x.ln_ref(), to),
+        Unary::Sin => rounded(x.sin_ref(), to),
+        Unary::Cos => rounded(x.cos_ref(), to),
+        Unary::Tan => rounded(x.tan_ref(), to),
+        Unary::Cot => rounded(x.cot_ref(), to),
+        Unary::Asin => rounded(x.asin_ref(), to),
+        Unary::Acos => rounded(x.acos_ref(), to),
+        Unary::Atan => rounded(x.atan_ref(), to),
+        Unary::Sinh => rounded(x.sinh_ref(), to),
+        Unary::Cosh => rounded(x.cosh_ref(), to),
+        Unary::Tanh => rounded(x.tanh_ref(), to),
+        Unary::Asinh => rounded(x.asinh_ref(), to),
+        Unary::Acosh => rounded(x.acosh_ref(), to),
+        Unary::Atanh => rounded(x.atanh_ref(), to),
+        _ => unreachable!("{function:?} is not transcendental"),
+    }
+}
+
+pub fn transcendental(function: Unary, x: &BigInterval) -> BigInterval {
+    let x = match function {
+        Unary::Log => x.nonnegative_part(),
+        Unary::Asin | Unary::Acos | Unary::Atanh => x.intersect(&x.span(-1.0, 1.0)),
+        Unary::Acosh => x.intersect(&x.span(1.0, f64::INFINITY)),
+        Unary::Cosh => x.abs(),
+        _ => x.clone(),
+    };
+    match function {
+        _ if x.is_empty() => x,
+        Unary::Sin => wave(function, &x, 1),
+        Unary::Cos => wave(function, &x, 0),
+        Unary::Tan if right_angles(&x).iter().any(|k| k % 2 == 1) => BigInterval::entire(x.bits),
+        Unary::Cot => cot(&x),
+        Unary::Acos => between(function, &x.hi, &x.lo, x.bits),
+        _ => between(function, &x.lo, &x.hi, x.bits),
+    }
+}
+
+/// From the value at `lowest` to that at `highest`; empty if both are the same pole.
+fn between(function: Unary, lowest: &Float, highest: &Float, bits: u32) -> BigInterval {
+    BigInterval::new(
+        at(function, lowest, down(bits)),
+        at(function, highest, up(bits)),
+        bits,
+    )
+}
+
+/// The residues modulo 4 of each `k` for which `x` may hold `k pi/2`.
+fn right_angles(x: &BigInterval) -> Vec<u32> {
+    const GUARD_BITS: u32 = 32;
+    let exponent = x.lo.get_exp().max(x.hi.get_exp()).unwrap_or(0).max(0);
+    if !x.is_bounded() || exponent > MAX_REDUCED_EXPONENT || rounded(&x.hi - &x.lo, down(8)) > 7 {
+        return vec![0, 1, 2, 3];
+    }
+    let bits = x.bits.max(x.lo.prec()).max(x.hi.prec()) + exponent.unsigned_abs() + GUARD_BITS;
+    let turns = x.div(&BigInterval::pi(bits).scaled(0.5));
+    let integer = |end: Float| end.to_integer().expect("the ends are finite");
+    let first = integer(turns.lo.ceil());
+    let count = (integer(turns.hi.floor()) - &first + 1u32)
+        .to_u32()
+        .unwrap_or(4)
+        .min(4);
+    (0..count).map(|step| (first.mod_u(4) + step) % 4).collect()
+}
+
+/// Sine or cosine, which has its maximum at `peak` right angles.
+fn wave(function: Unary, x: &BigInterval, peak: u32) -> BigInterval {
+    let angles = right_angles(x);
+    let (has_peak, has_trough) = (angles.contains(&peak), angles.contains(&(peak + 2)));
+    if has_peak && has_trough {
+        return x.span(-1.0, 1.0);
+    }
+    let at_end = |end| between(function, end, end, x.bits);
+    let ends = if x.is_point() {
+        at_end(&x.lo)
+    } else {
+        at_end(&x.lo).hull(&at_end(&x.hi))
+    };
+    match (has_peak, has_trough) {
+        (true, _) => ends.hull(&x.int(1)),
+        (_, true) => ends.hull(&x.int(-1)),
+        _ => ends,
+    }
+}
+
+fn cot(x: &BigInterval) -> BigInterval {
+    if x.hi.is_zero() && !x.lo.is_zero() {
+        return cot(&x.neg()).neg();
+    }
+    // Zero is the only pole that can be an end.
+    let poles = right_angles(x).iter().filter(|k| *k % 2 == 0).count();
+    match (poles, x.lo.is_zero()) {
+        (0, _) => between(Unary::Cot, &x.hi, &x.lo, x.bits),
+        (1, true) => between(Unary::Cot, &x.hi.as_abs(), &x.lo.as_abs(), x.bits),
+        _ => BigInterval::entire(x.bits),
+    }
+}
+
+/// The hull of `function` over the corners of a box, on which it is monotone in each argument.
+fn over_corners(
+    a: &BigInterval,
+    b: &BigInterval,
+    function: impl Fn(&Float, &Float, Rounding) -> Option<Float>,
+) -> BigInterval {
+    let bits = a.bits.max(b.bits);
+    let mut all = BigInterval::empty(bits);
+    if a.is_empty() || b.is_empty() {
+        return all;
+    }
+    for first in &[&a.lo, &a.hi][usize::from(a.is_point())..] {
+        for second in &[&b.lo, &b.hi][usize::from(b.is_point())..] {
+            let ends = function(first, second, down(bits)).zip(function(first, second, up(bits)));
+            if let Some((lo, hi)) = ends {
+                all = all.hull(&BigInterval { lo, hi, bits });
+            }
+        }
+    }
+    all
+}
+
+/// MPFR's values at zero and at infinity are the limits along the edges of the box.
+pub fn pow(base: &BigInterval, exponent: &BigInterval) -> BigInterval {
+    let base = base.nonnegative_part();
+    if base.hi.is_zero() {
+        return if exponent.hi > 0 {
+            base
+        } else {
+            BigInterval::empty(base.bits)
+        };
+    }
+    over_corners(&base, exponent, |base, exponent, to| {
+        Some(rounded((&*base.as_abs()).pow(exponent), to))
+    })
+}
+
+pub fn atan2(y: &BigInterval, x: &BigInterval) -> BigInterval {
+    let upper_half = |y: &BigInterval| {
+        over_corners(&y.nonnegative_part(), x, |y, x, to| {
+            (!y.is_zero() || !x.is_zero()).then(|| rounded(y.as_abs().atan2_ref(x), to))
+        })
+    };
+    if y.lo < 0 {
+        upper_half(y).hull(&upper_half(&y.neg()).neg())
+    } else {
+        upper_half(y)
+    }
+}
