@@ -1,0 +1,99 @@
+//! Symbolic differentiation.
+
+use super::{Expr, Node};
+use crate::arith::{Binary, Scalar, Unary};
+use rug::Rational;
+use rustc_hash::FxHashMap;
+
+impl Expr {
+    /// The derivative with respect to the symbol `variable`, valid wherever `self` is smooth.
+    pub fn diff(self, variable: Self) -> Self {
+        let zero = Self::from(0);
+        let mut derivatives: FxHashMap<Self, Self> = FxHashMap::default();
+        derivatives.insert(variable, Self::from(1));
+        for expr in Self::postorder_above(&[self], [variable].into_iter()) {
+            if expr
+                .node()
+                .children()
+                .any(|child| derivatives.contains_key(&child))
+            {
+                let derivative = chain_rule(expr, |child| {
+                    derivatives.get(&child).copied().unwrap_or(zero)
+                });
+                derivatives.insert(expr, derivative);
+            }
+        }
+        derivatives.get(&self).copied().unwrap_or(zero)
+    }
+}
+
+fn chain_rule(expr: Expr, d: impl Fn(Expr) -> Expr) -> Expr {
+    // A vanishing term is dropped whole, so that it leaves no domain condition behind.
+    let along = |argument: Expr, partial: &dyn Fn() -> Expr| match d(argument) {
+        inner if inner.is_zero() => inner,
+        inner => partial() * inner,
+    };
+    match *expr.node() {
+        Node::Sum { ref terms, .. } => {
+            let bracketed = terms
+                .iter()
+                .any(|(_, term)| matches!(term.node(), Node::Sum { terms, .. } if terms.len() > 8));
+            let terms = terms
+                .iter()
+                .map(|(factor, term)| (factor.clone(), d(*term)));
+            if bracketed {
+                Expr::bracketed_linear(Rational::new(), terms)
+            } else {
+                Expr::linear(Rational::new(), terms)
+            }
+        }
+        Node::Product(ref factors) => {
+            Expr::sum(factors.iter().enumerate().map(|(k, &(base, exponent))| {
+                along(base, &|| {
+                    let lowered = factors
+                        .iter()
+                        .enumerate()
+                        .map(|(j, &(b, n))| (b, n.saturating_sub(i32::from(j == k))));
+                    Expr::power_product(lowered.filter(|factor| factor.1 != 0)) * exponent
+                })
+            }))
+        }
+        Node::Unary(function, a) => along(a, &|| unary_derivative(function, &a, &expr)),
+        Node::Binary(Binary::Pow, a, b) => {
+            along(a, &|| b * a.pow(b - 1)) + along(b, &|| expr * a.apply(Unary::Log))
+        }
+        Node::Binary(Binary::Atan2, y, x) => {
+            (along(y, &|| x) - along(x, &|| y)) / (x.powi(2) + y.powi(2))
+        }
+        Node::Binary(Binary::Min, a, b) => (a - b).choose(d(a), d(b)),
+        Node::Binary(Binary::Max, a, b) => (b - a).choose(d(a), d(b)),
+        Node::Select(test, a, b) => test.choose(d(a), d(b)),
+        Node::Rational(_) | Node::Pi | Node::Symbol(_) | Node::Uncertain(_) => Expr::from(0),
+    }
+}
+
+/// The derivative of `function` at `x`, where it has `value`. It says nothing at a kink or a jump.
+pub(crate) fn unary_derivative<T: Scalar>(function: Unary, x: &T, value: &T) -> T {
+    let one = x.int(1);
+    let inverse_root = |radicand: T| one.div(&radicand.unary(Unary::Sqrt));
+    match function {
+        Unary::Sqrt => one.div(&value.add(value)),
+        Unary::Exp => value.clone(),
+        Unary::Log => one.div(x),
+        Unary::Sin => x.unary(Unary::Cos),
+        Unary::Cos => x.unary(Unary::Sin).neg(),
+        Unary::Tan => one.add(&value.sqr()),
+        Unary::Cot => one.add(&value.sqr()).neg(),
+        Unary::Asin => inverse_root(one.sub(&x.sqr())),
+        Unary::Acos => inverse_root(one.sub(&x.sqr())).neg(),
+        Unary::Atan => one.div(&one.add(&x.sqr())),
+        Unary::Sinh => x.unary(Unary::Cosh),
+        Unary::Cosh => x.unary(Unary::Sinh),
+        Unary::Tanh => one.sub(&value.sqr()),
+        Unary::Asinh => inverse_root(x.sqr().add(&one)),
+        Unary::Acosh => inverse_root(x.sqr().sub(&one)),
+        Unary::Atanh => one.div(&one.sub(&x.sqr())),
+        Unary::Abs => x.unary(Unary::Sign),
+        Unary::Sign | Unary::Floor | Unary::Ceil => x.int(0),
+    }
+}
