@@ -1,3 +1,22 @@
 //! What searches share: contractors, bisectors, linear programs and the work queue.
 
+mod bisect;
+mod contractor;
+mod elimination;
 pub(crate) mod lp;
+mod newton;
+mod propagate;
+mod queue;
+mod relax;
+mod shave;
+mod slot_set;
+mod system;
+
+pub(crate) use bisect::{Smear, split_point};
+pub(crate) use contractor::{Contractor, Effort};
+pub(crate) use newton::{Newton, Verdict, magnitude};
+pub(crate) use propagate::{Empty, Propagator};
+pub(crate) use queue::{Worker, explore};
+pub(crate) use relax::Relaxation;
+pub(crate) use shave::Shaver;
+pub(crate) use system::System;

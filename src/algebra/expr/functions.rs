@@ -88,7 +88,7 @@ impl Expr {
             .and_then(|(base, n)| exact_root(base, n));
         match root {
             Some(root) => Some(Self::rational(root).integer_power(exponent.numer())),
-            None => (*exponent == (1, 2)).then(|| self.apply(Unary::Sqrt)),
+            None => (*exponent == 0.5).then(|| self.apply(Unary::Sqrt)),
         }
     }
 

@@ -153,22 +153,11 @@ pub(crate) struct Jacobian<T> {
 impl<T: Differentiable> Jacobian<T> {
     pub fn new(tape: &Tape<T>) -> Self {
         let ops = tape.ops();
-        let mut reached_by = vec![usize::MAX; ops.len()];
         let mut rows = Vec::with_capacity(tape.outputs().len());
         let mut start = 0;
-        for (row, &output) in tape.outputs().iter().enumerate() {
-            let (mut slots, mut stack) = (Vec::new(), vec![output]);
-            while let Some(slot) = stack.pop() {
-                if std::mem::replace(&mut reached_by[slot], row) != row {
-                    slots.push(slot);
-                    stack.extend(ops[slot].operands());
-                }
-            }
-            slots.sort_unstable();
-            let columns: Vec<usize> = slots
-                .drain(..slots.partition_point(|&slot| slot < tape.variable_count()))
-                .collect();
-            slots.reverse();
+        for mut slots in tape.cones() {
+            let first_variable = slots.partition_point(|&slot| slot >= tape.variable_count());
+            let columns: Vec<usize> = slots.drain(first_variable..).rev().collect();
             let end = start + columns.len();
             rows.push(Row {
                 slots,

@@ -141,6 +141,23 @@ impl<T> Tape<T> {
     pub fn bits(&self) -> u32 {
         self.bits
     }
+
+    /// For each output, the slots that it depends on, last first: so its own leads, and variables end the list.
+    pub fn cones(&self) -> Vec<Vec<Slot>> {
+        let mut reached_by = vec![usize::MAX; self.ops.len()];
+        let cone = |(index, &output): (usize, &Slot)| {
+            let (mut slots, mut stack) = (Vec::new(), vec![output]);
+            while let Some(slot) = stack.pop() {
+                if std::mem::replace(&mut reached_by[slot], index) != index {
+                    slots.push(slot);
+                    stack.extend(self.ops[slot].operands());
+                }
+            }
+            slots.sort_unstable_by(|a, b| b.cmp(a));
+            slots
+        };
+        self.outputs.iter().enumerate().map(cone).collect()
+    }
 }
 
 impl<T: Scalar> Tape<T> {

@@ -1,0 +1,113 @@
+//! The linear relaxation: affine forms of all constraints, narrowed by linear programs.
+//!
+//! Each solution in the box gives a feasible point of the program, whose columns are the units of
+//! the variables and of the noises that several constraints share. The bounds that [`Lp`] proves of
+//! the variables' units therefore lose no solution.
+
+use super::lp::Lp;
+use super::{Empty, Propagator, System};
+use crate::algebra::Relation;
+use crate::arith::{Interval, round};
+use crate::forms::{AffineForms, Op};
+
+/// Marks a slot whose noise only widens the one row that has it.
+const NO_COLUMN: usize = usize::MAX;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Relaxation {
+    forms: AffineForms,
+    lp: Lp,
+    /// The column of each slot; a variable's is its own number.
+    columns: Vec<usize>,
+    column_count: usize,
+    entries: Vec<(usize, f64)>,
+}
+
+impl Relaxation {
+    pub fn new(system: &System<Interval>) -> Self {
+        let (tape, forms) = (system.tape(), AffineForms::new(system.tape()));
+        let mut rows_with = vec![0_usize; tape.ops().len()];
+        (0..tape.outputs().len())
+            .flat_map(|row| forms.cone(row))
+            .for_each(|&slot| rows_with[slot] += 1);
+        let mut column_count = 0;
+        let column = |(op, rows): (&Op<Interval>, usize)| match op {
+            Op::Linear { .. } | Op::Constant(_) => NO_COLUMN,
+            _ if rows < 2 && !matches!(op, Op::Variable) => NO_COLUMN,
+            _ => {
+                column_count += 1;
+                column_count - 1
+            }
+        };
+        let columns = tape.ops().iter().zip(rows_with).map(column).collect();
+        Self {
+            forms,
+            lp: Lp::default(),
+            columns,
+            column_count,
+            entries: Vec::new(),
+        }
+    }
+
+    pub fn column_count(&self) -> usize {
+        self.column_count
+    }
+
+    /// Narrows each variable to its range over the relaxation. The caller propagates afterwards.
+    pub fn contract(&mut self, propagator: &mut Propagator<Interval>) -> Result<(), Empty> {
+        let system = propagator.system();
+        self.forms.update(system.tape(), propagator.ranges());
+        self.lp
+            .reset(std::iter::repeat_n((-1.0, 1.0), self.column_count));
+        for (row, &relation) in system.relations().iter().enumerate() {
+            self.add_row(row, relation)?;
+        }
+        if self.lp.rows() == 0 {
+            return Ok(());
+        }
+        self.lp
+            .tighten(0..system.variable_count())
+            .map_err(|_| Empty)?;
+        for variable in 0..system.variable_count() {
+            let (lo, hi) = self.lp.bounds(variable);
+            if (lo, hi) != (-1.0, 1.0) {
+                propagator.restrict(
+                    variable,
+                    &self.forms.value_of(variable, Interval::new(lo, hi)),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_row(&mut self, row: usize, relation: Relation) -> Result<(), Empty> {
+        self.entries.clear();
+        let (mut own_noise, mut reach) = (0.0, 0.0);
+        let form = self
+            .forms
+            .form(row, |slot, coefficient| match self.columns[slot] {
+                NO_COLUMN => own_noise += coefficient.abs(),
+                column => {
+                    reach += coefficient.abs();
+                    self.entries.push((column, coefficient));
+                }
+            });
+        // The form's error bound also covers the rounding of these two sums.
+        let Some(form) = form else { return Ok(()) };
+        let sides =
+            Interval::point(-form.center).inflate(round::add_up(own_noise, 2.0 * form.error));
+        let lo = if relation == Relation::Equal {
+            sides.lo()
+        } else {
+            f64::NEG_INFINITY
+        };
+        if lo > reach || sides.hi() < -reach {
+            return Err(Empty);
+        }
+        if lo > -reach || sides.hi() < reach {
+            self.lp
+                .add_row(self.entries.iter().copied(), lo, sides.hi());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,90 @@
+//! Constraints compiled for contraction.
+
+use crate::algebra::{Constraint, Expr, Relation};
+use crate::arith::Enclosure;
+use crate::forms::{Op, Slot, Tape};
+
+/// Constraints on one tape, with the links that propagation follows. Output `i` of the tape is the
+/// expression of constraint `i`.
+#[derive(Debug)]
+pub(crate) struct System<T> {
+    tape: Tape<T>,
+    relations: Vec<Relation>,
+    /// The operations that read each slot are `readers[reader_starts[slot]..reader_starts[slot + 1]]`.
+    readers: Vec<Slot>,
+    reader_starts: Vec<usize>,
+    required: Vec<bool>,
+}
+
+impl<T: Enclosure> System<T> {
+    pub fn new(constraints: &[Constraint], variables: &[Expr], bits: u32) -> Self {
+        let exprs: Vec<Expr> = constraints
+            .iter()
+            .map(|constraint| constraint.expr)
+            .collect();
+        let tape = Tape::compile(&exprs, variables, bits);
+        let ops = tape.ops();
+
+        let mut links: Vec<(Slot, Slot)> = ops
+            .iter()
+            .enumerate()
+            .flat_map(|(reader, op)| op.operands().map(move |slot| (slot, reader)))
+            .collect();
+        links.sort_unstable();
+        links.dedup();
+        let reader_starts = (0..=ops.len())
+            .map(|slot| links.partition_point(|link| link.0 < slot))
+            .collect();
+
+        let mut required = vec![false; ops.len()];
+        required[..variables.len()].fill(true);
+        tape.outputs()
+            .iter()
+            .for_each(|&slot| required[slot] = true);
+        for (slot, op) in ops.iter().enumerate().rev() {
+            if required[slot] {
+                let needed = if matches!(op, Op::Select(..)) {
+                    1
+                } else {
+                    usize::MAX
+                };
+                op.operands()
+                    .take(needed)
+                    .for_each(|operand| required[operand] = true);
+            }
+        }
+        Self {
+            relations: constraints
+                .iter()
+                .map(|constraint| constraint.relation)
+                .collect(),
+            readers: links.into_iter().map(|link| link.1).collect(),
+            reader_starts,
+            required,
+            tape,
+        }
+    }
+
+    pub fn tape(&self) -> &Tape<T> {
+        &self.tape
+    }
+
+    pub fn relations(&self) -> &[Relation] {
+        &self.relations
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.tape.variable_count()
+    }
+
+    #[inline]
+    pub(super) fn readers(&self, slot: Slot) -> &[Slot] {
+        &self.readers[self.reader_starts[slot]..self.reader_starts[slot + 1]]
+    }
+
+    /// Whether `slot` is defined at every solution; one that only a branch reads need not be.
+    #[inline]
+    pub(super) fn is_required(&self, slot: Slot) -> bool {
+        self.required[slot]
+    }
+}
