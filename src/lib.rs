@@ -9,3 +9,8 @@ pub mod forms;
 pub mod lang;
 pub mod search;
 pub mod solvers;
+
+pub use algebra::{Constraint, Domain, Expr};
+pub use arith::{Binary, Interval, Unary};
+pub use budget::{Budget, Stats, Stop};
+pub use solvers::roots::{Doubt, Proof, Root, Solutions, SolveError, SolveOptions, solve, verify};

@@ -1,1 +1,3 @@
 //! The solvers, each with a typed interface that knows nothing of the language.
+
+pub mod roots;

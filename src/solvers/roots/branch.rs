@@ -1,0 +1,170 @@
+//! Branch and prune in binary64: what happens to one box.
+//!
+//! All that steers the work on a box travels with it, so the search tree is the same on any number
+//! of threads.
+
+use super::certify::{Certificate, certify, overlap};
+use crate::arith::{Enclosure, Interval};
+use crate::budget::Budget;
+use crate::forms::Tape;
+use crate::search::{Contractor, Effort, Empty, Newton, System, Worker, split_point};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// More undecided boxes than this are a flood: the solutions are not isolated, or drown in rounding.
+pub(super) const FLOOD: usize = 2000;
+/// More roots than this are not kept.
+pub(super) const MAX_ROOT_SIDES: usize = 4_000_000;
+/// The relative width at which a proof is first tried.
+const FIRST_ATTEMPT: f64 = 0.03;
+
+/// The width below which a side is not split.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Floor {
+    pub absolute: f64,
+    /// As a share of the side's least magnitude, or of 1 if that is more.
+    pub relative: f64,
+}
+
+impl Floor {
+    pub fn width(self, side: Interval) -> f64 {
+        self.absolute.max(self.relative * side.mig().max(1.0))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Cell {
+    /// The box, perhaps followed by ranges for the other slots.
+    pub ranges: Vec<Interval>,
+    effort: Effort,
+    /// The relative width at which to try a proof next.
+    attempt_below: f64,
+}
+
+impl Cell {
+    pub fn new(region: Vec<Interval>) -> Self {
+        Self {
+            ranges: region,
+            effort: Effort::default(),
+            attempt_below: FIRST_ATTEMPT,
+        }
+    }
+}
+
+/// What the threads of one search count together.
+#[derive(Debug, Default)]
+pub(super) struct Tally {
+    pub roots: AtomicUsize,
+    pub undecided: AtomicUsize,
+}
+
+pub(super) struct Brancher<'a> {
+    contractor: Contractor<'a>,
+    newton: Option<Newton<'a, Interval>>,
+    floor: Floor,
+    tally: &'a Tally,
+    budget: &'a Budget,
+    pub certificates: Vec<Certificate<Interval>>,
+    pub undecided: Vec<Vec<Interval>>,
+}
+
+impl<'a> Brancher<'a> {
+    pub fn new(
+        system: &'a System<Interval>,
+        square: Option<&'a Tape<Interval>>,
+        floor: Floor,
+        tally: &'a Tally,
+        budget: &'a Budget,
+    ) -> Self {
+        let (contractor, newton) = (
+            Contractor::new(system, square, budget),
+            square.map(Newton::new),
+        );
+        Self {
+            contractor,
+            newton,
+            floor,
+            tally,
+            budget,
+            certificates: Vec::new(),
+            undecided: Vec::new(),
+        }
+    }
+
+    /// Contracts for as long as that pays. [`Empty`] also stands for a box whose one root is recorded.
+    fn prune(&mut self, cell: &mut Cell) -> Result<(), Empty> {
+        self.contractor.start(&cell.ranges)?;
+        let mut is_gaining = true;
+        loop {
+            let width = self
+                .contractor
+                .current_box()
+                .iter()
+                .map(|side| side.width() / side.mig().max(1.0))
+                .fold(0.0, f64::max);
+            if width < cell.attempt_below && (cell.effort.is_converging() || !is_gaining) {
+                cell.attempt_below = width / 8.0;
+                self.try_proof()?;
+            }
+            if !is_gaining || self.budget.check().is_err() {
+                return Ok(());
+            }
+            is_gaining = self.contractor.round(&mut cell.effort)?;
+        }
+    }
+
+    fn try_proof(&mut self) -> Result<(), Empty> {
+        let region = self.contractor.current_box();
+        let Some(certificate) = self
+            .newton
+            .as_mut()
+            .and_then(|newton| certify(newton, region))
+        else {
+            return Ok(());
+        };
+        if overlap(&certificate.root, region) {
+            self.tally.roots.fetch_add(1, Relaxed);
+            self.certificates.push(certificate);
+        }
+        Err(Empty)
+    }
+
+    fn split(&mut self, cell: Cell, children: &mut Vec<Cell>) {
+        let floor = self.floor;
+        let splittable =
+            |side: Interval| side.width() > floor.width(side) && split_point(side).is_some();
+        let choice = self.contractor.variable_to_split(splittable);
+        let Some((variable, point)) =
+            choice.and_then(|k| Some((k, split_point(self.contractor.current_box()[k])?)))
+        else {
+            if self.try_proof().is_ok() {
+                self.tally.undecided.fetch_add(1, Relaxed);
+                self.undecided.push(self.contractor.current_box().to_vec());
+            }
+            return;
+        };
+        let mut lower = cell;
+        lower.ranges.clear();
+        lower.ranges.extend_from_slice(self.contractor.ranges());
+        let mut upper = lower.clone();
+        let side = lower.ranges[variable];
+        lower.ranges[variable] = side.intersect(&Interval::new(f64::NEG_INFINITY, point));
+        upper.ranges[variable] = side.intersect(&Interval::new(point, f64::INFINITY));
+        children.extend([upper, lower]);
+    }
+}
+
+impl Worker for Brancher<'_> {
+    type Item = Cell;
+
+    fn process(&mut self, mut cell: Cell, children: &mut Vec<Cell>) -> bool {
+        if self.prune(&mut cell).is_ok() {
+            self.split(cell, children);
+        }
+        let sides = self.tally.roots.load(Relaxed) * self.contractor.current_box().len();
+        self.tally.undecided.load(Relaxed) <= FLOOD && sides <= MAX_ROOT_SIDES
+    }
+
+    fn progress(&self) -> String {
+        format!(", {} roots so far", self.tally.roots.load(Relaxed))
+    }
+}

@@ -1,0 +1,182 @@
+//! Parts of a system that share no unknown are solved apart, and their solutions combined.
+
+use super::branch::MAX_ROOT_SIDES;
+use super::certify::hull;
+use super::{Problem, Proof, Root, Solutions, SolveError, SolveOptions, search};
+use crate::algebra::{Constraint, Expr};
+use crate::arith::Interval;
+use crate::budget::Stop;
+use rustc_hash::FxHashMap;
+
+/// A part of a problem, with the positions of its unknowns in the whole.
+struct Part {
+    problem: Problem,
+    positions: Vec<usize>,
+}
+
+pub(super) fn solve(problem: &Problem, options: &SolveOptions) -> Result<Solutions, SolveError> {
+    let parts = split(problem);
+    if let [only] = &parts[..] {
+        return search::solve(&only.problem, options, 0);
+    }
+    let mut whole = Solutions {
+        variables: problem.variables.clone(),
+        ..Solutions::default()
+    };
+    let mut answers = Vec::with_capacity(parts.len());
+    for part in &parts {
+        let answer = search::solve(&part.problem, options, whole.stats.boxes)?;
+        whole.stats = answer.stats;
+        if answer.roots.is_empty() && answer.pending.is_empty() {
+            return Ok(Solutions {
+                stop: None,
+                ..whole
+            });
+        }
+        whole.stop = whole.stop.or(answer.stop);
+        answers.push(answer);
+    }
+    combine(&parts, &answers, &mut whole);
+    Ok(whole)
+}
+
+/// The connected components, after putting in the unknowns whose domain is one point.
+fn split(problem: &Problem) -> Vec<Part> {
+    let is_fixed = |domain: &&crate::algebra::Domain| {
+        domain.lo == domain.hi && !domain.lo.is_some_and(Expr::has_uncertainty)
+    };
+    let fixed: Vec<(Expr, Expr)> = problem
+        .domains
+        .iter()
+        .filter(is_fixed)
+        .filter_map(|domain| Some((domain.variable, domain.lo?)))
+        .collect();
+    let exprs: Vec<Expr> = problem
+        .constraints
+        .iter()
+        .map(|constraint| constraint.expr)
+        .collect();
+    let exprs = if fixed.is_empty() {
+        exprs
+    } else {
+        Expr::subs_all(&exprs, &fixed)
+    };
+
+    // Union-find over the unknowns; each node of the graph is labelled with one unknown below it.
+    let mut parent: Vec<usize> = (0..problem.variables.len()).collect();
+    let mut label: FxHashMap<Expr, usize> = problem.variables.iter().copied().zip(0..).collect();
+    for expr in Expr::postorder_where(&exprs, Expr::has_symbols) {
+        let below: Vec<usize> = expr
+            .node()
+            .children()
+            .filter_map(|child| label.get(&child).copied())
+            .collect();
+        for pair in below.windows(2) {
+            let (a, b) = (find(&mut parent, pair[0]), find(&mut parent, pair[1]));
+            parent[a.max(b)] = a.min(b);
+        }
+        label.extend(below.first().map(|&unknown| (expr, unknown)));
+    }
+    let mut members: Vec<(Vec<usize>, Vec<Constraint>)> =
+        vec![Default::default(); parent.len().max(1)];
+    (0..parent.len()).for_each(|position| members[find(&mut parent, position)].0.push(position));
+    for (&expr, constraint) in exprs.iter().zip(&problem.constraints) {
+        let part = label
+            .get(&expr)
+            .map_or(0, |&unknown| find(&mut parent, unknown));
+        members[part].1.push(Constraint {
+            expr,
+            ..*constraint
+        });
+    }
+    let part = |(positions, constraints): (Vec<usize>, Vec<Constraint>)| Part {
+        problem: Problem::new(
+            &constraints,
+            positions.iter().map(|&k| problem.domains[k]).collect(),
+        ),
+        positions,
+    };
+    members
+        .into_iter()
+        .enumerate()
+        .filter(|(k, member)| *k == 0 || !member.0.is_empty())
+        .map(|(_, member)| part(member))
+        .collect()
+}
+
+fn find(parent: &mut [usize], mut k: usize) -> usize {
+    while parent[k] != k {
+        parent[k] = parent[parent[k]];
+        k = parent[k];
+    }
+    k
+}
+
+/// Fills `whole` with the Cartesian product of the parts' answers, none of which is empty.
+fn combine(parts: &[Part], answers: &[Solutions], whole: &mut Solutions) {
+    let mut order: Vec<(usize, usize, usize)> = Vec::new();
+    for (index, part) in parts.iter().enumerate() {
+        order.extend(
+            part.positions
+                .iter()
+                .enumerate()
+                .map(|(k, &position)| (position, index, k)),
+        );
+    }
+    order.sort_unstable();
+    let count = answers.iter().fold(1, |count: usize, answer| {
+        count.saturating_mul(answer.roots.len())
+    });
+    let has_pending = answers.iter().any(|answer| !answer.pending.is_empty());
+    if has_pending || count.saturating_mul(order.len()) > MAX_ROOT_SIDES {
+        let all_boxes = |answer: &Solutions| {
+            answer
+                .roots
+                .iter()
+                .map(Root::bounds)
+                .chain(answer.pending.clone())
+                .reduce(|a, b| hull(&a, &b))
+        };
+        let hulls: Vec<Vec<Interval>> = answers.iter().filter_map(all_boxes).collect();
+        whole.pending = vec![order.iter().map(|&(_, part, k)| hulls[part][k]).collect()];
+        whole.stop = whole.stop.or(Some(Stop::MemoryLimit));
+        return;
+    }
+    for mut index in 0..count {
+        let mut choose = |answer: &'_ Solutions| {
+            let choice = index % answer.roots.len();
+            index /= answer.roots.len();
+            choice
+        };
+        let chosen: Vec<&Root> = answers
+            .iter()
+            .map(|answer| &answer.roots[choose(answer)])
+            .collect();
+        let weakness = |proof: &Proof| {
+            [Proof::Unique, Proof::Exists]
+                .iter()
+                .take_while(|strong| *strong != proof)
+                .count()
+        };
+        whole.roots.push(Root {
+            proof: chosen
+                .iter()
+                .map(|root| root.proof)
+                .max_by_key(weakness)
+                .unwrap_or(Proof::Unique),
+            exact: order
+                .iter()
+                .map(|&(_, part, k)| Some(chosen[part].exact.as_ref()?[k]))
+                .collect(),
+            multiplicity: chosen.iter().try_fold(1, |product: u32, root| {
+                product.checked_mul(root.multiplicity?)
+            }),
+            boundary: chosen.iter().any(|root| root.boundary),
+            sides: order
+                .iter()
+                .map(|&(_, part, k)| chosen[part].sides[k].clone())
+                .collect(),
+            imaginary: None,
+        });
+    }
+}

@@ -1,0 +1,105 @@
+//! Every solution of a system of equations and inequalities, each with a proof.
+
+mod answer;
+mod audit;
+mod branch;
+mod certify;
+mod cluster;
+mod components;
+mod exact;
+mod precise;
+mod problem;
+mod search;
+mod settle;
+mod strategy;
+#[cfg(test)]
+mod tests;
+
+pub use answer::{Doubt, Proof, Root, Solutions, SolveError};
+
+use crate::algebra::{Constraint, Domain, Expr};
+use crate::arith::{DOUBLE_BITS, Interval};
+use crate::budget::Budget;
+use problem::Problem;
+use std::time::Instant;
+
+/// How to solve. Start from the default and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SolveOptions {
+    /// No box is split below this width, and a proved root is at most this wide.
+    pub tol: f64,
+    /// Refine each proved root to this many decimal digits.
+    pub digits: Option<u32>,
+    /// Prove each root again in a second arithmetic.
+    pub audit: bool,
+    pub budget: Budget,
+    /// The working precision.
+    pub(crate) bits: u32,
+}
+
+impl Default for SolveOptions {
+    fn default() -> Self {
+        Self {
+            tol: 1e-8,
+            digits: None,
+            audit: false,
+            budget: Budget::default(),
+            bits: DOUBLE_BITS,
+        }
+    }
+}
+
+/// Finds every point of `domains` that satisfies all `constraints`.
+///
+/// Symbols without a domain range over all reals, and follow the others in order of name. Every
+/// solution lies in a box of [`Solutions::roots`], or of [`Solutions::pending`] if the budget ran out.
+///
+/// ```
+/// use surebox::{Domain, Expr, Proof, SolveOptions, solve};
+///
+/// let (x, y) = (Expr::symbol("x"), Expr::symbol("y"));
+/// let system = [(x * x + y * y).equals(1), y.equals(x * x)];
+/// let domains = [Domain::new(x, -2, 2), Domain::new(y, -2, 2)];
+///
+/// let solutions = solve(&system, &domains, &SolveOptions::default())?;
+/// assert_eq!(solutions.roots.len(), 2);
+/// for root in &solutions.roots {
+///     assert_eq!(root.proof, Proof::Unique);
+///     assert!((root.bounds()[1].mid() - 0.618034).abs() < 1e-6);
+/// }
+/// # Ok::<(), surebox::SolveError>(())
+/// ```
+pub fn solve(
+    constraints: &[Constraint],
+    domains: &[Domain],
+    options: &SolveOptions,
+) -> Result<Solutions, SolveError> {
+    let start = Instant::now();
+    let problem = Problem::checked(constraints, domains)?;
+    let mut solutions = strategy::solve(&problem, options)?;
+    cluster::sort_roots(&mut solutions.roots);
+    solutions.stats.seconds = start.elapsed().as_secs_f64();
+    Ok(solutions)
+}
+
+/// Proves a solution of `constraints` near `guess`, which gives a value to each unknown.
+pub fn verify(
+    constraints: &[Constraint],
+    guess: &[(Expr, f64)],
+    options: &SolveOptions,
+) -> Result<Root, SolveError> {
+    let domains: Vec<Domain> = guess
+        .iter()
+        .map(|&(variable, _)| Domain::all_reals(variable))
+        .collect();
+    let problem = Problem::checked(constraints, &domains)?;
+    if let Some(&missing) = problem.variables.get(guess.len()) {
+        return Err(SolveError::NoGuess(missing));
+    }
+    let start: Vec<Interval> = guess
+        .iter()
+        .map(|&(_, value)| Interval::point(value))
+        .collect();
+    search::root_near(&problem, &start, options)
+}

@@ -1,0 +1,289 @@
+use super::*;
+use crate::arith::{BigInterval, Enclosure, RationalInterval, Unary};
+use crate::budget::Stop;
+use rug::Rational;
+
+/// The interval search alone, audited.
+fn search_with(constraints: &[Constraint], domains: &[Domain], options: SolveOptions) -> Solutions {
+    let options = SolveOptions {
+        audit: true,
+        ..options
+    };
+    let mut solutions =
+        components::solve(&Problem::checked(constraints, domains).unwrap(), &options).unwrap();
+    cluster::sort_roots(&mut solutions.roots);
+    solutions
+}
+
+fn search(constraints: &[Constraint], domains: &[Domain]) -> Vec<Root> {
+    let solutions = search_with(constraints, domains, SolveOptions::default());
+    assert!(solutions.stop.is_none() && solutions.pending.is_empty());
+    solutions.roots
+}
+
+fn holds(root: &Root, point: &[Rational]) -> bool {
+    let sides = root
+        .sides
+        .iter()
+        .map(|side| side.convert::<RationalInterval>(4096));
+    sides.zip(point).all(|(side, x)| {
+        Expr::rational(x)
+            .value::<RationalInterval>(4096)
+            .is_subset(&side)
+    })
+}
+
+fn proofs(roots: &[Root]) -> Vec<Proof> {
+    roots.iter().map(|root| root.proof).collect()
+}
+
+fn xy() -> [Expr; 2] {
+    ["x", "y"].map(Expr::symbol)
+}
+
+/// A system with a known list of solutions: in the coordinates `u = L x`, with `L` unit lower
+/// triangular, equation `i` vanishes on a few planes `u[i] = r`; the equations are then mixed.
+fn planted(random: &mut fastrand::Rng) -> (Vec<Constraint>, Vec<Domain>, Vec<Vec<Rational>>) {
+    let n = random.usize(1..=3);
+    let x: Vec<Expr> = (0..n as i64).map(|i| Expr::indexed("x", &[i])).collect();
+    let (mut equations, mut points): (Vec<Expr>, Vec<Vec<Rational>>) =
+        (Vec::new(), vec![Vec::new()]);
+    for i in 0..n {
+        let row: Vec<Rational> = (0..i).map(|_| (random.i32(-4..=4), 8).into()).collect();
+        let u = x[i] + Expr::linear(Rational::new(), row.iter().cloned().zip(x.iter().copied()));
+        let denominator = [1, 4, 7, 1_000_003][random.usize(..4)];
+        let mut levels: Vec<Rational> = (0..3)
+            .map(|_| (random.i32(-3 * denominator..=3 * denominator), denominator).into())
+            .collect();
+        levels.sort();
+        levels.dedup();
+        let mut factor = |level: &Rational| {
+            let gap = u - Expr::rational(level);
+            [
+                gap,
+                gap.apply(Unary::Atan),
+                gap.apply(Unary::Exp) - 1,
+                gap * (gap.apply(Unary::Sin) + 2),
+            ][random.usize(..4)]
+        };
+        let own = Expr::product(levels.iter().map(&mut factor));
+        equations.push(
+            equations
+                .last()
+                .map_or(own, |&last| own + last * random.i32(-1..=1)),
+        );
+        let extend = |point: &Vec<Rational>, level: &Rational| {
+            let rest: Rational = row
+                .iter()
+                .zip(point)
+                .map(|(a, x)| Rational::from(a * x))
+                .sum();
+            [point.clone(), vec![level - rest]].concat()
+        };
+        points = points
+            .iter()
+            .flat_map(|point| levels.iter().map(|level| extend(point, level)))
+            .collect();
+    }
+    points.retain(|point| point.iter().all(|x| *x >= -3 && *x <= 3));
+    (
+        equations.iter().map(|f| f.equals(0)).collect(),
+        x.iter().map(|&x| Domain::new(x, -3, 3)).collect(),
+        points,
+    )
+}
+
+#[test]
+fn each_planted_root_is_found_exactly_once() {
+    let mut random = fastrand::Rng::with_seed(7);
+    for _ in 0..60 {
+        let (constraints, domains, points) = planted(&mut random);
+        let roots = search(&constraints, &domains);
+        assert_eq!(roots.len(), points.len(), "{constraints:?}");
+        for point in &points {
+            assert_eq!(
+                roots.iter().filter(|root| holds(root, point)).count(),
+                1,
+                "{constraints:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn planted_roots_are_unique_and_narrow() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for _ in 0..30 {
+        let (constraints, domains, _) = planted(&mut random);
+        for root in search(&constraints, &domains) {
+            assert!(
+                root.proof == Proof::Unique || root.boundary,
+                "{constraints:?}"
+            );
+            assert!(root.bounds().iter().all(|side| side.width() <= 1e-8));
+        }
+    }
+}
+
+#[test]
+fn a_stopped_search_loses_nothing() {
+    let mut random = fastrand::Rng::with_seed(9);
+    for limit in 0..40 {
+        let (constraints, domains, points) = planted(&mut random);
+        let options = SolveOptions {
+            budget: Budget::default().with_max_boxes(limit),
+            ..SolveOptions::default()
+        };
+        let solutions = search_with(&constraints, &domains, options);
+        assert_eq!(
+            solutions.stop,
+            (!solutions.pending.is_empty()).then_some(Stop::BoxLimit)
+        );
+        let boxes: Vec<Root> = solutions
+            .pending
+            .iter()
+            .map(|sides| Root::new(sides, Proof::Exists))
+            .chain(solutions.roots)
+            .collect();
+        assert!(
+            points
+                .iter()
+                .all(|point| boxes.iter().any(|root| holds(root, point)))
+        );
+    }
+}
+
+#[test]
+fn the_answer_does_not_depend_on_the_threads() {
+    let [x, y] = xy();
+    let constraints = [
+        (x * y).apply(Unary::Sin).equals(0),
+        (x * x + y).apply(Unary::Cos).equals(x / 9),
+    ];
+    let answer = |threads| {
+        let options = SolveOptions {
+            budget: Budget::default().with_threads(threads),
+            ..SolveOptions::default()
+        };
+        let solutions = search_with(
+            &constraints,
+            &[Domain::new(x, -5, 5), Domain::new(y, -5, 5)],
+            options,
+        );
+        (
+            solutions.stats.boxes,
+            solutions.roots.iter().map(Root::bounds).collect::<Vec<_>>(),
+        )
+    };
+    assert!(answer(1).1.len() > 100);
+    assert_eq!(answer(1), answer(4));
+}
+
+#[test]
+fn roots_on_the_edge_are_decided_exactly() {
+    let [x, y] = xy();
+    let roots = search(
+        &[x.apply(Unary::Sin).equals(0)],
+        &[Domain::new(x, 0, Expr::pi())],
+    );
+    assert_eq!(proofs(&roots), [Proof::Unique; 2]);
+    assert!(roots.iter().all(|root| root.boundary) && roots[1].exact == Some(vec![Expr::pi()]));
+
+    let just_outside = Expr::from(1) + Expr::from(10).powi(-30);
+    assert!(
+        search(
+            &[x.apply(Unary::Log).equals(0)],
+            &[Domain::new(x, just_outside, 2)]
+        )
+        .is_empty()
+    );
+    assert!(search(&[x.apply(Unary::Log).equals(0), x.below(1)], &[]).is_empty());
+
+    let on_a_face = [
+        (x * y + x.apply(Unary::Sin)).equals(0),
+        (y * y + x).equals(2),
+    ];
+    assert_eq!(
+        proofs(&search(
+            &on_a_face,
+            &[Domain::new(x, 0, 1), Domain::new(y, 0, 2)]
+        )),
+        [Proof::Unique]
+    );
+}
+
+#[test]
+fn what_cannot_be_proved_is_one_box() {
+    let [x, y] = xy();
+    let square = [Domain::new(x, -2, 2), Domain::new(y, -2, 2)];
+    assert_eq!(
+        proofs(&search(&[x.apply(Unary::Sin).equals(x)], &square[..1])),
+        [Proof::Exists]
+    );
+    let circle = x * x + y * y - 1;
+    assert_eq!(search(&[circle.equals(0)], &square).len(), 1);
+    assert_eq!(
+        search(
+            &[circle.equals(0), (circle * x.apply(Unary::Exp)).equals(0)],
+            &square
+        )
+        .len(),
+        1
+    );
+    assert!(
+        !proofs(&search(&[(x + Expr::from(0) / x).equals(0)], &square[..1]))
+            .contains(&Proof::Unique)
+    );
+}
+
+#[test]
+fn precision_rises_where_binary64_cannot_decide() {
+    let [x, _] = xy();
+    let gap = Expr::from(10).powi(-20);
+    let close = (x - Expr::pi()).apply(Unary::Sin) * (x - Expr::pi() - gap).apply(Unary::Sin);
+    assert_eq!(
+        proofs(&search(&[close.equals(0)], &[Domain::new(x, 3, 4)])),
+        [Proof::Unique; 2]
+    );
+    assert!(
+        search(
+            &[(x.apply(Unary::Cos) - 1).equals(gap)],
+            &[Domain::new(x, -1, 1)]
+        )
+        .is_empty()
+    );
+}
+
+#[test]
+fn digits_refine_a_root() {
+    let [x, _] = xy();
+    let options = SolveOptions {
+        digits: Some(500),
+        ..SolveOptions::default()
+    };
+    let root = verify(&[x.apply(Unary::Sin).equals(0)], &[(x, 3.0)], &options).unwrap();
+    assert!(
+        Expr::pi()
+            .value::<BigInterval>(4000)
+            .is_subset(&root.sides[0])
+    );
+    assert!(precise::log_width(&root.sides[0]) < -500.0 * std::f64::consts::LOG2_10);
+}
+
+#[test]
+fn spare_equations_are_checked() {
+    let [x, y] = xy();
+    let square = [Domain::new(x, -9, 9), Domain::new(y, -9, 9)];
+    let consistent = [
+        (x * x + y * y).equals(25),
+        (x * y).equals(12),
+        (x - y).equals(1),
+    ];
+    assert_eq!(proofs(&search(&consistent, &square)), [Proof::Unique; 2]);
+    let near_miss = [
+        consistent[0],
+        consistent[1],
+        (x - y).equals(Expr::from(10).powi(-40) + 1),
+    ];
+    assert!(search(&near_miss, &square).is_empty());
+}
