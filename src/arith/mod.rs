@@ -6,14 +6,31 @@ mod float;
 mod functions;
 mod matrix;
 mod multi;
+#[cfg(any(
+    all(target_arch = "x86_64", target_feature = "avx", target_feature = "fma"),
+    target_arch = "aarch64"
+))]
+mod reference;
+/// Where `inari` does not compile, MPFR audits.
+#[cfg(not(any(
+    all(target_arch = "x86_64", target_feature = "avx", target_feature = "fma"),
+    target_arch = "aarch64"
+)))]
+mod reference {
+    pub type Reference = super::BigInterval;
+    pub const REFERENCE_NAME: &str = "MPFR";
+}
 mod regularity;
 mod reverse;
 pub mod round;
 mod sets;
+#[cfg(test)]
+pub(crate) mod tests;
 mod traits;
 
 pub use binary64::Interval;
 pub use functions::{Binary, Regularity, Unary};
 pub use matrix::{Matrix, dot};
 pub use multi::{BigInterval, RationalInterval};
+pub use reference::{REFERENCE_NAME, Reference};
 pub use traits::{DOUBLE_BITS, Enclosure, Scalar};

@@ -209,14 +209,18 @@ fn min<T: Enclosure>(a: &T, b: &T, result: &T) -> (T, T) {
 /// A positive base obeys `exponent * log(base) = log(result)`; a zero base gives zero.
 fn pow<T: Enclosure>(base: &T, exponent: &T, result: &T) -> (T, T) {
     let log_result = result.unary(Unary::Log);
-    let log_base = base.unary(Unary::Log).reverse_mul(exponent, &log_result);
-    let positive = (
-        base.intersect(&log_base.unary(Unary::Exp)),
-        exponent.reverse_mul(&log_base, &log_result),
-    );
+    let (left, right) = log_result.div_to_pair(exponent);
+    let log_base = base.unary(Unary::Log);
+    let positive = [left, right].map(|quotient| {
+        let log_base = log_base.intersect(&quotient);
+        (
+            base.intersect(&log_base.unary(Unary::Exp)),
+            exponent.reverse_mul(&log_base, &log_result),
+        )
+    });
     let zero = (result.contains_zero() && !exponent.neg().is_nonnegative())
         .then(|| (base.intersect(&base.int(0)), exponent.nonnegative_part()));
-    hull_of_boxes(base.bits(), zero.into_iter().chain([positive]))
+    hull_of_boxes(base.bits(), zero.into_iter().chain(positive))
 }
 
 /// In each quadrant, `y cos(angle) = x sin(angle)`.

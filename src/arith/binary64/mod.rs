@@ -2,6 +2,7 @@
 
 mod elementary;
 mod interface;
+mod series;
 
 use super::round::{self, Lanes};
 use std::fmt;
@@ -202,7 +203,7 @@ impl Interval {
             0 if self.is_empty() => Self::EMPTY,
             0 => Self::ONE,
             1.. => self.power(exponent.unsigned_abs()),
-            _ => self.recip().power(exponent.unsigned_abs()),
+            _ => self.power(exponent.unsigned_abs()).recip(),
         }
     }
 

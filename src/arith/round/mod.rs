@@ -8,6 +8,8 @@
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod sse2;
+#[cfg(test)]
+mod tests;
 
 #[cfg(not(target_arch = "x86_64"))]
 pub(super) use portable::Lanes;
@@ -278,4 +280,22 @@ pub fn two_sum(a: f64, b: f64) -> (f64, f64) {
     let sum = a + b;
     let b_part = sum - a;
     (sum, (a - (sum - b_part)) + (b - b_part))
+}
+
+/// The rounded product and its exact error (Dekker), barring overflow and underflow.
+#[inline(always)]
+pub fn two_product(a: f64, b: f64) -> (f64, f64) {
+    let halves = |x: f64| {
+        let shifted = x * (power_of_two(27) + 1.0);
+        let head = shifted - (shifted - x);
+        (head, x - head)
+    };
+    let (product, (a_head, a_tail), (b_head, b_tail)) = (a * b, halves(a), halves(b));
+    let rest = ((product - a_head * b_head) - a_tail * b_head) - a_head * b_tail;
+    (product, a_tail * b_tail - rest)
+}
+
+/// At least `n u / (1 - n u)`, the relative error of `n` roundings in a row, for `n < 2^40`.
+pub fn gamma(roundings: usize) -> f64 {
+    roundings as f64 * (1.001 * UNIT)
 }

@@ -1,4 +1,10 @@
-//! A dense matrix over any scalar.
+//! A dense matrix over any scalar, with fast and verified products, inverses and eigenvalues.
+
+mod inverse;
+mod product;
+mod spectrum;
+#[cfg(test)]
+mod tests;
 
 use super::{DOUBLE_BITS, Enclosure, Interval, Scalar};
 use nalgebra::DMatrix;
@@ -89,6 +95,17 @@ impl<T> Matrix<T> {
         }
     }
 
+    /// Row `target` for writing, and the different row `source` for reading.
+    #[inline]
+    pub fn row_pair(&mut self, target: usize, source: usize) -> (&mut [T], &[T]) {
+        let ranges = [target, source].map(|i| i * self.cols..(i + 1) * self.cols);
+        let [target, source] = self
+            .entries
+            .get_disjoint_mut(ranges)
+            .expect("two different rows");
+        (target, source)
+    }
+
     pub fn map<U>(&self, function: impl FnMut(&T) -> U) -> Matrix<U> {
         Matrix::new(
             self.rows,
@@ -141,6 +158,11 @@ impl<T: Scalar> Matrix<T> {
         Self::from_fn(size, size, |i, j| T::from_int((i == j).into(), bits))
     }
 
+    /// The precision of the first entry.
+    pub fn bits(&self) -> u32 {
+        self.entries.first().map_or(DOUBLE_BITS, T::bits)
+    }
+
     pub fn add(&self, other: &Self) -> Self {
         self.zip_map(other, T::add)
     }
@@ -170,6 +192,19 @@ impl<T: Enclosure> Matrix<T> {
     /// Floats at or near the middle of each entry.
     pub fn mid(&self) -> Matrix<f64> {
         self.map(|entry| entry.convert::<Interval>(DOUBLE_BITS).mid())
+    }
+
+    /// Point intervals at or near the middle of each entry.
+    pub fn center(&self) -> Self {
+        self.map(T::center)
+    }
+
+    /// Upper bounds of the absolute values; infinite for an empty entry.
+    pub fn mag(&self) -> Matrix<f64> {
+        self.map(|entry| {
+            let (lo, hi) = entry.to_f64s();
+            lo.abs().max(hi.abs())
+        })
     }
 
     pub fn is_bounded(&self) -> bool {

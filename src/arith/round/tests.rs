@@ -1,0 +1,55 @@
+//! The portable lanes give the same bits as those in use, so every test of the kernel covers both.
+
+use super::{Lanes, portable};
+use crate::arith::tests::float;
+
+/// The bits of every operation on `$a` and `$b`, with all NaNs alike.
+macro_rules! results {
+    ($lanes:ty, $a:expr, $b:expr) => {{
+        let (a, b) = (<$lanes>::new($a[0], $a[1]), <$lanes>::new($b[0], $b[1]));
+        let arithmetic = [
+            a.plus(b),
+            a.minus(b),
+            a.times(b),
+            a.over(b),
+            a.sqrt(),
+            a.max(b),
+            a.min(b),
+        ];
+        let masks = [a.less(b), a.at_most(b), a.differs(b), a.unordered(b)];
+        let bitwise = [a.and(b), a.or(b), a.xor(b), a.not_and(b), a.plus_bits(b)];
+        let moves = [a.firsts(b), a.seconds(b), a.swap()];
+        let exact = [&masks[..], &bitwise, &moves]
+            .concat()
+            .iter()
+            .map(|x| x.get().map(f64::to_bits))
+            .collect::<Vec<_>>();
+        (
+            arithmetic.map(|x| x.get().map(|x| (!x.is_nan()).then_some(x.to_bits()))),
+            exact,
+            a.signs(),
+        )
+    }};
+}
+
+#[test]
+fn the_portable_lanes_match() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..20_000 {
+        let mut pair = || {
+            [(); 2].map(|()| {
+                if rng.u8(..20) == 0 {
+                    f64::NAN
+                } else {
+                    float(&mut rng)
+                }
+            })
+        };
+        let (a, b) = (pair(), pair());
+        assert_eq!(
+            results!(Lanes, a, b),
+            results!(portable::Lanes, a, b),
+            "{a:?} {b:?}"
+        );
+    }
+}
