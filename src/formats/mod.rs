@@ -1,1 +1,3 @@
 //! Files read and written.
+
+pub mod minibex;
