@@ -48,3 +48,21 @@ pub fn from_big_rational(value: &BigRational) -> Rational {
 pub fn to_big_rational(value: &Rational) -> BigRational {
     BigRational::new_raw(to_big_int(value.numer()), to_big_int(value.denom()))
 }
+
+/// The fraction with the least denominator in `[lo, hi]`, and among those the nearest to zero.
+pub fn simplest_between(lo: &Rational, hi: &Rational) -> Rational {
+    if hi.is_negative() {
+        return -simplest_between(&-hi.clone(), &-lo.clone());
+    }
+    // The continued fractions of the ends are followed for as long as they agree.
+    let (mut lo, mut hi) = (lo.max(&Rational::new()).clone(), hi.clone());
+    let mut quotients = Vec::new();
+    while lo.clone().ceil() > hi {
+        let whole = lo.clone().floor();
+        (lo, hi) = ((hi - &whole).recip(), (lo - &whole).recip());
+        quotients.push(whole);
+    }
+    quotients
+        .into_iter()
+        .rfold(lo.ceil(), |tail, whole| whole + tail.recip())
+}

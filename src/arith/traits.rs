@@ -32,6 +32,17 @@ pub trait Scalar: Clone + Debug + Send + Sync + 'static {
     /// a branch that it cannot take, even an empty one.
     fn select(&self, at_most_zero: &Self, above_zero: &Self) -> Self;
 
+    /// The sum of the products of `pairs`, unless there are none. It is the inner loop of series
+    /// arithmetic, so a type may round once for the whole sum.
+    #[inline]
+    fn sum_of_products<'a>(
+        pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone,
+    ) -> Option<Self> {
+        pairs
+            .map(|(a, b)| a.mul(b))
+            .reduce(|sum, term| sum.add(&term))
+    }
+
     /// An integer at the precision of `self`.
     fn int(&self, value: i64) -> Self {
         Self::from_int(value, self.bits())
@@ -108,6 +119,26 @@ pub trait Enclosure: Scalar + PartialEq {
     #[inline]
     fn is_nonnegative(&self) -> bool {
         !self.is_empty() && self.is_subset(&self.span(0.0, f64::INFINITY))
+    }
+
+    /// About the binary logarithm of the greatest absolute value, even beyond the range of binary64.
+    fn log2_mag(&self) -> f64 {
+        let (lo, hi) = self.to_f64s();
+        let mag = hi.max(-lo);
+        if mag.is_normal() || mag == 0.0 || Self::BINARY64 || !self.is_bounded() {
+            return mag.log2();
+        }
+        let (lo, hi) = self.to_ends();
+        let log2 = |end: Rational| rug::Float::with_val(DOUBLE_BITS, end.abs()).log2().to_f64();
+        lo.into_iter()
+            .chain(hi)
+            .map(log2)
+            .fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// [`Self::log2_mag`] for the least absolute value.
+    fn log2_mig(&self) -> f64 {
+        self.unary(Unary::Abs).lower().log2_mag()
     }
 
     /// The product with a finite float.

@@ -2,7 +2,9 @@
 
 mod affine;
 mod chord;
+pub(crate) mod series;
 mod tape;
+pub(crate) mod taylor_model;
 
 pub(crate) use affine::AffineForms;
 pub(crate) use tape::{Differentiable, Jacobian, Op, Slot, Tape};

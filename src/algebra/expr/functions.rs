@@ -232,6 +232,23 @@ impl Scalar for Expr {
         *self * *other
     }
 
+    /// Numbers are multiplied apart from the graph, which would keep every partial sum.
+    fn sum_of_products<'a>(
+        pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone,
+    ) -> Option<Self> {
+        pairs.clone().next()?;
+        let (mut constant, mut terms) = (Rational::new(), Vec::new());
+        for (a, b) in pairs {
+            match (a.as_rational(), b.as_rational()) {
+                (Some(a), Some(b)) => constant += Rational::from(a * b),
+                (Some(a), None) => terms.push((a.clone(), *b)),
+                (None, Some(b)) => terms.push((b.clone(), *a)),
+                (None, None) => terms.push((1.into(), *a * *b)),
+            }
+        }
+        Some(Self::linear(constant, terms))
+    }
+
     fn div(&self, other: &Self) -> Self {
         *self / *other
     }

@@ -60,6 +60,15 @@ impl Scalar for Interval {
         *self * *other
     }
 
+    #[inline]
+    fn sum_of_products<'a>(
+        pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone,
+    ) -> Option<Self> {
+        Lanes::products_outward(pairs.clone().map(|(a, b)| (a.0, b.0)))
+            .map(Self)
+            .or_else(|| pairs.map(|(&a, &b)| a * b).reduce(|sum, term| sum + term))
+    }
+
     #[inline(always)]
     fn div(&self, other: &Self) -> Self {
         *self / *other

@@ -187,6 +187,30 @@ impl Lanes {
         nearest.step_up(ends.or(ends.swap()).is_long())
     }
 
+    /// The sum of products of intervals, rounded to nearest and then widened by a bound on the error:
+    /// `n` products and their sum are off by about `n * UNIT` times the sum of their sizes at most, and
+    /// one more `UNIT` covers the widening itself. `None` near underflow, overflow or an empty interval.
+    #[inline(always)]
+    pub fn products_outward(pairs: impl Iterator<Item = (Self, Self)>) -> Option<Self> {
+        let (mut sum, mut size, mut invalid, mut count) =
+            (Self::ZERO, Self::ZERO, Self::ZERO, 0u32);
+        for (a, b) in pairs {
+            let (like, unlike) = (a.times(b), a.times(b.swap()));
+            let (left, right) = (unlike.firsts(like), unlike.seconds(like));
+            let nearest = left.max(right).max(left.min(right).swap().negated());
+            invalid = invalid.or(like.unordered(unlike));
+            (sum, size, count) = (sum.plus(nearest), size.plus(nearest.abs()), count + 1);
+        }
+        let in_range = Self::splat(TINY)
+            .less(size)
+            .and(size.less(Self::splat(1.0 / TINY)));
+        let factor = f64::from(count + 1) * (UNIT * (1.0 + power_of_two(-16)));
+        invalid
+            .not_and(in_range)
+            .all()
+            .then(|| sum.plus(size.times(Self::splat(factor))))
+    }
+
     #[inline(never)]
     pub fn careful_mul_outward(self, other: Self) -> Self {
         let (minus_lo, hi) = (self.firsts(self), self.seconds(self));
