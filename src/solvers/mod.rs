@@ -1,3 +1,4 @@
 //! The solvers, each with a typed interface that knows nothing of the language.
 
+pub mod ode;
 pub mod roots;
