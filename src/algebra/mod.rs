@@ -1,10 +1,18 @@
 //! Symbolic mathematics: the expression graph, polynomials and real algebraic numbers.
 
-mod display;
+mod effort;
 mod expr;
+pub(crate) mod modular;
+mod poly;
+mod print;
 mod problem;
+mod univariate;
 
+pub(crate) use effort::Effort;
+pub use effort::Halt;
 pub use expr::Expr;
 pub(crate) use expr::{Node, Symbol, unary_derivative};
+pub(crate) use poly::{Monomial, Polynomial, Ring, expand, horner};
 pub(crate) use problem::Relation;
 pub use problem::{Constraint, Domain};
+pub(crate) use univariate::{RealRoot, Univariate};

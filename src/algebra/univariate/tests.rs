@@ -1,0 +1,134 @@
+use super::*;
+use crate::algebra::Effort;
+use crate::arith::Enclosure;
+
+fn product(factors: &[Univariate]) -> Univariate {
+    Univariate::product(factors, &Effort::unlimited()).unwrap()
+}
+
+fn random(rng: &mut fastrand::Rng, degree: usize) -> Univariate {
+    let leading = rng.i64(1..9);
+    Univariate::new((0..degree).map(|_| rng.i64(-99..=99)).chain([leading]))
+}
+
+/// The number of distinct real roots by Sturm's theorem, in rational arithmetic.
+fn sturm_count(poly: &Univariate) -> usize {
+    let rational = |p: &Univariate| p.0.iter().map(Rational::from).collect::<Vec<_>>();
+    let mut chain = vec![rational(poly), rational(&poly.derivative())];
+    while let [.., a, b] = chain.as_slice()
+        && !b.is_empty()
+    {
+        let mut rest = a.clone();
+        while rest.len() >= b.len() {
+            let factor = rest[rest.len() - 1].clone() / &b[b.len() - 1];
+            for (x, y) in rest.iter_mut().rev().zip(b.iter().rev()) {
+                *x -= factor.clone() * y;
+            }
+            while rest.pop_if(|last| last.is_zero()).is_some() {}
+        }
+        chain.push(rest.into_iter().map(|c| -c).collect());
+    }
+    chain.pop();
+    let changes = |at_minus: bool| {
+        let sign = |p: &Vec<Rational>| {
+            p[p.len() - 1].is_negative() ^ (at_minus && p.len().is_multiple_of(2))
+        };
+        chain
+            .windows(2)
+            .filter(|w| sign(&w[0]) != sign(&w[1]))
+            .count()
+    };
+    changes(true) - changes(false)
+}
+
+#[test]
+fn real_roots_agree_with_sturm_and_keep_their_sign_change() {
+    let (mut rng, effort) = (fastrand::Rng::with_seed(4), Effort::unlimited());
+    for _ in 0..150 {
+        let a = Univariate::new([rng.i32(-999..999), 101]);
+        let [b, c] = [3, 9].map(|degree| random(&mut rng, degree));
+        let poly = product(&[a, b.clone(), b.clone(), c]);
+        let simple = poly.square_free(&effort).unwrap();
+        let roots = poly.real_roots(&effort).unwrap();
+        assert_eq!(roots.len(), sturm_count(&poly));
+        for (mut root, multiplicity) in roots {
+            let is_double = root.is_root_of(&b, &effort).unwrap();
+            assert_eq!(multiplicity >= 2, is_double, "{root:?} of {poly:?}");
+            root.refine(100, &effort).unwrap();
+            let (lo, hi) = root.ends();
+            assert!(simple.value(&lo) * simple.value(&hi) <= 0);
+            let image = root.enclose(&b, 200, &effort).unwrap();
+            let (least, greatest) = image.to_ends();
+            assert!(least.unwrap() <= b.value(&lo) && b.value(&hi) <= greatest.unwrap());
+            assert!(hi - lo <= Rational::from(1) >> 100_u32);
+        }
+    }
+}
+
+#[test]
+fn clustered_and_widely_spread_roots_are_told_apart() {
+    let effort = Effort::unlimited();
+    let square = Univariate::new([-2_i64, 4_000_000, -2_000_000_000_000]);
+    let mignotte =
+        Univariate::new((0..=60).map(|i| i32::from(i == 60))).add_multiple(&1.into(), &square);
+    assert_eq!(mignotte.real_roots(&effort).unwrap().len(), 4);
+    let huge = Integer::from(3) << 900_u32;
+    let spread = product(&[
+        Univariate::new([-huge.clone(), 0.into(), 1.into()]),
+        Univariate::new([(-1).into(), 0.into(), huge]),
+    ]);
+    assert_eq!(spread.real_roots(&effort).unwrap().len(), 4);
+}
+
+#[test]
+fn chebyshev_roots_are_all_found_and_one_is_refined_to_ten_thousand_digits() {
+    let effort = Effort::unlimited();
+    let (mut before, mut poly) = (Univariate::new([1]), Univariate::new([0, 1]));
+    for _ in 1..128 {
+        let next =
+            product(&[poly.clone(), Univariate::new([0, 2])]).add_multiple(&(-1).into(), &before);
+        (before, poly) = (poly, next);
+    }
+    let mut roots = poly.real_roots(&effort).unwrap();
+    assert_eq!(roots.len(), 128);
+    roots[127].0.refine(33_220, &effort).unwrap();
+    let cosine = (rug::Float::with_val(34_000, rug::float::Constant::Pi) / 256_u32).cos();
+    let (lo, hi) = roots[127].0.ends();
+    assert!(lo < cosine && cosine < hi);
+}
+
+#[test]
+fn rational_roots_are_exact() {
+    let linear = |k: i32| Univariate::new([-k, 7]);
+    let poly = product(&(-15..15).map(linear).collect::<Vec<_>>()).primitive();
+    let roots = poly.real_roots(&Effort::unlimited()).unwrap();
+    let ends: Vec<_> = roots.iter().map(|root| root.0.ends()).collect();
+    assert_eq!(
+        ends,
+        Vec::from_iter((-15..15).map(|k| ((k, 7).into(), (k, 7).into())))
+    );
+}
+
+#[test]
+fn factors_are_irreducible_and_multiply_back() {
+    let (mut rng, effort) = (fastrand::Rng::with_seed(5), Effort::unlimited());
+    // Irreducible by Eisenstein's criterion at 101.
+    let mut eisenstein = |degree: usize| {
+        let middle: Vec<i64> = (1..degree).map(|_| 101 * rng.i64(-9..9)).collect();
+        Univariate::new([101].into_iter().chain(middle).chain([rng.i64(1..99)]))
+    };
+    let swinnerton_dyer = Univariate::new([576, 0, -960, 0, 352, 0, -40, 0, 1]);
+    for round in 1..12 {
+        let mut factors = vec![eisenstein(round), eisenstein(12), swinnerton_dyer.clone()];
+        let mut found = product(&factors).irreducible_factors(&effort).unwrap();
+        for list in [&mut factors, &mut found] {
+            list.sort_by(|a, b| a.0.cmp(&b.0));
+        }
+        assert_eq!(found, factors);
+    }
+    for (constant, count) in [(-1, 24), (1, 6)] {
+        let binomial = Univariate::new([constant].into_iter().chain([0; 359]).chain([1]));
+        let factors = binomial.irreducible_factors(&effort).unwrap();
+        assert_eq!((factors.len(), product(&factors)), (count, binomial));
+    }
+}
