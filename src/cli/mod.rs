@@ -1,1 +1,153 @@
 //! The command line and the REPL.
+
+mod arguments;
+mod console;
+mod editor;
+mod repl;
+
+use crate::formats::text;
+use crate::lang::{Error, Result, Session, builtins, library, limits};
+use arguments::{Arguments, Command};
+use clap::CommandFactory;
+use console::Console;
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::process::ExitCode;
+
+const FAILED: u8 = 1;
+const STOPPED: u8 = 3;
+
+/// Does what the process's arguments ask, and gives the exit status.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::of_process();
+    // Deep recursion in a script needs more stack than the main thread has.
+    let worker = std::thread::Builder::new()
+        .stack_size(limits::STACK_BYTES)
+        .spawn(move || run(&arguments));
+    match worker {
+        Ok(worker) => worker.join().unwrap_or(ExitCode::from(FAILED)),
+        Err(cause) => {
+            console::report(&format!("error: cannot start a thread: {cause}\n"));
+            ExitCode::from(FAILED)
+        }
+    }
+}
+
+fn run(arguments: &Arguments) -> ExitCode {
+    let has_input =
+        arguments.command.is_some() || arguments.file.is_some() || !arguments.eval.is_empty();
+    let is_repl = !has_input && io::stdin().is_terminal();
+    let console = Console::new(arguments.json, is_repl);
+    let mut session = Session::new(arguments.settings(&console), Box::new(console.clone()));
+    let result = if is_repl {
+        repl::run(&mut session, &console)
+    } else {
+        execute(arguments, &mut session, &console)
+    };
+    console.clear_progress();
+    match result {
+        // The reader has all that it wanted, as with `surebox … | head`.
+        Err(_) if console.is_closed() => ExitCode::SUCCESS,
+        Err(error) => {
+            console::report(&session.render(&error));
+            ExitCode::from(FAILED)
+        }
+        Ok(()) if session.has_stopped() && !is_repl => ExitCode::from(STOPPED),
+        Ok(()) => ExitCode::SUCCESS,
+    }
+}
+
+fn execute(arguments: &Arguments, session: &mut Session, console: &Console) -> Result<()> {
+    match &arguments.command {
+        Some(Command::Run { file }) => run_file(session, console, file),
+        Some(Command::Models { name: None }) => console.line(&model_list(arguments.json)),
+        Some(Command::Models { name: Some(name) }) => {
+            let entry = library::find(name)?;
+            if !arguments.json {
+                console.line(entry.text)?;
+            }
+            console.catch_interrupts();
+            session.run(Some(entry.path), entry.text)
+        }
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(
+                *shell,
+                &mut Arguments::command_with_models(),
+                "surebox",
+                &mut script,
+            );
+            console.line(String::from_utf8_lossy(&script).trim_end())
+        }
+        Some(Command::Reference) => console.line(builtins::manual::reference().trim_end()),
+        None if arguments.eval.is_empty() => run_file(
+            session,
+            console,
+            arguments.file.as_deref().unwrap_or(Path::new("-")),
+        ),
+        None => {
+            console.catch_interrupts();
+            arguments
+                .eval
+                .iter()
+                .try_for_each(|script| session.run(None, &text::decode(script.as_bytes()).text))
+        }
+    }
+}
+
+fn run_file(session: &mut Session, console: &Console, path: &Path) -> Result<()> {
+    let content = if path == Path::new("-") {
+        text::read_from(io::stdin())
+    } else {
+        text::read(path)
+    };
+    let content = content.map_err(|cause| unreadable(path, &cause))?;
+    console.catch_interrupts();
+    session.run_file(path, &content)
+}
+
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    let (error, name) = (Error::unreadable(path, cause), path.to_string_lossy());
+    if cause.kind() != io::ErrorKind::NotFound {
+        error
+    } else if library::find(&name).is_ok() {
+        error.help(format!("`surebox models {name}` runs the built-in model"))
+    } else if name.contains(['(', '+', '^', '*', '=']) {
+        error.help("`surebox -e 'TEXT'` evaluates a text")
+    } else {
+        error.suggest(
+            &name,
+            Arguments::command()
+                .get_subcommands()
+                .map(clap::Command::get_name),
+        )
+    }
+}
+
+fn model_list(json: bool) -> String {
+    if json {
+        let describe = |entry: library::Entry| serde_json::json!({"name": entry.name(), "subject": entry.subject(), "summary": entry.summary()});
+        return library::all()
+            .map(describe)
+            .collect::<serde_json::Value>()
+            .to_string();
+    }
+    let mut entries: Vec<library::Entry> = library::all().collect();
+    entries.sort_by_key(|entry| entry.subject());
+    let width = entries
+        .iter()
+        .map(|entry| entry.name().len())
+        .max()
+        .unwrap_or(0);
+    let mut out = String::new();
+    for group in entries.chunk_by(|a, b| a.subject() == b.subject()) {
+        out += &format!("{}\n", group[0].subject());
+        out.extend(
+            group
+                .iter()
+                .map(|entry| format!("  {:width$}  {}\n", entry.name(), entry.summary())),
+        );
+        out.push('\n');
+    }
+    out + "`surebox models NAME` shows one and runs it. `use NAME` loads it in a script or the REPL."
+}

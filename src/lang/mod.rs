@@ -1,1 +1,19 @@
 //! The language: grammar, evaluator, values, diagnostics and built-ins.
+
+pub(crate) mod builtins;
+mod call;
+mod diagnostic;
+mod eval;
+pub(crate) mod library;
+pub(crate) mod limits;
+pub(crate) mod output;
+mod session;
+pub(crate) mod syntax;
+pub(crate) mod value;
+
+pub(crate) use builtins::Builtin;
+pub(crate) use call::{Arg, Call};
+pub(crate) use diagnostic::{Error, Result, Sources, Span};
+pub(crate) use eval::CONSTANTS;
+pub(crate) use session::{Host, Session, Settings};
+pub(crate) use value::{Record, Value};

@@ -1,0 +1,128 @@
+//! The arguments of the command.
+
+use super::console::Console;
+use crate::budget::Budget;
+use crate::lang::{Settings, library};
+use clap::builder::PossibleValuesParser;
+use clap::{CommandFactory, Parser, Subcommand, ValueHint};
+use std::path::PathBuf;
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  surebox                                        open the REPL; help() lists what it can do
+  surebox -e 'solve(cos(x) == x, x in [0, 1])'   prove a root
+  surebox script.sb                              run a script
+  surebox --threads 1 --timeout 60 model.bch     solve or minimise a Minibex model
+  echo 'enclose(pi)' | surebox --json            print one JSON value for each result
+  surebox models katsura                         show a built-in model and run it
+  source <(surebox completions bash)             complete arguments in this shell
+
+Exit status: 0 done, 1 an error or a failed assert, 2 wrong usage, 3 a result was stopped early.";
+
+const MOST_THREADS: i64 = 1024;
+
+/// Computer algebra whose numerical answers are proofs.
+#[derive(Parser)]
+#[command(name = "surebox", version, after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// A script (.sb) or a Minibex model (.bch, .mbx); - is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    /// Run this text; may be given several times
+    #[arg(
+        short,
+        long,
+        value_name = "TEXT",
+        conflicts_with = "file",
+        allow_hyphen_values = true
+    )]
+    pub eval: Vec<String>,
+    /// Print one line of JSON for each result, and nothing else on standard output
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Threads for each solver call [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS))]
+    threads: Option<u16>,
+    /// Stop each solver call after this long, with a wider answer
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// The tolerance of each solver call that gives none
+    #[arg(long, global = true, value_name = "T", value_parser = tolerance)]
+    tol: Option<f64>,
+    /// Check each existence proof again in a second arithmetic
+    #[arg(long, global = true)]
+    audit: bool,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Run a script, or solve or minimise a Minibex model
+    Run {
+        /// A script (.sb) or a model (.bch, .mbx); - is standard input
+        #[arg(value_hint = ValueHint::FilePath)]
+        file: PathBuf,
+    },
+    /// List the built-in models, or show one and run it
+    Models { name: Option<String> },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the function reference as Markdown
+    Reference,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|&seconds: &f64| seconds >= 0.0)
+        .ok_or("expected a number of seconds")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&tol: &f64| tol > 0.0 && tol.is_finite())
+        .ok_or("expected a number above 0, such as 1e-8")
+}
+
+impl Arguments {
+    /// The arguments of this process. Wrong ones end it with status 2.
+    pub fn of_process() -> Self {
+        let arguments = Self::parse();
+        if arguments.command.is_some() && (arguments.file.is_some() || !arguments.eval.is_empty()) {
+            Self::command()
+                .error(
+                    clap::error::ErrorKind::ArgumentConflict,
+                    "give one of a command, a file and --eval",
+                )
+                .exit();
+        }
+        arguments
+    }
+
+    /// The description of the command, with the names of the models for a shell to complete.
+    pub fn command_with_models() -> clap::Command {
+        let names = PossibleValuesParser::new(library::all().map(library::Entry::name));
+        Self::command().mut_subcommand("models", |models| {
+            models.mut_arg("name", |name| name.value_parser(names))
+        })
+    }
+
+    pub fn settings(&self, console: &Console) -> Settings {
+        let budget = console.attach(Budget::default());
+        Settings {
+            budget: match self.threads {
+                Some(threads) => budget.with_threads(threads.into()),
+                None => budget,
+            },
+            interrupt: console.interrupt.clone(),
+            timeout: self.timeout,
+            tol: self.tol,
+            audit: self.audit,
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! The standard streams: results, messages, the progress line and Ctrl-C.
+
+use crate::budget::Budget;
+use crate::lang::{Error, Host, Result, Value, output};
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+/// How long nothing must have been shown before the progress line appears.
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
+const PROGRESS_PERIOD: Duration = Duration::from_millis(100);
+const PROGRESS_WIDTH: usize = 78;
+/// A second Ctrl-C this soon after the first ends a script.
+const DOUBLE_PRESS: Duration = Duration::from_secs(1);
+/// The shell's status for a process that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
+const ERASE_LINE: &str = "\r\x1b[K";
+
+#[derive(Clone)]
+pub(super) struct Console {
+    json: bool,
+    is_repl: bool,
+    pub interrupt: Arc<AtomicBool>,
+    closed: Arc<AtomicBool>,
+    progress: Arc<Mutex<Progress>>,
+}
+
+struct Progress {
+    due: Instant,
+    is_shown: bool,
+}
+
+/// Whether to colour what goes to `stream`.
+pub(super) fn has_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty())
+        && std::env::var("TERM").as_deref() != Ok("dumb")
+}
+
+/// Writes an error or a warning. If even that fails, nobody is left to tell.
+pub(super) fn report(message: &str) {
+    let paint = |line: &str| {
+        let colour = match line.split_once(':') {
+            Some(("error", _)) => "1;31",
+            Some(("warning", _)) => "1;33",
+            Some(("help" | "note", _)) => "36",
+            _ => return line.to_owned(),
+        };
+        format!("\x1b[{colour}m{}", line.replacen(':', ":\x1b[0m", 1))
+    };
+    let message = if has_colour(&io::stderr()) {
+        message.split_inclusive('\n').map(paint).collect()
+    } else {
+        message.to_owned()
+    };
+    let _ = io::stderr().write_all(message.as_bytes());
+}
+
+impl Console {
+    pub fn new(json: bool, is_repl: bool) -> Self {
+        let progress = Progress {
+            due: Instant::now() + PROGRESS_DELAY,
+            is_shown: false,
+        };
+        Self {
+            json,
+            is_repl,
+            interrupt: Arc::default(),
+            closed: Arc::default(),
+            progress: Arc::new(Mutex::new(progress)),
+        }
+    }
+
+    /// Lets Ctrl-C end `budget`, and shows its progress on a terminal.
+    pub fn attach(&self, budget: Budget) -> Budget {
+        let budget = budget.with_interrupt(self.interrupt.clone());
+        if !io::stderr().is_terminal() {
+            return budget;
+        }
+        let progress = self.progress.clone();
+        budget.with_progress(move |line| {
+            if let Ok(mut progress) = progress.try_lock()
+                && Instant::now() >= progress.due
+            {
+                *progress = Progress {
+                    due: Instant::now() + PROGRESS_PERIOD,
+                    is_shown: true,
+                };
+                report(&format!(
+                    "{ERASE_LINE}{}",
+                    line().chars().take(PROGRESS_WIDTH).collect::<String>()
+                ));
+            }
+        })
+    }
+
+    pub fn clear_progress(&self) {
+        if let Ok(mut progress) = self.progress.lock() {
+            if progress.is_shown {
+                report(ERASE_LINE);
+            }
+            *progress = Progress {
+                due: Instant::now() + PROGRESS_DELAY,
+                is_shown: false,
+            };
+        }
+    }
+
+    /// From now on Ctrl-C ends the computation, and only insistence ends the process.
+    pub fn catch_interrupts(&self) {
+        let (flag, is_repl) = (self.interrupt.clone(), self.is_repl);
+        let (mut last, mut ignored): (Option<Instant>, u32) = (None, 0);
+        // If this fails, Ctrl-C ends the process as it does by default.
+        let _ = ctrlc::set_handler(move || {
+            ignored = if flag.swap(true, Ordering::Relaxed) {
+                ignored + 1
+            } else {
+                0
+            };
+            let is_double = last
+                .replace(Instant::now())
+                .is_some_and(|last| last.elapsed() < DOUBLE_PRESS);
+            match (is_repl, ignored) {
+                (true, 0) => {}
+                (true, 1) => {
+                    report("\nstill finishing a step; press Ctrl-C again to leave surebox\n")
+                }
+                (false, 0) if !is_double => {}
+                _ => std::process::exit(INTERRUPTED),
+            }
+        });
+    }
+
+    /// The reader of standard output has gone.
+    pub fn is_closed(&self) -> bool {
+        self.closed.load(Ordering::Relaxed)
+    }
+
+    /// Writes a line to standard output.
+    pub fn line(&self, text: &str) -> Result<()> {
+        self.clear_progress();
+        let mut out = io::stdout().lock();
+        writeln!(out, "{text}")
+            .and_then(|()| out.flush())
+            .map_err(|cause| {
+                self.closed
+                    .store(cause.kind() == io::ErrorKind::BrokenPipe, Ordering::Relaxed);
+                Error::new(format!("cannot write the output: {cause}"))
+            })
+    }
+}
+
+impl Host for Console {
+    fn display(&mut self, value: &Value) -> Result<()> {
+        if self.json {
+            return self.line(&output::json(value)?);
+        }
+        let text = output::display(value)?;
+        match self.is_repl.then(|| output::approximation(value)).flatten() {
+            Some(digits) if has_colour(&io::stdout()) => {
+                self.line(&format!("{text}  \x1b[2m# ≈ {digits}\x1b[0m"))
+            }
+            Some(digits) => self.line(&format!("{text}  # ≈ {digits}")),
+            None => self.line(&text),
+        }
+    }
+
+    fn print(&mut self, text: &str) -> Result<()> {
+        if !self.json {
+            return self.line(text);
+        }
+        self.warn(&format!("{text}\n"));
+        Ok(())
+    }
+
+    fn warn(&mut self, rendered: &str) {
+        self.clear_progress();
+        report(rendered);
+    }
+
+    /// A script goes on to its next statement. In the REPL the rest of the input is dropped.
+    fn interruption_handled(&mut self) {
+        if !self.is_repl {
+            self.interrupt.store(false, Ordering::Relaxed);
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Elementary functions, and the parts of exact and complex numbers.
+
+use super::Builtin;
+use crate::arith::{Binary, Unary};
+use crate::lang::syntax::Operator;
+use crate::lang::value::Complex;
+use crate::lang::{Call, Error, Result, Value, limits};
+use rug::{Integer, Rational};
+
+/// The built-in for `Unary::ALL[FUNCTION]`.
+const fn unary<const FUNCTION: usize>(
+    signature: &'static str,
+    about: &'static str,
+    example: &'static str,
+) -> Builtin {
+    Builtin::new(signature, |call| {
+        call.arg(0).value().unary(Unary::ALL[FUNCTION], call.bits())
+    })
+    .about(about)
+    .example(example)
+}
+
+#[rustfmt::skip]
+pub(super) const BUILTINS: &[Builtin] = &[
+    unary::<{ Unary::Sqrt as usize }>("sqrt(x)", "The square root. Like each function of this section, it applies to every entry of a list.", "sqrt([-1, 4])")
+        .guarantee("On an interval, each elementary function holds its value at every point where it is defined."),
+    unary::<{ Unary::Exp as usize }>("exp(x)", "The exponential function.", "exp([0, 1])"),
+    Builtin::new("log(x, base?)", log).about("The natural logarithm, or that to `base`.").example("log([1, 8], 2)"),
+    unary::<{ Unary::Log as usize }>("ln(x)", "The natural logarithm.", "ln(e)"),
+    unary::<{ Unary::Sin as usize }>("sin(x)", "The sine of an angle in radians.", "sin(pi/6)"),
+    unary::<{ Unary::Cos as usize }>("cos(x)", "The cosine.", "cos([0, 1])"),
+    unary::<{ Unary::Tan as usize }>("tan(x)", "The tangent.", "tan(pi/4)"),
+    unary::<{ Unary::Cot as usize }>("cot(x)", "The cotangent.", "cot([1, 2])"),
+    unary::<{ Unary::Asin as usize }>("asin(x)", "The inverse sine, in `[-pi/2, pi/2]`.", "asin(1)"),
+    unary::<{ Unary::Acos as usize }>("acos(x)", "The inverse cosine, in `[0, pi]`.", "acos(0)"),
+    unary::<{ Unary::Atan as usize }>("atan(x)", "The inverse tangent.", "atan(1)"),
+    Builtin::new("atan2(y, x)", atan2).about("The angle of the point `(x, y)`, above `-pi` and at most `pi`.").example("atan2(1, 1)"),
+    unary::<{ Unary::Sinh as usize }>("sinh(x)", "The hyperbolic sine.", "sinh([0, 1])"),
+    unary::<{ Unary::Cosh as usize }>("cosh(x)", "The hyperbolic cosine.", "cosh([-1, 1])"),
+    unary::<{ Unary::Tanh as usize }>("tanh(x)", "The hyperbolic tangent.", "tanh([0, inf])"),
+    unary::<{ Unary::Asinh as usize }>("asinh(x)", "The inverse hyperbolic sine.", "asinh([0, 1])"),
+    unary::<{ Unary::Acosh as usize }>("acosh(x)", "The inverse hyperbolic cosine.", "acosh([1, 2])"),
+    unary::<{ Unary::Atanh as usize }>("atanh(x)", "The inverse hyperbolic tangent.", "atanh([0, 1/2])"),
+    unary::<{ Unary::Abs as usize }>("abs(x)", "The absolute value, or the modulus of a complex number.", "abs(3 + 4I)"),
+    unary::<{ Unary::Sign as usize }>("sign(x)", "-1, 0 or 1.", "sign(3 - pi)"),
+    unary::<{ Unary::Floor as usize }>("floor(x)", "The greatest whole number that is at most `x`.", "floor(10^20*pi)"),
+    unary::<{ Unary::Ceil as usize }>("ceil(x)", "The least whole number that is at least `x`.", "ceil(7/2)"),
+    Builtin::new("round(x, places?)", round).about("The nearest number with `places` decimal places, or the nearest whole one. A half goes up.").example("round(pi, 4)"),
+    Builtin::new("min(a, more...)", |call| extreme(call, Binary::Min)).about("The least of the arguments, entry by entry for lists; or the least entry of one list.").example("min({3, 1, 2})"),
+    Builtin::new("max(a, more...)", |call| extreme(call, Binary::Max)).about("The greatest of the arguments, entry by entry for lists; or the greatest entry of one list.").example("max([0, 2], 1)"),
+    Builtin::new("mod(a, b)", modulo).about("The remainder `a - b*floor(a/b)`.").example("mod(-7, 3)"),
+    Builtin::new("gcd(a, b)", gcd).about("The greatest common divisor of two rational numbers.").example("gcd(12, 18)"),
+    Builtin::new("factorial(n)", factorial).about("The product of 1 to `n`.").example("factorial(20)"),
+    Builtin::new("binomial(n, k)", binomial).about("The number of ways to choose `k` of `n`.").example("binomial(10, 3)"),
+    Builtin::new("numerator(q)", |call| call.arg(0).map(|q| Ok(q.rational()?.into_numer_denom().0.into()))).about("The numerator of a rational number in lowest terms.").example("numerator(0.75)"),
+    Builtin::new("denominator(q)", |call| call.arg(0).map(|q| Ok(q.rational()?.into_numer_denom().1.into()))).about("The denominator of a rational number in lowest terms.").example("denominator(0.75)"),
+    Builtin::new("re(z)", |call| parts(call, |z| Ok(z.re))).about("The real part. Symbols count as real.").example("re((1 + 2I)^2)"),
+    Builtin::new("im(z)", |call| parts(call, |z| Ok(z.im))).about("The imaginary part.").example("im(exp(I*pi/2))"),
+    Builtin::new("conj(z)", |call| parts(call, |z| Ok(Value::complex(z.re, z.im.negated()?)))).about("The complex conjugate.").example("conj(1 + 2I)"),
+];
+
+fn log(call: &mut Call) -> Result<Value> {
+    let natural = |value: &Value| value.unary(Unary::Log, call.bits());
+    let value = natural(call.arg(0).value())?;
+    match call.args().get(1) {
+        Some(base) => value.operate(
+            Operator::Divide,
+            &base.placed(natural(base.value()))?,
+            call.bits(),
+        ),
+        None => Ok(value),
+    }
+}
+
+fn atan2(call: &mut Call) -> Result<Value> {
+    call.arg(0)
+        .value()
+        .binary(Binary::Atan2, call.arg(1).value(), call.bits())
+}
+
+fn round(call: &mut Call) -> Result<Value> {
+    let places = call
+        .args()
+        .get(1)
+        .map_or(Ok(0), |places| places.count(0..=limits::DIGITS))?;
+    let (scale, bits) = (
+        Value::from(Integer::from(Integer::u_pow_u(10, places as u32))),
+        call.bits(),
+    );
+    let shifted = call
+        .arg(0)
+        .value()
+        .operate(Operator::Multiply, &scale, bits)?
+        .operate(Operator::Add, &Rational::from((1, 2)).into(), bits)?;
+    shifted
+        .unary(Unary::Floor, bits)?
+        .operate(Operator::Divide, &scale, bits)
+}
+
+fn extreme(call: &mut Call, function: Binary) -> Result<Value> {
+    let operands = if call.args().len() == 1 {
+        call.arg(0).leaves()
+    } else {
+        call.args().to_vec()
+    };
+    let first = operands
+        .first()
+        .ok_or_else(|| Error::new(format!("an empty list has no `{}`", function.name())))?;
+    operands
+        .iter()
+        .try_fold(first.value().clone(), |best, next| {
+            next.placed(best.binary(function, next.value(), call.bits()))
+        })
+}
+
+fn modulo(call: &mut Call) -> Result<Value> {
+    let bits = call.bits();
+    call.arg(0).value().zip(call.arg(1).value(), &mut |a, b| {
+        let quotient = a
+            .operate(Operator::Divide, b, bits)?
+            .unary(Unary::Floor, bits)?;
+        a.operate(
+            Operator::Subtract,
+            &b.operate(Operator::Multiply, &quotient, bits)?,
+            bits,
+        )
+    })
+}
+
+fn gcd(call: &mut Call) -> Result<Value> {
+    let ((a, b), (c, d)) = (
+        call.arg(0).rational()?.into_numer_denom(),
+        call.arg(1).rational()?.into_numer_denom(),
+    );
+    Ok(Rational::from((a.gcd(&c), b.lcm(&d))).into())
+}
+
+/// The factorial of this is near the limit on the size of a number.
+const LARGEST_FACTORIAL: usize = 900_000;
+
+fn factorial(call: &mut Call) -> Result<Value> {
+    call.arg(0).map(|n| {
+        Ok(Integer::from(Integer::factorial(n.count(0..=LARGEST_FACTORIAL)? as u32)).into())
+    })
+}
+
+fn binomial(call: &mut Call) -> Result<Value> {
+    let [n, k] = [0, 1].map(|index| call.arg(index).count(0..=LARGEST_FACTORIAL));
+    Ok(Integer::from(Integer::binomial_u(n? as u32, k? as u32)).into())
+}
+
+fn parts(call: &mut Call, choose: fn(Complex) -> Result<Value>) -> Result<Value> {
+    call.arg(0).map(|entry| match entry.value() {
+        value @ (Value::Complex(_) | Value::Number(_) | Value::Interval(_) | Value::Expr(_)) => {
+            choose(Complex::of(value))
+        }
+        _ => Err(entry.expected("a number")),
+    })
+}

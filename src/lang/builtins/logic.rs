@@ -1,0 +1,106 @@
+//! Conditions: choices, quantifiers and assertions.
+
+use super::Builtin;
+use crate::lang::syntax::{Connective, Term};
+use crate::lang::value::{Formula, List, Quantifier};
+use crate::lang::{Call, Error, Result, Session, Value};
+
+#[rustfmt::skip]
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::lazy("piecewise(condition, a, more..., otherwise)", piecewise)
+        .about("`a` where the condition holds, and `otherwise` where it fails; further conditions and values may stand between. A branch that is not taken is not evaluated.")
+        .guarantee("An undecided condition gives the hull of both branches.")
+        .example("f(n) = piecewise(n <= 1, 1, n*f(n - 1))\n{f(5), piecewise(x < 0, -x, x^2)}"),
+    Builtin::lazy("forall(domain, more..., relation)", |session, terms| quantify(session, terms, Quantifier::Forall))
+        .about("The relation that holds where `relation` does for every point of the domains; for `pave`.")
+        .example("forall(t in [0, 1], a*t^2 <= 1)"),
+    Builtin::lazy("exists(domain, more..., relation)", |session, terms| quantify(session, terms, Quantifier::Exists))
+        .about("The relation that holds where `relation` does for some point of the domains; for `pave`.")
+        .example("exists(t in [0, 1], a*t == 1)"),
+    Builtin::new("all(conditions)", |call| connect(call, Connective::And)).about("`and` over a list.").example("all(i^2 >= i for i in 1..5)"),
+    Builtin::new("any(conditions)", |call| connect(call, Connective::Or)).about("`or` over a list.").example("any(i^2 == 9 for i in 1..5)"),
+    Builtin::new("assert(condition, message?)", assert)
+        .about("Ends the script with an error unless the condition is `true`.")
+        .example("assert(pi in [3.14, 3.15])"),
+    Builtin::new("error(message, more...)", |call| Err(Error::new(super::strings::joined(call.args(), "")?)))
+        .about("Ends the script with an error; for a function that refuses its arguments.")
+        .example("root(x) = piecewise(x >= 0, sqrt(x), error(x, \" is negative\"))\nroot(4)"),
+];
+
+fn piecewise(session: &mut Session, terms: &[Term]) -> Result<Value> {
+    if terms.len().is_multiple_of(2) {
+        return Err(
+            Error::new("`piecewise` lacks the value for when no condition holds")
+                .help("write `piecewise(condition, a, otherwise)`"),
+        );
+    }
+    let mut open = Vec::new();
+    let mut taken = &terms[terms.len() - 1];
+    for [condition, branch] in terms.as_chunks().0 {
+        let answer = Value::connect(Connective::And, &[session.evaluate(condition)?])
+            .map_err(|error| error.at(condition.span))?;
+        match answer {
+            Value::Truth(Some(false)) => {}
+            Value::Truth(Some(true)) => {
+                taken = branch;
+                break;
+            }
+            _ => open.push((answer, session.evaluate(branch)?)),
+        }
+    }
+    let last = session.evaluate(taken)?;
+    open.iter().rev().try_fold(last, |no, (condition, yes)| {
+        Value::choose(condition, yes, &no, session.bits)
+    })
+}
+
+fn quantify(session: &mut Session, terms: &[Term], quantifier: Quantifier) -> Result<Value> {
+    let (domains, body) = terms.split_at(terms.len() - 1);
+    session.with_bound(&domains.iter().collect::<Vec<_>>(), |session, mark| {
+        let mut bound = Vec::new();
+        for term in domains {
+            bound.extend(session.binder(term, mark)?.domains()?);
+        }
+        let relation = Value::connect(Connective::And, &[session.evaluate(&body[0])?])
+            .map_err(|error| error.at(body[0].span))?;
+        bound
+            .into_iter()
+            .rev()
+            .try_fold(relation, |relation, domain| match relation {
+                Value::Truth(_) => Ok(relation),
+                _ => Value::from(Formula::Quantified(
+                    quantifier,
+                    domain,
+                    List::new(vec![relation]),
+                ))
+                .within_limits(),
+            })
+    })
+}
+
+fn connect(call: &mut Call, connective: Connective) -> Result<Value> {
+    call.arg(0)
+        .placed(Value::connect(connective, call.arg(0).list()?))
+}
+
+fn assert(call: &mut Call) -> Result<Value> {
+    let condition = call.arg(0);
+    let verdict = match condition.placed(Value::connect(
+        Connective::And,
+        &[condition.value().clone()],
+    ))? {
+        Value::Truth(Some(true)) => return Ok(Value::Nothing),
+        Value::Truth(Some(false)) => "this is false",
+        Value::Truth(None) => "this is undecided",
+        _ => "this depends on a symbol",
+    };
+    let message = super::strings::joined(&call.args()[1..], "")?;
+    Err(condition.error(format!(
+        "assertion failed: {}",
+        if message.is_empty() {
+            verdict
+        } else {
+            &message
+        }
+    )))
+}

@@ -1,0 +1,126 @@
+//! The declarations of the built-ins as help texts, and as `docs/reference.md`.
+
+use super::{AREAS, Builtin};
+use crate::lang::library::Entry;
+
+const WIDTH: usize = 96;
+
+const INTRODUCTION: &str = "\
+Type an expression to see its value, or `name = value` to keep it. `ans` is the last result.
+
+  0.1 + 0.2                                   numbers are exact
+  sin([1, 2])                                 [a, b] is an interval; {a, b} is a list
+  f(x) = x^3 - 2x - 5                         a function; a name without a value is a symbol
+  solve(f(x) == 0, x in [-10, 10])            every root, each with a proof
+  minimize(f(x), x in [0, 3])                 the global minimum
+  use katsura                                 load a model or a module
+
+`help(name)` describes each of these:
+";
+
+/// `text` in lines that fit, of which the first begins with `first` and the others are aligned with it.
+fn wrapped(first: &str, text: &str) -> String {
+    let margin = first.chars().count();
+    let (mut out, mut column) = (first.to_owned(), margin);
+    for word in text.split_whitespace() {
+        let length = word.chars().count();
+        if column > margin && column + length >= WIDTH {
+            out += &format!("\n{:margin$}", "");
+            column = margin;
+        } else if column > margin {
+            out.push(' ');
+            column += 1;
+        }
+        out += word;
+        column += length;
+    }
+    out + "\n"
+}
+
+pub(super) fn indented(text: &str) -> String {
+    text.lines()
+        .map(|line| format!("  {line}").trim_end().to_owned() + "\n")
+        .collect()
+}
+
+pub(super) fn overview() -> String {
+    let width = AREAS.iter().map(|area| area.0.len()).max().unwrap_or(0);
+    let areas = AREAS.iter().map(|(title, builtins)| {
+        let names: Vec<&str> = builtins.iter().map(Builtin::name).collect();
+        wrapped(&format!("  {title:width$}  "), &names.join(" "))
+    });
+    format!("{INTRODUCTION}\n{}", areas.collect::<String>())
+}
+
+pub(super) fn entry(builtin: &Builtin) -> String {
+    let mut out = format!("{}\n{}", builtin.signature, wrapped("  ", builtin.about));
+    if !builtin.guarantee.is_empty() {
+        out += &format!("\nGuarantee\n{}", wrapped("  ", builtin.guarantee));
+    }
+    if let Some(width) = builtin
+        .all_options()
+        .map(|option| option.0.chars().count())
+        .max()
+    {
+        out += "\nOptions\n";
+        out.extend(
+            builtin
+                .all_options()
+                .map(|(name, about)| wrapped(&format!("  {name:width$}  "), about)),
+        );
+    }
+    out + &format!("\nExample\n{}", indented(builtin.example))
+}
+
+pub(super) fn library_entry(entry: Entry) -> String {
+    format!(
+        "use {}\n{}",
+        entry.name(),
+        indented(&entry.header().collect::<Vec<_>>().join("\n"))
+    )
+}
+
+/// The text of `docs/reference.md`.
+pub(crate) fn reference() -> String {
+    let mut out = String::from(
+        "# Function reference\n\n\
+         Every built-in, as `help(name)` describes it. An argument marked `?` may be left out, and one marked `...`\n\
+         stands for any number. Options are written `name = value` after the arguments. `make reference` writes this\n\
+         page from the declarations in `src/lang/builtins/`.\n\n| Area | Functions |\n|---|---|\n",
+    );
+    for (title, builtins) in AREAS {
+        let links: Vec<String> = builtins
+            .iter()
+            .map(|builtin| format!("[{0}](#{0})", builtin.name()))
+            .collect();
+        out += &format!("| {title} | {} |\n", links.join(" "));
+    }
+    for (title, builtins) in AREAS {
+        out += &format!("\n## {title}\n");
+        out.extend(builtins.iter().map(section));
+    }
+    out
+}
+
+fn section(builtin: &Builtin) -> String {
+    let mut out = format!(
+        "\n### {}\n\n`{}`\n\n{}\n",
+        builtin.name(),
+        builtin.signature,
+        builtin.about
+    );
+    if !builtin.guarantee.is_empty() {
+        out += &format!("\n**Guarantee.** {}\n", builtin.guarantee);
+    }
+    if builtin.all_options().next().is_some() {
+        out += "\n| Option | Meaning |\n|---|---|\n";
+        out.extend(builtin.all_options().map(|(name, about)| {
+            format!(
+                "| `{}` | {} |\n",
+                name.replace('|', "\\|"),
+                about.replace('|', "\\|")
+            )
+        }));
+    }
+    out + &format!("\n```surebox\n{}\n```\n", builtin.example.trim_end())
+}

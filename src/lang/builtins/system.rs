@@ -1,0 +1,78 @@
+//! Output, help and the variables of the session.
+
+use super::{Builtin, manual, strings};
+use crate::lang::syntax::{Kind, Term};
+use crate::lang::value::Function;
+use crate::lang::{Call, Error, Result, Session, Value, library};
+
+#[rustfmt::skip]
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::new("print(values...)", print)
+        .about("Writes the values on one line, with spaces between them. With `--json` it writes to standard error.")
+        .example("print(\"the width is\", wid([1, 3]))"),
+    Builtin::lazy("help(name?)", help)
+        .about("Describes a built-in, a model, a module, or a function of your own from the comment above it; without a name, lists the built-ins.")
+        .example("help(enclose)"),
+    Builtin::lazy("clear(names...)", clear)
+        .about("Makes global variables symbols again; without names, all of them.")
+        .example("x = 2\nclear(x)\nx + 1"),
+    Builtin::new("kind(value)", |call| Ok(call.arg(0).value().kind().split_once(' ').map_or("", |words| words.1).into()))
+        .about("What a value is: `\"number\"`, `\"interval\"`, `\"symbol\"`, `\"expression\"`, `\"list\"`, `\"string\"`, `\"record\"`, `\"function\"` and so on.")
+        .example("kind([1, 2])"),
+];
+
+fn print(call: &mut Call) -> Result<Value> {
+    let line = strings::joined(call.args(), " ")?;
+    call.session.host.print(&line)?;
+    Ok(Value::Nothing)
+}
+
+fn name_of(term: &Term) -> Result<&str> {
+    match &term.kind {
+        Kind::Name(name) | Kind::Text(name) => Ok(name),
+        _ => Err(Error::new("expected a name").at(term.span)),
+    }
+}
+
+fn help(session: &mut Session, terms: &[Term]) -> Result<Value> {
+    let text = match terms.first() {
+        Some(term) => topic(session, name_of(term)?).map_err(|error| error.at(term.span))?,
+        None => manual::overview(),
+    };
+    session.host.print(text.trim_end())?;
+    Ok(Value::Nothing)
+}
+
+fn topic(session: &Session, name: &str) -> Result<String> {
+    let file = library::find(name).ok().map(manual::library_entry);
+    let function = match session.function_named(name) {
+        Some(Function::Builtin(builtin)) => Some(manual::entry(builtin)),
+        Some(Function::Closure(closure)) => {
+            let heading = closure.definition.heading;
+            Some(format!(
+                "{}\n{}",
+                session.sources.text(heading),
+                manual::indented(&session.sources.comment_above(heading))
+            ))
+        }
+        _ => None,
+    };
+    let pages: Vec<String> = file.into_iter().chain(function).collect();
+    if pages.is_empty() {
+        let names = super::all()
+            .map(Builtin::name)
+            .chain(library::all().map(library::Entry::name));
+        return Err(Error::new(format!("there is no help on `{name}`"))
+            .help("`help()` lists the built-ins")
+            .suggest(name, names));
+    }
+    Ok(pages.join("\n"))
+}
+
+fn clear(session: &mut Session, terms: &[Term]) -> Result<Value> {
+    let names = terms.iter().map(name_of).collect::<Result<Vec<_>>>()?;
+    session
+        .scope
+        .retain_globals(|name| !names.is_empty() && !names.contains(&name));
+    Ok(Value::Nothing)
+}

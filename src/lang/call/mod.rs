@@ -1,0 +1,218 @@
+//! What a built-in sees of its call: the arguments, the options and the session's services.
+
+mod arg;
+mod relations;
+
+pub(crate) use arg::Arg;
+
+use super::eval::Application;
+use super::syntax::Name;
+use super::{Error, Result, Session, Span, Value, limits};
+use crate::algebra::{Domain, Expr};
+use crate::budget::{Budget, Stop};
+use rustc_hash::FxHashSet;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// One call of a built-in. The number of arguments and the names of options are checked already.
+pub(crate) struct Call<'a> {
+    pub(super) session: &'a mut Session,
+    span: Span,
+    arguments: Vec<Arg>,
+    options: Vec<(Name, Arg)>,
+}
+
+impl<'a> Call<'a> {
+    pub(super) fn new(
+        session: &'a mut Session,
+        span: Span,
+        arguments: Vec<Arg>,
+        options: Vec<(Name, Arg)>,
+    ) -> Self {
+        Self {
+            session,
+            span,
+            arguments,
+            options,
+        }
+    }
+
+    /// An argument that the signature requires, counted from 0.
+    pub fn arg(&self, index: usize) -> &Arg {
+        &self.arguments[index]
+    }
+
+    /// All positional arguments; `args().get(1)` is one that may be absent.
+    pub fn args(&self) -> &[Arg] {
+        &self.arguments
+    }
+
+    pub fn option(&self, name: &str) -> Option<&Arg> {
+        self.options()
+            .find(|option| option.0 == name)
+            .map(|option| option.1)
+    }
+
+    pub fn options(&self) -> impl Iterator<Item = (&str, &Arg)> {
+        self.options.iter().map(|(name, value)| (&**name, value))
+    }
+
+    /// An option as `read` takes it, if it was given: `call.read("steps", |arg| arg.count(1..=1000))`.
+    pub fn read<T>(&self, name: &str, read: impl FnOnce(&Arg) -> Result<T>) -> Result<Option<T>> {
+        self.option(name).map(read).transpose()
+    }
+
+    /// An option that is `true` or `false`, and `false` if absent.
+    pub fn flag(&self, name: &str) -> Result<bool> {
+        Ok(self.read(name, Arg::boolean)?.unwrap_or(false))
+    }
+
+    /// An option that is one of the strings in `choices`.
+    pub fn choice<T: Clone>(&self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
+        self.read(name, |arg| arg.choice(choices))
+    }
+
+    /// The option `tol`, or else `--tol`, or else `default`.
+    pub fn tol(&self, default: f64) -> Result<f64> {
+        Ok(self
+            .read("tol", Arg::positive)?
+            .or(self.session.settings.tol)
+            .unwrap_or(default))
+    }
+
+    /// The option `digits`.
+    pub fn digits(&self) -> Result<Option<u32>> {
+        self.read("digits", |arg| Ok(arg.count(1..=limits::DIGITS)? as u32))
+    }
+
+    /// The limits from `timeout`, `max_boxes` and the command line, with Ctrl-C and progress. The
+    /// time runs from now.
+    pub fn budget(&self) -> Result<Budget> {
+        let settings = &self.session.settings;
+        let mut budget = settings.budget.clone();
+        let timeout = self.read("timeout", |arg| {
+            Ok(Duration::try_from_secs_f64(arg.nonnegative()?).unwrap_or(Duration::MAX))
+        })?;
+        if let Some(timeout) = timeout.or(settings.timeout) {
+            budget = budget.with_timeout(timeout);
+        }
+        if let Some(boxes) = self.read("max_boxes", |arg| arg.count(0..=usize::MAX))? {
+            budget = budget.with_max_boxes(boxes as u64);
+        }
+        Ok(budget)
+    }
+
+    /// The working precision.
+    pub fn bits(&self) -> u32 {
+        self.session.bits
+    }
+
+    /// Whether `--audit` asks for each proof to be checked again.
+    pub fn audit(&self) -> bool {
+        self.session.settings.audit
+    }
+
+    /// The domains among the arguments from `first` on, in the order written.
+    pub fn domains(&self, first: usize) -> Result<Vec<Domain>> {
+        let mut domains = Vec::new();
+        let mut seen = FxHashSet::default();
+        for argument in self.arguments.iter().skip(first) {
+            for domain in argument.domains()? {
+                if !seen.insert(domain.variable) {
+                    return Err(argument.error(format!("`{}` has two domains", domain.variable)));
+                }
+                domains.push(domain);
+            }
+        }
+        Ok(domains)
+    }
+
+    /// The domains of the option `params`.
+    pub fn params(&self) -> Result<Vec<Domain>> {
+        Ok(self.read("params", Arg::domains)?.unwrap_or_default())
+    }
+
+    /// The unknowns of a problem: [`Self::domains`], then all reals for each other symbol of
+    /// `exprs` that is no parameter, sorted by name.
+    pub fn unknowns(&self, first: usize, exprs: &[Expr]) -> Result<Vec<Domain>> {
+        let given = self.domains(first)?;
+        let params: FxHashSet<Expr> = self
+            .params()?
+            .iter()
+            .map(|domain| domain.variable)
+            .collect();
+        if let Some(both) = given
+            .iter()
+            .find(|domain| params.contains(&domain.variable))
+        {
+            return Err(Error::new(format!(
+                "`{}` is both an unknown and a parameter",
+                both.variable
+            )));
+        }
+        let mut unknowns = Domain::completed(&given, exprs);
+        unknowns.retain(|domain| !params.contains(&domain.variable));
+        let scalars: FxHashSet<Expr> = given.iter().map(|domain| domain.variable).collect();
+        let free = unknowns[given.len()..]
+            .iter()
+            .filter_map(|domain| domain.variable.as_symbol());
+        if let Some(name) = free
+            .map(|symbol| &symbol.name)
+            .find(|name| scalars.contains(&Expr::symbol(name)))
+        {
+            return Err(Error::new(format!(
+                "`{name}` has a domain as one unknown, but is used with an index"
+            ))
+            .help(format!(
+                "a family of unknowns is written `{name}[1..n] in [a, b]`"
+            )));
+        }
+        Ok(unknowns)
+    }
+
+    /// What `symbol` stands for, if it was written as a call such as `x(0)` or `u(x, 0)`.
+    pub fn application(&self, symbol: Expr) -> Option<&Application> {
+        self.session.unknowns.applications.get(&symbol)
+    }
+
+    /// A path, read against the folder of the running script.
+    pub fn path(&self, argument: &Arg) -> Result<PathBuf> {
+        Ok(self.session.folder.join(argument.text()?))
+    }
+
+    /// Calls the function that `function` holds.
+    pub fn apply(&mut self, function: &Arg, values: Vec<Value>) -> Result<Value> {
+        let callee = function.placed(function.value().to_function())?;
+        let arguments = values
+            .into_iter()
+            .map(|value| function.with(value))
+            .collect();
+        self.session.apply(&callee, arguments, self.span)
+    }
+
+    /// Writes a warning that points at this call.
+    pub fn warn(&mut self, message: impl ToString) {
+        self.session.warn(&Error::new(message).at(self.span));
+    }
+
+    /// Says that the result was cut short and why, and makes the exit status 3.
+    pub fn stopped(&mut self, reason: impl ToString) {
+        self.session.stopped = true;
+        self.session.host.interruption_handled();
+        self.warn(format!(
+            "stopped early: {}; the result is incomplete or wider, but true",
+            reason.to_string()
+        ));
+    }
+
+    /// `"complete"`, or else `"stopped"` after [`Self::stopped`].
+    pub fn status(&mut self, stop: Option<Stop>) -> &'static str {
+        match stop {
+            None => "complete",
+            Some(stop) => {
+                self.stopped(stop);
+                "stopped"
+            }
+        }
+    }
+}

@@ -1,0 +1,338 @@
+//! Calls of user functions, built-ins and the methods of records.
+
+use super::hints;
+use super::statements::Flow;
+use crate::lang::builtins::{self, Body, Builtin, Signature};
+use crate::lang::syntax::{Definition, Kind, Name, Term};
+use crate::lang::value::{Function, List};
+use crate::lang::{Arg, Call, Error, Result, Session, Span, Value, limits};
+use std::rc::Rc;
+
+/// A user function, with the local variables that were in sight where it was defined.
+pub(crate) struct Closure {
+    pub definition: Rc<Definition>,
+    captured_names: Vec<Name>,
+    pub captured_values: List,
+}
+
+impl Closure {
+    pub(super) fn captured(&self, name: &str) -> Option<&Value> {
+        let position = self
+            .captured_names
+            .iter()
+            .position(|known| &**known == name)?;
+        Some(&self.captured_values[position])
+    }
+
+    pub(super) fn captures(&self) -> impl Iterator<Item = (Name, Value)> {
+        self.captured_names
+            .iter()
+            .cloned()
+            .zip(self.captured_values.iter().cloned())
+    }
+}
+
+/// The arguments of a built-in as they were written.
+#[derive(Default)]
+pub(super) struct Written<'a> {
+    pub positional: Vec<&'a Term>,
+    pub options: Vec<(&'a Name, &'a Term)>,
+}
+
+impl Session {
+    pub(super) fn closure(&self, definition: &Rc<Definition>) -> Result<Value> {
+        let (captured_names, values) = self.scope.capture();
+        let closure = Closure {
+            definition: definition.clone(),
+            captured_names,
+            captured_values: List::new(values),
+        };
+        Value::Function(Function::Closure(Rc::new(closure))).within_limits()
+    }
+
+    pub(super) fn call(&mut self, callee: &Term, terms: &[Term], span: Span) -> Result<Value> {
+        if let Some(value) = self.call_unknown(callee, terms)? {
+            return Ok(value);
+        }
+        if let Kind::Prime(_) = callee.kind {
+            return self.call_derivative(callee, terms, span);
+        }
+        match self.callee(callee).map_err(|error| error.at(callee.span))? {
+            Function::Builtin(builtin) => self.call_builtin(builtin, terms, span),
+            Function::Closure(closure) => {
+                let arguments = self.match_parameters(&closure.definition, terms)?;
+                self.call_closure(&closure, arguments, span)
+            }
+            method => {
+                let arguments = terms
+                    .iter()
+                    .map(|term| self.argument(term))
+                    .collect::<Result<_>>()?;
+                self.apply(&method, arguments, span)
+            }
+        }
+    }
+
+    pub(super) fn argument(&mut self, term: &Term) -> Result<Arg> {
+        Ok(Arg::new(
+            super::present(self.evaluate(term)?, term)?,
+            term.span,
+            self.bits,
+        ))
+    }
+
+    /// The function called `name`. A variable that holds no function hides none.
+    pub(in crate::lang) fn function_named(&self, name: &str) -> Option<Function> {
+        let running = || {
+            self.scope
+                .running()
+                .filter(|closure| &*closure.definition.name == name)
+                .cloned()
+        };
+        let mut meanings = self.scope.meanings(name).peekable();
+        let passed = meanings
+            .peek()
+            .and_then(|value| builtin_named_by(value))
+            .filter(|builtin| builtin.name() != name);
+        let defined = meanings.find_map(|value| match value {
+            Value::Function(function) => Some(function.clone()),
+            _ => None,
+        });
+        passed
+            .map(Function::Builtin)
+            .or(defined)
+            .or_else(|| running().map(Function::Closure))
+            .or_else(|| builtins::find(name).map(Function::Builtin))
+    }
+
+    pub(super) fn callee(&mut self, callee: &Term) -> Result<Function> {
+        if let Some(function) = callee.as_name().and_then(|name| self.function_named(name)) {
+            return Ok(function);
+        }
+        if let Some(name) = callee
+            .as_name()
+            .filter(|name| self.scope.get(name).is_none())
+        {
+            let functions = self
+                .scope
+                .globals()
+                .filter(|(_, value)| matches!(value, Value::Function(_)));
+            return Err(hints::unknown_function(
+                name,
+                functions.map(|(name, _)| name),
+            ));
+        }
+        let value = self.evaluate(callee)?;
+        value.to_function().map_err(|error| match value {
+            Value::List(_) => error.help("an index stands in square brackets: `v[1]`"),
+            _ => error.help("write `a*(b)` for a product, and `subs(f, {x = 1})` for the value of an expression"),
+        })
+    }
+
+    /// Calls `function` with values for its positional arguments.
+    pub(in crate::lang) fn apply(
+        &mut self,
+        function: &Function,
+        arguments: Vec<Arg>,
+        span: Span,
+    ) -> Result<Value> {
+        let run = |session: &mut Self,
+                   signature: Signature,
+                   body: &dyn Fn(&mut Call) -> Result<Value>,
+                   arguments: Vec<Arg>| {
+            signature.check_count(arguments.len())?;
+            body(&mut Call::new(session, span, arguments, Vec::new()))?.within_limits()
+        };
+        match function {
+            Function::Closure(closure) => self.call_closure(
+                closure,
+                arguments
+                    .into_iter()
+                    .map(|arg| Some(arg.into_value()))
+                    .collect(),
+                span,
+            ),
+            Function::Method(method) => run(self, method.signature, &method.body, arguments),
+            Function::Builtin(Builtin {
+                signature,
+                body: Body::Eager(body),
+                ..
+            }) => run(self, *signature, body, arguments),
+            Function::Builtin(builtin) => Err(Error::new(format!(
+                "`{}` can only be called directly",
+                builtin.name()
+            ))),
+        }
+    }
+
+    /// A value for each parameter that the call names or reaches.
+    fn match_parameters(
+        &mut self,
+        definition: &Definition,
+        terms: &[Term],
+    ) -> Result<Vec<Option<Value>>> {
+        let parameters = &definition.parameters;
+        let mut values: Vec<Option<Value>> = Vec::with_capacity(parameters.len());
+        for term in terms {
+            let Some((name, given)) = term.as_named().filter(|_| {
+                parameters
+                    .get(values.len())
+                    .is_none_or(|next| next.1.is_some())
+            }) else {
+                values.push(Some(self.argument(term)?.into_value()));
+                continue;
+            };
+            let Some(position) = parameters.iter().position(|parameter| parameter.0 == *name)
+            else {
+                let error = Error::new(format!("`{}` has no option `{name}`", definition.name))
+                    .at(term.span);
+                return Err(error.help(format!(
+                    "it is defined as `{}`",
+                    self.sources.text(definition.heading)
+                )));
+            };
+            values.resize(values.len().max(position + 1), None);
+            if values[position]
+                .replace(self.argument(given)?.into_value())
+                .is_some()
+            {
+                return Err(Error::new(format!("`{name}` is given twice")).at(term.span));
+            }
+        }
+        Ok(values)
+    }
+
+    fn call_closure(
+        &mut self,
+        closure: &Rc<Closure>,
+        arguments: Vec<Option<Value>>,
+        span: Span,
+    ) -> Result<Value> {
+        let definition = &closure.definition;
+        let is_missing = |(position, (_, default)): (usize, &(Name, Option<Term>))| {
+            default.is_none() && !matches!(arguments.get(position), Some(Some(_)))
+        };
+        if arguments.len() > definition.parameters.len()
+            || definition.parameters.iter().enumerate().any(is_missing)
+        {
+            return Err(Error::new(format!(
+                "wrong number of arguments for `{}`",
+                definition.name
+            ))
+            .help(format!(
+                "it is defined as `{}`",
+                self.sources.text(definition.heading)
+            )));
+        }
+        if self.scope.calls() >= limits::RECURSION {
+            return Err(
+                limits::exceeded("the recursion is too deep", limits::RECURSION, "calls")
+                    .help("give it a case that ends it, with `if` or `piecewise`"),
+            );
+        }
+        self.check_interrupt()?;
+        let caller = self.scope.enter(Some(closure.clone()));
+        let in_problem = std::mem::take(&mut self.scope.in_problem);
+        let result = self.run_body(definition, arguments);
+        self.scope.in_problem = in_problem;
+        self.scope.leave(caller);
+        result.map_err(|error| {
+            if self.scope.in_function() {
+                error
+            } else {
+                error.called_from(&definition.name, span)
+            }
+        })
+    }
+
+    fn run_body(
+        &mut self,
+        definition: &Definition,
+        arguments: Vec<Option<Value>>,
+    ) -> Result<Value> {
+        let mut arguments = arguments.into_iter();
+        for (name, default) in &definition.parameters {
+            let value = match (arguments.next().flatten(), default) {
+                (None, Some(default)) => self.evaluate(default)?,
+                (given, _) => given.unwrap_or(Value::Nothing),
+            };
+            self.scope.push(name.clone(), value);
+        }
+        Ok(match self.block(&definition.body)? {
+            Flow::Return(value) => value,
+            _ => Value::Nothing,
+        })
+    }
+
+    fn call_builtin(
+        &mut self,
+        builtin: &'static Builtin,
+        terms: &[Term],
+        span: Span,
+    ) -> Result<Value> {
+        let body = match builtin.body {
+            Body::Eager(body) => body,
+            Body::Lazy(body) => {
+                return builtin
+                    .signature
+                    .check_count(terms.len())
+                    .and_then(|()| body(self, terms));
+            }
+        };
+        let written = sort_arguments(builtin, terms)?;
+        builtin.signature.check_count(written.positional.len())?;
+        let (positional, options) = if builtin.binds {
+            self.problem_arguments(builtin, &written)?
+        } else {
+            let positional = written
+                .positional
+                .iter()
+                .map(|term| self.argument(term))
+                .collect::<Result<_>>()?;
+            let options = written
+                .options
+                .iter()
+                .map(|&(name, term)| Ok((name.clone(), self.argument(term)?)));
+            (positional, options.collect::<Result<_>>()?)
+        };
+        body(&mut Call::new(self, span, positional, options))?.within_limits()
+    }
+}
+
+/// Tells options from equations that are written with a lone `=`.
+fn sort_arguments<'a>(builtin: &Builtin, terms: &'a [Term]) -> Result<Written<'a>> {
+    let mut written = Written::default();
+    for term in terms {
+        let may_be_option = written.positional.len() >= builtin.signature.required();
+        match term.as_named() {
+            Some((name, _)) if written.options.iter().any(|option| option.0 == name) => {
+                return Err(Error::new(format!("`{name}` is given twice")).at(term.span));
+            }
+            Some((name, value)) if may_be_option && builtin.has_option(name) => {
+                written.options.push((name, value))
+            }
+            Some((name, _)) if may_be_option && builtin.all_options().next().is_some() => {
+                return Err(builtin.unknown_option(name).at(term.span));
+            }
+            _ => written.positional.push(term),
+        }
+    }
+    Ok(written)
+}
+
+/// The name of a built-in is a symbol like any other, until it is used as a function.
+fn builtin_named_by(value: &Value) -> Option<&'static Builtin> {
+    let symbol = value.as_symbol()?.as_symbol()?;
+    builtins::find(&symbol.name).filter(|_| symbol.indices.is_empty())
+}
+
+impl Value {
+    pub fn to_function(&self) -> Result<Function> {
+        match self {
+            Self::Function(function) => Ok(function.clone()),
+            _ => builtin_named_by(self)
+                .map(Function::Builtin)
+                .ok_or_else(|| self.expected("a function")),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! Advice for people who bring the habits of other tools.
+
+use crate::arith::Unary;
+use crate::lang::syntax::{Kind, Term};
+use crate::lang::{Error, Value, builtins};
+
+/// Functions of other tools, in lower case, and what to write for them.
+const FUNCTIONS: &[(&[&str], &str)] = &[
+    (&["arcsin"], "`asin(x)`"),
+    (&["arccos"], "`acos(x)`"),
+    (&["arctan", "arctg"], "`atan(x)`"),
+    (&["arcsinh", "arsinh"], "`asinh(x)`"),
+    (&["arccosh", "arcosh"], "`acosh(x)`"),
+    (&["arctanh", "artanh"], "`atanh(x)`"),
+    (&["tg"], "`tan(x)`"),
+    (&["ctg"], "`cot(x)`"),
+    (&["sec"], "`1/cos(x)`"),
+    (&["csc"], "`1/sin(x)`"),
+    (&["log10", "lg"], "`log(x, 10)`"),
+    (&["log2"], "`log(x, 2)`"),
+    (&["pow", "power"], "`x^y`"),
+    (&["sqr"], "`x^2`, or `sqrt(x)` for the root"),
+    (&["cbrt"], "`sign(x)*abs(x)^(1/3)`"),
+    (&["sgn"], "`sign(x)`"),
+    (&["ceiling"], "`ceil(x)`"),
+    (&["infsup", "interval", "intval"], "`[a, b]`"),
+    (&["midrad"], "`m ± r`"),
+    (&["sup"], "`hi(x)`"),
+    (&["diam", "width"], "`wid(x)`"),
+    (
+        &["evalf", "float", "vpa", "double", "numeric"],
+        "`enclose(x, digits = 30)`",
+    ),
+    (
+        &[
+            "fsolve",
+            "fzero",
+            "nsolve",
+            "findroot",
+            "roots",
+            "verifynlss",
+        ],
+        "`solve(f == 0, x in [a, b])`",
+    ),
+    (&["verifylss"], "`linsolve(A, b)`"),
+    (
+        &["int", "quad", "nintegrate", "integral"],
+        "`integrate(f, x in [a, b])`",
+    ),
+    (
+        &["fmincon", "nminimize", "fminsearch"],
+        "`minimize(f, x in [a, b])`",
+    ),
+    (
+        &["dsolve", "ndsolve", "ode45", "odeint"],
+        "`ode({x' == -x}, {x(0) == 1}, t in [0, 1])`",
+    ),
+    (&["derivative"], "`diff(f, x)`"),
+    (&["length", "size", "numel"], "`len(v)`"),
+    (&["eye"], "`identity(n)`"),
+    (&["dot"], "`u*v`"),
+    (&["real"], "`re(z)`"),
+    (&["imag"], "`im(z)`"),
+    (&["table"], "`{i^2 for i in 1..n}`"),
+    (&["disp", "println", "printf"], "`print(value)`"),
+    (
+        &["symbols", "syms", "var"],
+        "the name alone: without a value it is a symbol",
+    ),
+];
+
+fn equivalent(name: &str) -> Option<String> {
+    let lowercase = name.to_lowercase();
+    let known = FUNCTIONS
+        .iter()
+        .find(|(names, _)| names.contains(&&*lowercase));
+    let builtin = || builtins::find(&lowercase).map(|builtin| format!("`{}`", builtin.signature));
+    known
+        .map(|(_, advice)| (*advice).to_owned())
+        .or_else(builtin)
+        .map(|advice| format!("write {advice}"))
+}
+
+/// The error for calling a name that has no value.
+pub(super) fn unknown_function<'a>(name: &str, defined: impl Iterator<Item = &'a str>) -> Error {
+    let error = Error::new(format!("`{name}` is not a function"));
+    match equivalent(name) {
+        Some(advice) => error.help(advice),
+        None => {
+            let error = error.help(format!(
+                "define it as `{name}(x) = …`, or write `{name}*(…)` for a product"
+            ));
+            error.suggest(
+                name,
+                builtins::all()
+                    .map(|builtin| builtin.name())
+                    .chain(defined.collect::<Vec<_>>()),
+            )
+        }
+    }
+}
+
+/// `Sin[x]` would otherwise be an indexed symbol.
+pub(super) fn square_bracket_call(name: &str, indices: &[Term]) -> Option<Error> {
+    if name.len() < 3 {
+        return None;
+    }
+    let is_elementary = Unary::ALL
+        .iter()
+        .any(|function| function.name().eq_ignore_ascii_case(name));
+    let is_capitalised = name.starts_with(char::is_uppercase)
+        && !matches!(
+            indices,
+            [Term {
+                kind: Kind::Number(_) | Kind::Name(_),
+                ..
+            }]
+        );
+    let advice = (is_elementary || is_capitalised || name.starts_with("Arc"))
+        .then(|| equivalent(name))??;
+    Some(Error::new(format!("`{name}[…]` is no call: a call has round brackets")).help(advice))
+}
+
+/// A warning for a symbol that is another tool's constant.
+pub(super) fn foreign_constant(name: &str) -> Option<Error> {
+    let ours = match name {
+        "Pi" | "PI" => "pi",
+        "Inf" | "Infinity" | "infinity" | "oo" => "inf",
+        "True" | "TRUE" => "true",
+        "False" | "FALSE" => "false",
+        _ => return None,
+    };
+    Some(
+        Error::new(format!("`{name}` has no value, so it is a symbol"))
+            .help(format!("the constant is `{ours}`")),
+    )
+}
+
+/// The error for `value.name` where `value` is no record.
+pub(super) fn no_fields(value: &Value, name: &str) -> Error {
+    let error = value.expected(&format!("a record before `.{name}`"));
+    let owner = value
+        .as_symbol()
+        .map(|symbol| symbol.to_string())
+        .unwrap_or_default();
+    if [
+        "np", "numpy", "math", "Math", "sp", "sympy", "scipy", "mp", "mpmath", "iv",
+    ]
+    .contains(&&*owner)
+    {
+        return error.help(format!(
+            "no prefix is needed: {}",
+            equivalent(name).unwrap_or(format!("write `{name}`"))
+        ));
+    }
+    match equivalent(if name == "T" { "transpose" } else { name }) {
+        Some(advice) if owner.is_empty() => error.help(advice),
+        _ => error,
+    }
+}

@@ -1,0 +1,199 @@
+//! What a name means where it stands.
+//!
+//! A name is looked up among the running function's own variables, then among the names that a
+//! domain binds for the call in progress, then in what the function captured, then among the
+//! global variables, and last among the constants.
+
+use super::Closure;
+use crate::algebra::Expr;
+use crate::arith::Unary;
+use crate::lang::Value;
+use crate::lang::syntax::Name;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+pub(crate) const CONSTANTS: &[&str] = &["pi", "e", "inf", "I"];
+
+#[derive(Default)]
+pub(crate) struct Scope {
+    globals: FxHashMap<Name, Value>,
+    /// The variables of all running functions, loops and comprehensions, innermost last.
+    locals: Vec<(Name, Value)>,
+    /// The slots of `locals` that every function sees.
+    bound: Vec<usize>,
+    frame: Frame,
+    /// The arguments of a call with domains are being evaluated.
+    pub(super) in_problem: bool,
+    /// Evaluation steps inside one another.
+    pub(super) depth: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Frame {
+    /// The first slot of the running function.
+    base: usize,
+    closure: Option<Rc<Closure>>,
+    calls: usize,
+}
+
+fn constant(name: &str) -> Option<Value> {
+    Some(match name {
+        "pi" => Expr::pi().into(),
+        "e" => Expr::from(1).apply(Unary::Exp).into(),
+        "inf" => Value::Infinity { negative: false },
+        "I" => Value::complex(0, 1),
+        _ => return None,
+    })
+}
+
+impl Scope {
+    pub fn get(&self, name: &str) -> Option<Value> {
+        self.meanings(name)
+            .next()
+            .cloned()
+            .or_else(|| constant(name))
+    }
+
+    /// Every value of `name`, the one that hides the others first.
+    pub(super) fn meanings<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Value> {
+        let own = self.locals[self.frame.base..].iter().rev();
+        let bound = self.bound.iter().rev().map(|&slot| &self.locals[slot]);
+        let near = own
+            .chain(bound)
+            .filter(move |local| &*local.0 == name)
+            .map(|local| &local.1);
+        let captured = self
+            .frame
+            .closure
+            .iter()
+            .filter_map(move |closure| closure.captured(name));
+        near.chain(captured)
+            .chain(std::iter::once(()).filter_map(move |()| self.globals.get(name)))
+    }
+
+    /// The variable that an assignment to `name` changes, if there is one.
+    pub(super) fn variable(&mut self, name: &str) -> Option<&mut Value> {
+        let own = self.locals[self.frame.base..]
+            .iter_mut()
+            .rfind(|local| &*local.0 == name);
+        match own {
+            Some(local) => Some(&mut local.1),
+            None if self.frame.closure.is_some() => None,
+            None => self.globals.get_mut(name),
+        }
+    }
+
+    /// Inside a function a new variable is the function's own.
+    pub(super) fn assign(&mut self, name: &Name, value: Value) {
+        if let Some(variable) = self.variable(name) {
+            *variable = value;
+        } else if self.in_function() {
+            self.push(name.clone(), value);
+        } else {
+            self.set_global(name.clone(), value);
+        }
+    }
+
+    pub fn set_global(&mut self, name: Name, value: Value) {
+        self.globals.insert(name, value);
+    }
+
+    pub fn retain_globals(&mut self, keep: impl Fn(&str) -> bool) {
+        self.globals.retain(|name, _| keep(name));
+    }
+
+    pub fn globals(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.globals.iter().map(|(name, value)| (&**name, value))
+    }
+
+    pub(super) fn push(&mut self, name: Name, value: Value) -> usize {
+        self.locals.push((name, value));
+        self.locals.len() - 1
+    }
+
+    pub(super) fn set_slot(&mut self, slot: usize, value: Value) {
+        self.locals[slot].1 = value;
+    }
+
+    pub(super) fn remove_slot(&mut self, slot: usize) {
+        self.locals.remove(slot);
+    }
+
+    /// What a function that is defined here takes with it.
+    pub(super) fn capture(&self) -> (Vec<Name>, Vec<Value>) {
+        let inherited = self
+            .frame
+            .closure
+            .iter()
+            .flat_map(|closure| closure.captures());
+        let own = self.locals[self.frame.base..].iter().cloned();
+        let mut seen = rustc_hash::FxHashSet::default();
+        own.rev()
+            .chain(inherited)
+            .filter(|(name, _)| seen.insert(name.clone()))
+            .unzip()
+    }
+
+    pub(super) fn in_function(&self) -> bool {
+        self.frame.closure.is_some()
+    }
+
+    pub(super) fn running(&self) -> Option<&Rc<Closure>> {
+        self.frame.closure.as_ref()
+    }
+
+    pub(super) fn calls(&self) -> usize {
+        self.frame.calls
+    }
+
+    /// Begins the frame of `closure`, or of a module if there is none, and gives the caller's.
+    pub(super) fn enter(&mut self, closure: Option<Rc<Closure>>) -> Frame {
+        let frame = Frame {
+            base: self.locals.len(),
+            closure,
+            calls: self.frame.calls + 1,
+        };
+        std::mem::replace(&mut self.frame, frame)
+    }
+
+    pub(super) fn leave(&mut self, caller: Frame) {
+        self.release(self.frame.base);
+        self.frame = caller;
+    }
+
+    /// The next free slot, to [`Self::release`] down to.
+    pub(super) fn mark(&self) -> usize {
+        self.locals.len()
+    }
+
+    pub(super) fn release(&mut self, mark: usize) {
+        self.locals.truncate(mark);
+        while self.bound.pop_if(|slot| *slot >= mark).is_some() {}
+    }
+
+    /// Makes `name` a symbol for everything that is evaluated until its slot is released.
+    pub(super) fn bind(&mut self, name: &str) {
+        let symbol = Expr::symbol(name);
+        if self
+            .get(name)
+            .is_some_and(|value| value.as_symbol() != Some(symbol))
+        {
+            let slot = self.push(name.into(), Value::Expr(symbol));
+            self.bound.push(slot);
+        }
+    }
+
+    /// Suspends the binding of `name` that was made since `mark`, and gives its slot.
+    pub(super) fn hide(&mut self, name: &str, mark: usize) -> Option<usize> {
+        let slot = *self
+            .bound
+            .iter()
+            .rfind(|&&slot| slot >= mark && &*self.locals[slot].0 == name)?;
+        self.locals[slot].0 = Name::default();
+        Some(slot)
+    }
+
+    pub(super) fn reveal(&mut self, slot: usize, name: &Name) {
+        self.locals[slot].0 = name.clone();
+    }
+}

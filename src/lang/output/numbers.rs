@@ -1,0 +1,190 @@
+//! Numbers and intervals as text. An interval is always rounded outward.
+
+use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Scalar, exact};
+use crate::formats::decimal::{Digits, parse_rational};
+use crate::lang::Value;
+use crate::lang::value::{IntervalValue, constant};
+use rug::float::Round;
+use rug::{Float, Rational};
+
+/// An exact end that is longer than this is shown rounded.
+const LONGEST_EXACT_END: usize = 32;
+/// The digits of a binary64 interval that are left out when it is wide: they are mostly rounding.
+const NOISY_DIGITS: usize = 5;
+/// An interval whose ends agree to this many digits shows them once.
+const TIGHT_DIGITS: i64 = 5;
+
+/// A fraction, or a decimal where that is exact and shorter.
+pub(super) fn rational(number: &Rational) -> String {
+    let fraction = number.to_string();
+    let is_short = exact::size(number) < 4096;
+    let decimal = is_short
+        .then(|| Digits::exact(number))
+        .flatten()
+        .map(|digits| digits.trimmed().to_string());
+    let advantage = if number.is_integer() { 20 } else { 0 };
+    decimal
+        .filter(|decimal| decimal.len() + advantage < fraction.len())
+        .unwrap_or(fraction)
+}
+
+/// Twelve digits of a constant that does not show them itself.
+pub(crate) fn approximation(value: &Value) -> Option<String> {
+    const DIGITS: usize = 12;
+    let digits = |end: &Float| {
+        Digits::rounded(end, DIGITS, Round::Nearest)
+            .trimmed()
+            .to_string()
+    };
+    match value {
+        Value::Number(number) if rational(number).len() > 3 && rational(number).contains('/') => {
+            Some(digits(&Float::with_val(DOUBLE_BITS, &**number)))
+        }
+        Value::Expr(expr) if !expr.has_symbols() && !expr.has_uncertainty() => {
+            let agree = |value: &BigInterval| {
+                value.is_bounded() && digits(value.floats().0) == digits(value.floats().1)
+            };
+            Some(digits(
+                constant::refine(*expr, DOUBLE_BITS, agree)
+                    .ok()?
+                    .ok()?
+                    .floats()
+                    .0,
+            ))
+        }
+        _ => None,
+    }
+}
+
+fn float_end(end: &Float, count: usize, round: Round) -> String {
+    match end.is_finite() {
+        true => Digits::rounded(end, count, round).trimmed().to_string(),
+        false => if end.is_sign_negative() {
+            "-inf"
+        } else {
+            "inf"
+        }
+        .to_owned(),
+    }
+}
+
+fn float_ends(interval: &BigInterval, count: usize) -> [String; 2] {
+    let (lo, hi) = interval.floats();
+    [
+        float_end(lo, count, Round::Down),
+        float_end(hi, count, Round::Up),
+    ]
+}
+
+fn exact_ends(interval: &IntervalValue, show: impl Fn(&Rational) -> String) -> Option<[String; 2]> {
+    let [lo, hi] = interval.rational_ends().ok()?;
+    Some([
+        lo.as_ref().map_or("-inf".into(), &show),
+        hi.as_ref().map_or("inf".into(), &show),
+    ])
+}
+
+/// The interval with float ends, and how many digits they deserve; `None` if it is empty.
+fn as_floats(interval: &IntervalValue) -> Option<(BigInterval, usize)> {
+    let bits = match interval {
+        IntervalValue::Double(_) => DOUBLE_BITS,
+        IntervalValue::Float(interval) => interval
+            .bits()
+            .max(interval.floats().0.prec())
+            .max(interval.floats().1.prec()),
+        IntervalValue::Constants { bits, .. } => *bits,
+        IntervalValue::Exact(_) => {
+            let ends = interval.rational_ends().ok()?;
+            ends.iter().flatten().map(exact::size).max().unwrap_or(0) as u32 + DOUBLE_BITS
+        }
+    };
+    Some((interval.float(bits), Digits::needed_for(bits))).filter(|(floats, _)| !floats.is_empty())
+}
+
+/// Both ends with all their precision; `None` if the interval is empty.
+pub(super) fn lossless_ends(interval: &IntervalValue) -> Option<[String; 2]> {
+    if interval.is_exact() {
+        return exact_ends(interval, Rational::to_string);
+    }
+    as_floats(interval).map(|(floats, count)| float_ends(&floats, count))
+}
+
+pub(super) fn interval(interval: &IntervalValue) -> String {
+    let brackets = |[lo, hi]: [String; 2]| format!("[{lo}, {hi}]");
+    if let IntervalValue::Constants { ends: [lo, hi], .. } = interval {
+        return brackets([
+            lo.map_or("-inf".into(), |lo| lo.to_string()),
+            hi.map_or("inf".into(), |hi| hi.to_string()),
+        ]);
+    }
+    let prefer_decimal = |end: &Rational| match Digits::exact(end) {
+        Some(digits) if digits.digits.len() <= 8 => digits.trimmed().to_string(),
+        _ => rational(end),
+    };
+    let exact = interval
+        .is_exact()
+        .then(|| exact_ends(interval, prefer_decimal))
+        .flatten();
+    if let Some(ends) = exact.filter(|ends| ends.iter().all(|end| end.len() <= LONGEST_EXACT_END)) {
+        return brackets(ends);
+    }
+    let Some((floats, count)) = as_floats(interval) else {
+        return "empty()".to_owned();
+    };
+    let wide = if floats.is_point() {
+        count
+    } else {
+        Digits::needed_for(DOUBLE_BITS) - NOISY_DIGITS
+    };
+    tight(&floats).unwrap_or_else(|| brackets(float_ends(&floats, wide)))
+}
+
+/// `1.41421356237309[49, 52]`, or `1 ± 2e-16` where a carry leaves the ends no digits in common.
+fn tight(interval: &BigInterval) -> Option<String> {
+    let (lo, hi) = interval.floats();
+    if !interval.is_bounded() || interval.is_point() {
+        return None;
+    }
+    let magnitude = |value: &Float| Digits::rounded(value, 2, Round::Zero).exponent;
+    let width = Float::with_val_round(DOUBLE_BITS, hi - lo, Round::Up).0;
+    if interval.contains_zero() {
+        return (magnitude(&width) < -2 * TIGHT_DIGITS).then(|| {
+            let [lo, hi] = float_ends(interval, 2);
+            format!("[{lo}, {hi}]")
+        });
+    }
+    let agreeing = magnitude(hi) - magnitude(&width);
+    if agreeing < TIGHT_DIGITS {
+        return None;
+    }
+    let count = agreeing as usize + 2;
+    shared_digits(
+        &Digits::rounded(lo, count, Round::Down),
+        &Digits::rounded(hi, count, Round::Up),
+    )
+    .or_else(|| around_centre(interval, count))
+}
+
+fn shared_digits(lo: &Digits, hi: &Digits) -> Option<String> {
+    let ((lo, suffix), (hi, other_suffix)) = (lo.layout(), hi.layout());
+    let shared = lo
+        .bytes()
+        .zip(hi.bytes())
+        .take_while(|(a, b)| a == b)
+        .count();
+    let (head, lo_tail, hi_tail) = (&lo[..shared], &lo[shared..], &hi[shared..]);
+    let fits = suffix == other_suffix && head.contains('.') && (1..=4).contains(&lo_tail.len());
+    fits.then(|| format!("{head}[{lo_tail}, {hi_tail}]{suffix}"))
+}
+
+fn around_centre(interval: &BigInterval, count: usize) -> Option<String> {
+    let (lo, hi) = interval.to_ends();
+    let (lo, hi) = (lo?, hi?);
+    let centre = Digits::rounded(interval.center().floats().0, count - 2, Round::Nearest)
+        .trimmed()
+        .to_string();
+    let exact = parse_rational(&centre)?;
+    let radius = (hi - &exact).max(exact - lo);
+    let radius = Float::with_val_round(DOUBLE_BITS, radius, Round::Up).0;
+    Some(format!("{centre} ± {}", float_end(&radius, 2, Round::Up)))
+}

@@ -1,0 +1,235 @@
+//! Values as people read them.
+
+use super::{numbers, separated, whole, written};
+use crate::algebra::Expr;
+use crate::lang::syntax::Connective;
+use crate::lang::value::{Complex, Formula, Function, Quantifier};
+use crate::lang::{Record, Result, Value};
+use std::fmt::{self, Write};
+
+const LINE_WIDTH: usize = 100;
+/// A record shows this many entries of a long list.
+const ENTRIES_IN_RECORD: usize = 8;
+
+/// The value on one line.
+pub(crate) fn inline(value: &Value) -> Result<String> {
+    whole(|out| write(out, value))
+}
+
+/// The start of the value, for a message.
+pub(crate) fn brief(value: &Value) -> String {
+    cut(value, 60)
+}
+
+fn cut(value: &Value, limit: usize) -> String {
+    match written(limit, |out| write(out, value)) {
+        (text, true) => text,
+        (text, false) => text + "…",
+    }
+}
+
+/// A box or a point with its variables, for a summary: `x = 0.5, y in [1, 2]`. If that is long,
+/// each has a line that begins with `indent`.
+pub(crate) fn named(variables: &[Value], values: &[Value], indent: &str) -> String {
+    let part = |(variable, value): (&Value, &Value)| {
+        let shown = cut(value, crate::lang::limits::TEXT_LENGTH);
+        format!(
+            "{} {} {shown}",
+            brief(variable),
+            if shown.starts_with('[') { "in" } else { "=" }
+        )
+    };
+    let parts: Vec<String> = variables.iter().zip(values).map(part).collect();
+    let line = parts.join(", ");
+    if indent.len() + line.len() <= LINE_WIDTH {
+        line
+    } else {
+        parts.join(&format!("\n{indent}"))
+    }
+}
+
+/// The value as a result is shown: over several lines where one is too short.
+pub(crate) fn display(value: &Value) -> Result<String> {
+    whole(|out| match value {
+        Value::Record(record) => match record.summary() {
+            Some(summary) => out.write_str(summary.trim_end()),
+            None => fields(out, record),
+        },
+        _ => laid_out(out, value, 0, usize::MAX),
+    })
+}
+
+fn fields(out: &mut dyn Write, record: &Record) -> fmt::Result {
+    let Some(width) = record
+        .fields()
+        .map(|(name, _)| name.chars().count() + 2)
+        .max()
+    else {
+        return out.write_str("record()");
+    };
+    separated(out, record.fields(), "\n", |out, (name, value)| {
+        write!(out, "{:width$}", format!("{name}:"))?;
+        laid_out(out, value, width, ENTRIES_IN_RECORD)
+    })
+}
+
+/// Writes `value` from `column` on, with at most `most` entries of a list that is long.
+fn laid_out(out: &mut dyn Write, value: &Value, column: usize, most: usize) -> fmt::Result {
+    let fits = |value: &Value, room: usize| written(room, |out| write(out, value)).1;
+    let Value::List(list) = value else {
+        return write(out, value);
+    };
+    let is_matrix = list.len() > 1
+        && list
+            .iter()
+            .all(|row| matches!(row, Value::List(row) if row.len() > 1));
+    if column > LINE_WIDTH || fits(value, if is_matrix { 40 } else { LINE_WIDTH - column }) {
+        return write(out, value);
+    }
+    let is_flowing = list
+        .iter()
+        .take(most)
+        .all(|entry| !matches!(entry, Value::List(_)) && fits(entry, 20));
+    let new_line = format!(",\n{:1$}", "", column + 1);
+    let mut used = column;
+    out.write_char('{')?;
+    for (position, entry) in list.iter().enumerate().take(most) {
+        let length = if is_flowing {
+            brief(entry).len() + 2
+        } else {
+            LINE_WIDTH
+        };
+        used += length;
+        if position > 0 && used > LINE_WIDTH {
+            out.write_str(&new_line)?;
+            used = column + length;
+        } else if position > 0 {
+            out.write_str(", ")?;
+        }
+        laid_out(out, entry, column + 1, most)?;
+    }
+    if list.len() > most {
+        write!(out, "{new_line}… {} more", list.len() - most)?;
+    }
+    out.write_char('}')
+}
+
+fn write(out: &mut dyn Write, value: &Value) -> fmt::Result {
+    match value {
+        Value::Nothing => out.write_str("nothing"),
+        Value::Truth(Some(truth)) => write!(out, "{truth}"),
+        Value::Truth(None) => out.write_str("undecided"),
+        Value::Number(number) => out.write_str(&numbers::rational(number)),
+        Value::Infinity { negative } => out.write_str(if *negative { "-inf" } else { "inf" }),
+        Value::Interval(interval) => out.write_str(&numbers::interval(interval)),
+        Value::Expr(expr) => write!(out, "{expr}"),
+        Value::Complex(z) => complex(out, z),
+        Value::Text(text) => write!(
+            out,
+            "\"{}\"",
+            text.replace('\\', "\\\\")
+                .replace('"', "\\\"")
+                .replace('\n', "\\n")
+        ),
+        Value::List(list) => {
+            out.write_char('{')?;
+            separated(out, list.iter(), ", ", write)?;
+            out.write_char('}')
+        }
+        Value::Record(record) => {
+            out.write_str("record(")?;
+            separated(out, record.fields(), ", ", |out, (name, value)| {
+                write!(out, "{name} = ")?;
+                write(out, value)
+            })?;
+            out.write_char(')')
+        }
+        Value::Formula(relation) => formula(out, relation),
+        Value::Function(Function::Builtin(builtin)) => out.write_str(builtin.name()),
+        Value::Function(Function::Method(method)) => write!(out, "<{}>", method.signature),
+        Value::Function(Function::Closure(closure)) => {
+            let parameters: Vec<&str> = closure
+                .definition
+                .parameters
+                .iter()
+                .map(|parameter| &*parameter.0)
+                .collect();
+            write!(
+                out,
+                "<{}({})>",
+                closure.definition.name,
+                parameters.join(", ")
+            )
+        }
+    }
+}
+
+fn complex(out: &mut dyn Write, z: &Complex) -> fmt::Result {
+    let im = inline(&z.im).map_err(|_| fmt::Error)?;
+    let is_sum = [" + ", " - ", " ± "].iter().any(|sign| im.contains(sign));
+    let (negative, size) = im
+        .strip_prefix('-')
+        .filter(|_| !is_sum)
+        .map_or((false, &*im), |size| (true, size));
+    if !z.re.is_zero() {
+        write(out, &z.re)?;
+        out.write_str(if negative { " - " } else { " + " })?;
+    } else if negative {
+        out.write_char('-')?;
+    }
+    match size {
+        "1" => out.write_char('I'),
+        _ if is_sum => write!(out, "({size})*I"),
+        _ => write!(out, "{size}*I"),
+    }
+}
+
+fn formula(out: &mut dyn Write, relation: &Formula) -> fmt::Result {
+    let within = |out: &mut dyn Write, expr: Expr, lo: Option<Expr>, hi: Option<Expr>| {
+        write!(out, "{expr} in [")?;
+        separated(
+            out,
+            &[Value::end(lo, true), Value::end(hi, false)],
+            ", ",
+            write,
+        )?;
+        out.write_char(']')
+    };
+    match relation {
+        Formula::Compare(left, comparison, right) => separated(
+            out,
+            [left, right],
+            &format!(" {} ", comparison.sign()),
+            write,
+        ),
+        Formula::Within { expr, lo, hi } => within(out, *expr, *lo, *hi),
+        Formula::Connect(connective, parts) => separated(
+            out,
+            parts.iter(),
+            if *connective == Connective::And {
+                " and "
+            } else {
+                " or "
+            },
+            |out, part| match part {
+                Value::Formula(inner) if matches!(**inner, Formula::Connect(..)) => {
+                    out.write_char('(')?;
+                    formula(out, inner)?;
+                    out.write_char(')')
+                }
+                _ => write(out, part),
+            },
+        ),
+        Formula::Quantified(quantifier, domain, body) => {
+            out.write_str(if *quantifier == Quantifier::Forall {
+                "forall("
+            } else {
+                "exists("
+            })?;
+            within(out, domain.variable, domain.lo, domain.hi)?;
+            out.write_str(", ")?;
+            separated(out, body.iter(), " and ", write)?;
+            out.write_char(')')
+        }
+    }
+}

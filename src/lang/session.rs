@@ -1,0 +1,125 @@
+//! A session: the variables and settings that last from one input to the next.
+
+use super::eval::{Scope, Unknowns};
+use super::{Error, Result, Sources, Span, Value, syntax};
+use crate::arith::DOUBLE_BITS;
+use crate::budget::Budget;
+use crate::formats::text::Decoded;
+use rustc_hash::FxHashSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+/// Where a session's output goes.
+pub(crate) trait Host {
+    /// Shows the value of an expression statement.
+    fn display(&mut self, value: &Value) -> Result<()>;
+    /// Shows a line from `print` or `help`.
+    fn print(&mut self, text: &str) -> Result<()>;
+    fn warn(&mut self, rendered: &str);
+    /// A solver has given up on Ctrl-C, and the input may go on.
+    fn interruption_handled(&mut self);
+}
+
+/// The defaults of each solver call.
+#[derive(Clone, Default)]
+pub(crate) struct Settings {
+    /// Threads, interruption and progress.
+    pub budget: Budget,
+    pub interrupt: Arc<AtomicBool>,
+    pub timeout: Option<Duration>,
+    pub tol: Option<f64>,
+    pub audit: bool,
+}
+
+pub(crate) struct Session {
+    pub(super) settings: Settings,
+    pub(super) host: Box<dyn Host>,
+    pub(super) sources: Sources,
+    pub(super) scope: Scope,
+    pub(super) unknowns: Unknowns,
+    /// The working precision.
+    pub(super) bits: u32,
+    /// Some result was cut short.
+    pub(super) stopped: bool,
+    /// The modules that are being loaded, outermost first.
+    pub(super) loading: Vec<String>,
+    /// The folder of the script that is running, against which its paths are read.
+    pub(super) folder: PathBuf,
+    pub(super) steps: u64,
+    warned: FxHashSet<String>,
+}
+
+impl Session {
+    pub fn new(settings: Settings, host: Box<dyn Host>) -> Self {
+        Self {
+            settings,
+            host,
+            sources: Sources::default(),
+            scope: Scope::default(),
+            unknowns: Unknowns::default(),
+            bits: DOUBLE_BITS,
+            stopped: false,
+            loading: Vec::new(),
+            folder: PathBuf::new(),
+            steps: 0,
+            warned: FxHashSet::default(),
+        }
+    }
+
+    /// Runs `text`, which messages call `name`. Nothing runs unless all of it parses.
+    pub fn run(&mut self, name: Option<&str>, text: &str) -> Result<()> {
+        let source = self.sources.add(name, text);
+        let statements = syntax::parse(text, source)?;
+        self.block(&statements).map(drop)
+    }
+
+    /// Runs the script or model that was read from `path`, or from standard input if that is `-`.
+    pub fn run_file(&mut self, path: &Path, content: &Decoded) -> Result<()> {
+        let name = path.to_string_lossy();
+        if let Some(page) = content.assumed {
+            self.warn(
+                &Error::new(format!("`{name}` is not Unicode, and is read as {page}"))
+                    .help("save it as UTF-8"),
+            );
+        }
+        let folder = path.parent().map(Path::to_path_buf).unwrap_or_default();
+        let outer = std::mem::replace(&mut self.folder, folder);
+        let result = self.run(Some(&*name).filter(|&name| name != "-"), &content.text);
+        self.folder = outer;
+        result
+    }
+
+    pub fn render(&self, error: &Error) -> String {
+        self.sources.render("error", error)
+    }
+
+    /// Some result so far was cut short.
+    pub fn has_stopped(&self) -> bool {
+        self.stopped
+    }
+
+    /// The names that have values.
+    pub fn variables(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.scope.globals()
+    }
+
+    /// Shows a warning, unless the same one has been shown.
+    pub(super) fn warn(&mut self, warning: &Error) {
+        let rendered = self.sources.render("warning", warning);
+        if self.warned.insert(rendered.clone()) {
+            self.host.warn(&rendered);
+        }
+    }
+
+    /// Shows a result and keeps it as `ans`. A module shows nothing while it loads.
+    pub(super) fn display(&mut self, value: Value, span: Span) -> Result<()> {
+        if matches!(value, Value::Nothing) || !self.loading.is_empty() {
+            return Ok(());
+        }
+        self.host.display(&value).map_err(|error| error.at(span))?;
+        self.scope.set_global("ans".into(), value);
+        Ok(())
+    }
+}

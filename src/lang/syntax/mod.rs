@@ -1,0 +1,21 @@
+//! From text to a syntax tree, in two nom passes: characters to tokens, and tokens to the tree.
+
+mod expressions;
+mod input;
+mod lexer;
+mod statements;
+mod tree;
+
+pub(crate) use lexer::{KEYWORDS, Token, is_name_part, tokens_until_error};
+pub(crate) use tree::*;
+
+use super::Result;
+
+/// Parses a whole script. `source` is the number that its spans will carry.
+pub(crate) fn parse(text: &str, source: u32) -> Result<Vec<Statement>> {
+    let (tokens, error) = tokens_until_error(text, source);
+    match error {
+        Some(error) => Err(error),
+        None => statements::script(&tokens),
+    }
+}

@@ -1,0 +1,293 @@
+//! `+ - * / ^` and `±` on every kind of value.
+
+use super::{Complex, IntervalValue, Value};
+use crate::algebra::Expr;
+use crate::arith::{Binary, Unary};
+use crate::lang::syntax::{Comparison, Operator};
+use crate::lang::{Error, Result, limits};
+use rug::ops::Pow;
+use rug::{Integer, Rational};
+use std::rc::Rc;
+
+/// From this many operands on, a symbolic sum or product is built at once, not step by step.
+const MANY: usize = 8;
+
+/// Two real values, brought to one kind.
+pub(super) enum Reals {
+    Intervals(IntervalValue, IntervalValue),
+    Exprs(Expr, Expr),
+}
+
+impl Reals {
+    pub fn of(a: &Value, b: &Value, bits: u32) -> Result<Self> {
+        let has_interval = matches!(a, Value::Interval(_)) || matches!(b, Value::Interval(_));
+        Ok(if has_interval && !a.is_symbolic() && !b.is_symbolic() {
+            Self::Intervals(a.to_interval(bits)?, b.to_interval(bits)?)
+        } else {
+            Self::Exprs(a.to_expr()?, b.to_expr()?)
+        })
+    }
+}
+
+impl Value {
+    pub fn negated(&self) -> Result<Self> {
+        self.map(&mut |value| {
+            Ok(match value {
+                Self::Number(number) => Rational::from(-&**number).into(),
+                Self::Infinity { negative } => Self::Infinity {
+                    negative: !negative,
+                },
+                Self::Interval(interval) => interval.negated().into(),
+                Self::Complex(z) => Self::complex(z.re.negated()?, z.im.negated()?),
+                _ => (-value.to_expr()?).into(),
+            })
+        })
+    }
+
+    pub fn operate(&self, operator: Operator, other: &Self, bits: u32) -> Result<Self> {
+        match (self, operator, other) {
+            (Self::List(a), Operator::Multiply, Self::List(b)) => a.product(b, bits),
+            (_, Operator::Divide, Self::List(_)) => Err(Error::new("a list cannot be a divisor")
+                .help(
+                    "write `linsolve(A, b)` or `inverse(A)`, or `{1/a for a in v}` for each entry",
+                )),
+            (Self::List(_), ..) | (.., Self::List(_)) => {
+                self.zip(other, &mut |a, b| a.operate(operator, b, bits))
+            }
+            (Self::Text(a), Operator::Add, Self::Text(b)) => {
+                Self::from(format!("{a}{b}")).within_limits()
+            }
+            (_, Operator::PlusMinus, _) => self.plus_minus(other, bits),
+            (Self::Number(a), _, Self::Number(b)) => rationals(a, operator, b),
+            (Self::Complex(_), ..) | (.., Self::Complex(_)) => {
+                Complex::of(self).operate(operator, &Complex::of(other), bits)
+            }
+            (Self::Infinity { .. }, ..) | (.., Self::Infinity { .. }) => {
+                self.with_infinity(operator, other)
+            }
+            _ => match Reals::of(self, other, bits)? {
+                Reals::Intervals(a, b) => Ok(a.operate(operator, &b, bits).into()),
+                Reals::Exprs(_, b) if operator == Operator::Divide && b.is_zero() => {
+                    Err(division_by_zero())
+                }
+                Reals::Exprs(a, b) => Self::settled(
+                    match operator {
+                        Operator::Multiply => a * b,
+                        Operator::Divide => a / b,
+                        Operator::Subtract => a - b,
+                        _ => a + b,
+                    },
+                    bits,
+                ),
+            },
+        }
+    }
+
+    fn plus_minus(&self, radius: &Self, bits: u32) -> Result<Self> {
+        if radius.is_symbolic()
+            || !matches!(
+                radius.compare(Comparison::Below, &0.into(), bits)?,
+                Self::Truth(Some(false) | None)
+            )
+        {
+            return Err(radius.expected("a number that is at least 0 after `±`"));
+        }
+        let end = |operator| self.operate(operator, radius, bits);
+        match (self, radius) {
+            (
+                Self::Number(_) | Self::Expr(_),
+                Self::Number(_) | Self::Expr(_) | Self::Infinity { .. },
+            ) if !self.is_symbolic() => {
+                Ok(
+                    IntervalValue::between(&end(Operator::Subtract)?, &end(Operator::Add)?, bits)?
+                        .into(),
+                )
+            }
+            _ => self.operate(
+                Operator::Add,
+                &IntervalValue::between(&radius.negated()?, radius, bits)?.into(),
+                bits,
+            ),
+        }
+    }
+
+    /// The few cases with a plain answer, which the ends of intervals need.
+    fn with_infinity(&self, operator: Operator, other: &Self) -> Result<Self> {
+        use Operator::{Add, Divide, Multiply, Subtract};
+        match (self, operator, other) {
+            (_, Subtract, _) => self.with_infinity(Add, &other.negated()?),
+            (Self::Number(_) | Self::Expr(_), Add | Multiply, Self::Infinity { .. }) => {
+                other.with_infinity(operator, self)
+            }
+            (Self::Number(_), Divide, _) => Ok(0.into()),
+            (_, Add, Self::Number(_) | Self::Expr(_))
+                if !other.is_symbolic() && matches!(self, Self::Infinity { .. }) =>
+            {
+                Ok(self.clone())
+            }
+            (Self::Infinity { negative }, Add, Self::Infinity { negative: same })
+                if negative == same =>
+            {
+                Ok(self.clone())
+            }
+            (Self::Infinity { negative }, Multiply | Divide, Self::Number(factor))
+                if !factor.is_zero() =>
+            {
+                Ok(Self::Infinity {
+                    negative: *negative != factor.is_negative(),
+                })
+            }
+            _ => Err(Error::new("this arithmetic with `inf` has no value")
+                .help("`inf` serves as an end of an interval: `[0, inf]`")),
+        }
+    }
+
+    pub fn power(&self, exponent: &Self, bits: u32) -> Result<Self> {
+        let Some(whole) = exponent.as_rational().filter(|number| number.is_integer()) else {
+            return match (self, exponent) {
+                (Self::List(_), _) => {
+                    Err(exponent.expected("a whole number as the exponent of a matrix"))
+                }
+                (_, Self::Complex(_)) => exponent
+                    .operate(Operator::Multiply, &self.unary(Unary::Log, bits)?, bits)?
+                    .unary(Unary::Exp, bits),
+                _ => self.binary(Binary::Pow, exponent, bits),
+            };
+        };
+        let whole = whole.numer();
+        let small = || {
+            whole.to_i32().ok_or_else(|| {
+                limits::exceeded("this exponent is too large", i32::MAX, "for such a base")
+            })
+        };
+        match self {
+            Self::Number(base) if matches!(exponent, Self::Number(_)) => {
+                rational_power(base, whole)
+            }
+            Self::Number(_) | Self::Interval(_) => {
+                Ok(self.to_interval(bits)?.powi(small()?, bits).into())
+            }
+            Self::List(_) if whole.is_negative() => {
+                Err(Error::new("a matrix has no negative powers").help("write `inverse(A)`"))
+            }
+            Self::List(matrix) => {
+                self.by_squaring(matrix.identity_like()?, small()?.unsigned_abs(), bits)
+            }
+            Self::Complex(_) => {
+                let power = self.by_squaring(1.into(), small()?.unsigned_abs(), bits)?;
+                if whole.is_negative() {
+                    Self::from(1).operate(Operator::Divide, &power, bits)
+                } else {
+                    Ok(power)
+                }
+            }
+            _ => Self::settled(self.to_expr()?.pow(Expr::rational(whole)), bits),
+        }
+    }
+
+    fn by_squaring(&self, one: Self, exponent: u32, bits: u32) -> Result<Self> {
+        if exponent <= 1 {
+            return Ok(if exponent == 0 { one } else { self.clone() });
+        }
+        let half = self.by_squaring(one, exponent / 2, bits)?;
+        let square = half.operate(Operator::Multiply, &half, bits)?;
+        if exponent % 2 == 1 {
+            square.operate(Operator::Multiply, self, bits)
+        } else {
+            Ok(square)
+        }
+    }
+
+    pub fn sum(terms: &[Self], bits: u32) -> Result<Self> {
+        match many_exprs(terms) {
+            Some(terms) => Self::settled(Expr::sum(terms), bits),
+            None => fold(terms, Operator::Add, 0, bits),
+        }
+    }
+
+    pub fn product(factors: &[Self], bits: u32) -> Result<Self> {
+        match many_exprs(factors) {
+            Some(factors) => Self::settled(Expr::product(factors), bits),
+            None => fold(factors, Operator::Multiply, 1, bits),
+        }
+    }
+}
+
+fn many_exprs(values: &[Value]) -> Option<Vec<Expr>> {
+    let is_worthwhile = values
+        .iter()
+        .filter(|value| matches!(value, Value::Expr(_)))
+        .count()
+        >= MANY;
+    let is_exact = |value: &Value| matches!(value, Value::Number(_) | Value::Expr(_));
+    (is_worthwhile && values.iter().all(is_exact)).then(|| {
+        values
+            .iter()
+            .filter_map(|value| value.to_expr().ok())
+            .collect()
+    })
+}
+
+/// Combines by halves: exact operands then meet at like sizes, which is far faster.
+fn fold(values: &[Value], operator: Operator, neutral: i32, bits: u32) -> Result<Value> {
+    match values {
+        [] => Ok(neutral.into()),
+        [first, rest @ ..] if rest.len() < MANY => {
+            rest.iter().try_fold(first.clone(), |total, value| {
+                total.operate(operator, value, bits)
+            })
+        }
+        _ => {
+            let (left, right) = values.split_at(values.len() / 2);
+            fold(left, operator, neutral, bits)?.operate(
+                operator,
+                &fold(right, operator, neutral, bits)?,
+                bits,
+            )
+        }
+    }
+}
+
+fn division_by_zero() -> Error {
+    Error::new("division by zero").help("guard it with `piecewise(b == 0, c, a/b)`")
+}
+
+fn longest_part(number: &Rational) -> u64 {
+    number
+        .numer()
+        .significant_bits()
+        .max(number.denom().significant_bits())
+        .into()
+}
+
+pub(super) fn check_size(number: &Rational) -> Result<()> {
+    limits::check_number_bits(longest_part(number))
+}
+
+fn rationals(a: &Rational, operator: Operator, b: &Rational) -> Result<Value> {
+    let result: Rational = match operator {
+        Operator::Multiply => (a * b).into(),
+        Operator::Divide if b.is_zero() => return Err(division_by_zero()),
+        Operator::Divide => (a / b).into(),
+        Operator::Subtract => (a - b).into(),
+        _ => (a + b).into(),
+    };
+    check_size(&result)?;
+    Ok(Value::Number(Rc::new(result)))
+}
+
+fn rational_power(base: &Rational, exponent: &Integer) -> Result<Value> {
+    if base.is_zero() && exponent.is_negative() {
+        return Err(division_by_zero());
+    }
+    let growth = longest_part(base) - 1;
+    // For 0, 1 and -1 only the exponent's parity matters, and whether it is zero.
+    let small = match growth {
+        0 if !exponent.is_zero() => 2 - i32::from(exponent.is_odd()),
+        _ => exponent.to_i32().unwrap_or(i32::MAX),
+    };
+    limits::check_number_bits(growth * u64::from(small.unsigned_abs()))?;
+    let power = Rational::from(base.pow(small));
+    check_size(&power)?;
+    Ok(power.into())
+}

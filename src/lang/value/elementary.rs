@@ -1,0 +1,56 @@
+//! The elementary functions on every kind of value.
+
+use super::arithmetic::Reals;
+use super::{Value, constant};
+use crate::arith::{Binary, Enclosure, Scalar, Unary};
+use crate::lang::Result;
+use crate::lang::syntax::Comparison;
+
+impl Value {
+    pub fn unary(&self, function: Unary, bits: u32) -> Result<Self> {
+        let is_step = matches!(function, Unary::Floor | Unary::Ceil | Unary::Sign);
+        self.map(&mut |value| match (value, function) {
+            (Self::Number(number), Unary::Abs) => Ok((**number).clone().abs().into()),
+            (Self::Number(number), Unary::Floor) => Ok((**number).clone().floor().into()),
+            (Self::Interval(interval), _) => Ok(interval.unary(function, bits).into()),
+            (Self::Complex(z), _) => z.unary(function, bits),
+            (Self::Infinity { .. }, Unary::Abs) => Ok(Self::Infinity { negative: false }),
+            (Self::Expr(expr), _) if is_step && !expr.has_symbols() => {
+                let step = constant::refine(*expr, bits, |value| value.unary(function).is_point())?;
+                match step
+                    .ok()
+                    .and_then(|value| value.unary(function).to_ends().0)
+                {
+                    Some(step) => Ok(step.into()),
+                    None => Self::settled(expr.apply(function), bits),
+                }
+            }
+            _ => Self::settled(value.to_expr()?.apply(function), bits),
+        })
+    }
+
+    pub fn binary(&self, function: Binary, other: &Self, bits: u32) -> Result<Self> {
+        let is_plain = |value: &Self| matches!(value, Self::Number(_) | Self::Infinity { .. });
+        let is_infinite = |value: &Self| matches!(value, Self::Infinity { .. });
+        self.zip(other, &mut |a, b| match function {
+            Binary::Min | Binary::Max
+                if (is_plain(a) && is_plain(b)) || is_infinite(a) || is_infinite(b) =>
+            {
+                let ascending = matches!(
+                    a.compare(Comparison::AtMost, b, bits)?,
+                    Self::Truth(Some(true))
+                );
+                Ok(if ascending == (function == Binary::Min) {
+                    a
+                } else {
+                    b
+                }
+                .clone())
+            }
+            _ => match Reals::of(a, b, bits)? {
+                Reals::Intervals(a, b) => Ok(a.binary(function, &b, bits).into()),
+                Reals::Exprs(a, b) => Self::settled(a.apply_binary(function, b), bits),
+            },
+        })
+    }
+}

@@ -1,0 +1,239 @@
+//! Relations that depend on symbols, and the logic that joins them.
+
+use super::{List, Value};
+use crate::algebra::{Constraint, Domain, Expr, Relation};
+use crate::lang::syntax::{Comparison, Connective};
+use crate::lang::{Error, Result, output};
+
+#[derive(Clone)]
+pub(crate) enum Formula {
+    /// The sides are kept as values, so that `{x = [1, 2]}` can serve as an assignment.
+    Compare(Value, Comparison, Value),
+    /// `expr in [lo, hi]`, with exact ends; `None` is infinite.
+    Within {
+        expr: Expr,
+        lo: Option<Expr>,
+        hi: Option<Expr>,
+    },
+    /// Each part is a formula, or `undecided`.
+    Connect(Connective, List),
+    /// The body is a list of relations that must all hold.
+    Quantified(Quantifier, Domain, List),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantifier {
+    Forall,
+    Exists,
+}
+
+impl Formula {
+    pub(super) fn parts(&self) -> Option<&List> {
+        match self {
+            Self::Connect(_, parts) | Self::Quantified(.., parts) => Some(parts),
+            _ => None,
+        }
+    }
+
+    /// The constraints of a comparison or of `expr in [a, b]`.
+    pub fn constraints(&self) -> Result<Vec<Constraint>> {
+        let unsupported = |what: &str, help: &str| {
+            Err(Error::new(format!("{what} cannot be used here")).help(help))
+        };
+        match self {
+            Self::Compare(left, comparison, right) => {
+                let (left, right) = (left.to_expr()?, right.to_expr()?);
+                Ok(vec![match comparison {
+                    Comparison::Equal => left.equals(right),
+                    Comparison::NotEqual => (left - right).apply(crate::arith::Unary::Abs).above(0),
+                    Comparison::Below => left.below(right),
+                    Comparison::AtMost => left.at_most(right),
+                    Comparison::Above => left.above(right),
+                    Comparison::AtLeast => left.at_least(right),
+                }])
+            }
+            Self::Within {
+                expr,
+                lo: Some(lo),
+                hi: Some(hi),
+            } if lo == hi => Ok(vec![expr.equals(*lo)]),
+            // Without ends it still demands that the expression be defined.
+            Self::Within {
+                expr,
+                lo: None,
+                hi: None,
+            } => Ok(vec![Expr::from(-1).where_defined(*expr).at_most(0)]),
+            Self::Within { expr, lo, hi } => Ok(lo
+                .map(|lo| expr.at_least(lo))
+                .into_iter()
+                .chain(hi.map(|hi| expr.at_most(hi)))
+                .collect()),
+            Self::Connect(..) => unsupported(
+                "`or`",
+                "solve each case apart, or write `min(a, b) <= 0` for `a <= 0 or b <= 0`",
+            ),
+            Self::Quantified(..) => unsupported("`forall` and `exists`", "`pave` takes them"),
+        }
+    }
+
+    /// The domain that this is, if it has the form `x in [a, b]` with constant ends.
+    pub fn as_domain(&self) -> Option<Domain> {
+        match *self {
+            Self::Within { expr, lo, hi }
+                if expr.as_symbol().is_some()
+                    && !lo.iter().chain(&hi).any(|end| end.has_symbols()) =>
+            {
+                Some(Domain::with_ends(expr, lo, hi))
+            }
+            _ => None,
+        }
+    }
+
+    /// The two sides, if this has the form `x = value`.
+    pub fn as_assignment(&self) -> Option<(Expr, &Value)> {
+        match self {
+            Self::Compare(left, Comparison::Equal, right) => Some((left.as_symbol()?, right)),
+            _ => None,
+        }
+    }
+
+    fn negated(&self) -> Result<Value> {
+        let negate_all = |parts: &List| parts.iter().map(Value::not).collect::<Result<Vec<_>>>();
+        Ok(match self {
+            Self::Compare(left, comparison, right) => {
+                Self::Compare(left.clone(), comparison.negated(), right.clone()).into()
+            }
+            Self::Within { expr, lo, hi } => {
+                let beyond = |end: &Option<Expr>, side| {
+                    end.map(|end| Self::Compare((*expr).into(), side, end.into()).into())
+                };
+                let sides: Vec<Value> = beyond(lo, Comparison::Below)
+                    .into_iter()
+                    .chain(beyond(hi, Comparison::Above))
+                    .collect();
+                Value::connect(Connective::Or, &sides)?
+            }
+            Self::Connect(Connective::And, parts) => {
+                Value::connect(Connective::Or, &negate_all(parts)?)?
+            }
+            Self::Connect(Connective::Or, parts) => {
+                Value::connect(Connective::And, &negate_all(parts)?)?
+            }
+            Self::Quantified(quantifier, domain, body) => {
+                let other = if *quantifier == Quantifier::Forall {
+                    Quantifier::Exists
+                } else {
+                    Quantifier::Forall
+                };
+                Self::Quantified(
+                    other,
+                    *domain,
+                    List::new(vec![Value::connect(Connective::Or, &negate_all(body)?)?]),
+                )
+                .into()
+            }
+        })
+    }
+
+    /// The expression that is `yes` where this holds, and `no` where it fails.
+    pub fn choose(&self, yes: Expr, no: Expr) -> Result<Expr> {
+        let branch = |part: &Value, yes, no| match part {
+            Value::Formula(formula) => formula.choose(yes, no),
+            _ => Ok(either(yes, no)),
+        };
+        match self {
+            Self::Connect(Connective::And, parts) => parts
+                .iter()
+                .rev()
+                .try_fold(yes, |yes, part| branch(part, yes, no)),
+            Self::Connect(Connective::Or, parts) => parts
+                .iter()
+                .rev()
+                .try_fold(no, |no, part| branch(part, yes, no)),
+            _ => Ok(self.constraints()?.iter().fold(yes, |yes, constraint| {
+                match constraint.relation {
+                    Relation::AtMost => constraint.expr.choose(yes, no),
+                    Relation::Below => (-constraint.expr).choose(no, yes),
+                    Relation::Equal => constraint
+                        .expr
+                        .apply(crate::arith::Unary::Abs)
+                        .choose(yes, no),
+                }
+            })),
+        }
+    }
+}
+
+/// One of two expressions, and it is not known which.
+fn either(a: Expr, b: Expr) -> Expr {
+    Expr::uncertain(Some((-1).into()), Some(1.into())).choose(a, b)
+}
+
+impl Value {
+    /// Kleene's `and` or `or` of truth values and formulas. A list stands for `and` of its entries.
+    pub fn connect(connective: Connective, parts: &[Self]) -> Result<Self> {
+        let decisive = connective == Connective::Or;
+        let mut open = Vec::new();
+        let mut is_undecided = false;
+        for part in parts {
+            let part = match part {
+                Self::List(entries) => Self::connect(Connective::And, entries)?,
+                _ => part.clone(),
+            };
+            match &part {
+                Self::Truth(Some(truth)) if *truth == decisive => return Ok(part),
+                Self::Truth(truth) => is_undecided |= truth.is_none(),
+                Self::Formula(formula) => match &**formula {
+                    Formula::Connect(inner, parts) if *inner == connective => {
+                        open.extend(parts.iter().cloned())
+                    }
+                    _ => open.push(part.clone()),
+                },
+                _ => return Err(part.expected("a condition")),
+            }
+        }
+        open.extend(is_undecided.then_some(Self::Truth(None)));
+        match open.len() {
+            0 => Ok((!decisive).into()),
+            1 => Ok(open.remove(0)),
+            _ => Self::from(Formula::Connect(connective, List::new(open))).within_limits(),
+        }
+    }
+
+    pub fn not(&self) -> Result<Self> {
+        match self {
+            Self::Truth(truth) => Ok(truth.map(|truth| !truth).into()),
+            Self::Formula(formula) => formula.negated(),
+            Self::List(entries) => Self::connect(Connective::And, entries)?.not(),
+            _ => Err(self.expected("a condition")),
+        }
+    }
+
+    /// The answer of a condition that must have one.
+    pub fn decided(&self) -> Result<bool> {
+        match self {
+            Self::Truth(Some(truth)) => Ok(*truth),
+            Self::Truth(None) => Err(Error::new("this condition is undecided")
+                .help("it may hold at some points and fail at others: compare `lo(x)` or `hi(x)`, or test `(a < b) == true`")),
+            Self::Formula(_) => Err(Error::new(format!("the condition `{}` depends on a symbol", output::brief(self)))
+                .help("give the symbol a value, or write `piecewise(condition, a, b)`")),
+            _ => Err(self.expected("`true` or `false`")),
+        }
+    }
+
+    /// `yes` where `condition` holds and `no` where it fails, for a formula or `undecided`.
+    pub fn choose(condition: &Self, yes: &Self, no: &Self, bits: u32) -> Result<Self> {
+        yes.zip(no, &mut |yes, no| match condition {
+            Self::Formula(formula) => {
+                Self::settled(formula.choose(yes.to_expr()?, no.to_expr()?)?, bits)
+            }
+            _ if yes.is_symbolic() || no.is_symbolic() => {
+                Ok(either(yes.to_expr()?, no.to_expr()?).into())
+            }
+            _ => Ok(yes
+                .to_interval(bits)?
+                .combine(&no.to_interval(bits)?, bits, crate::arith::Enclosure::hull)
+                .into()),
+        })
+    }
+}

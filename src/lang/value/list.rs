@@ -1,0 +1,165 @@
+//! Lists, which also serve as vectors and matrices.
+
+use super::Value;
+use crate::arith::Matrix;
+use crate::lang::syntax::Operator;
+use crate::lang::{Error, Result, limits};
+use std::ops::Deref;
+use std::rc::Rc;
+
+/// A shared list. It knows its depth and total size, since sharing lets both grow at no cost in
+/// memory until something walks the whole.
+#[derive(Clone, Default)]
+pub(crate) struct List(Rc<Entries>);
+
+#[derive(Clone, Default)]
+struct Entries {
+    values: Vec<Value>,
+    /// At least the number of levels of lists inside this one.
+    depth: usize,
+    /// The entries of the lists inside this one.
+    inner: u64,
+}
+
+impl Entries {
+    fn account_for(&mut self, value: &Value) {
+        if let Some(list) = value.contents() {
+            self.depth = self.depth.max(list.0.depth + 1);
+            self.inner = self.inner.saturating_add(list.total());
+        }
+    }
+}
+
+impl List {
+    pub fn new(values: Vec<Value>) -> Self {
+        let mut entries = Entries::default();
+        values.iter().for_each(|value| entries.account_for(value));
+        Self(Rc::new(Entries { values, ..entries }))
+    }
+
+    pub fn total(&self) -> u64 {
+        self.0.inner.saturating_add(self.len() as u64)
+    }
+
+    pub fn check_limits(&self) -> Result<()> {
+        if self.0.depth > limits::NESTING {
+            return Err(limits::exceeded(
+                "this value is nested too deeply",
+                limits::NESTING,
+                "levels",
+            ));
+        }
+        if self.total() > limits::TOTAL_ENTRIES {
+            return Err(limits::exceeded(
+                "this value is too large",
+                limits::TOTAL_ENTRIES,
+                "entries in all",
+            ));
+        }
+        limits::check_length(self.len())
+    }
+
+    pub fn push(&mut self, value: Value) {
+        let entries = Rc::make_mut(&mut self.0);
+        entries.account_for(&value);
+        entries.values.push(value);
+    }
+
+    /// Changes one entry; in place unless the list is shared.
+    pub fn update<T>(&mut self, index: usize, change: impl FnOnce(&mut Value) -> T) -> T {
+        let entries = Rc::make_mut(&mut self.0);
+        let mut value = std::mem::replace(&mut entries.values[index], Value::Nothing);
+        entries.inner = entries
+            .inner
+            .saturating_sub(value.contents().map_or(0, Self::total));
+        let result = change(&mut value);
+        entries.account_for(&value);
+        entries.values[index] = value;
+        result
+    }
+
+    pub fn has_rows(&self) -> bool {
+        matches!(self.first(), Some(Value::List(_)))
+    }
+
+    pub fn to_matrix(&self) -> Result<Matrix<Value>> {
+        let row = |entry: &Value| match entry {
+            Value::List(row) => Ok(row.to_vec()),
+            _ => Err(entry
+                .expected("a row of a matrix")
+                .help("a matrix is a list of rows: `{{1, 2}, {3, 4}}`")),
+        };
+        let rows = self.iter().map(row).collect::<Result<Vec<_>>>()?;
+        if rows.first().is_none_or(Vec::is_empty) {
+            return Err(Error::new("this matrix is empty"));
+        }
+        Matrix::from_rows(rows)
+            .ok_or_else(|| Error::new("the rows of this matrix differ in length"))
+    }
+
+    /// The matrix product. A vector is a row on the left and a column on the right.
+    pub fn product(&self, other: &Self, bits: u32) -> Result<Value> {
+        let left = match self.has_rows() {
+            true => self.to_matrix()?,
+            false => Matrix::new(1, self.len(), self.to_vec()),
+        };
+        let columns = match other.has_rows() {
+            true => other.to_matrix()?.transpose(),
+            false => Matrix::new(1, other.len(), other.to_vec()),
+        };
+        if left.cols() != columns.cols() {
+            return Err(Error::new(format!(
+                "the sizes do not fit for a matrix product: {} columns on the left, {} rows on the right",
+                left.cols(),
+                columns.cols()
+            )));
+        }
+        let operations = (left.entries().len() as u64).saturating_mul(columns.rows() as u64);
+        if operations > limits::PRODUCT_OPERATIONS
+            || left.rows() * columns.rows() > limits::LIST_LENGTH
+        {
+            return Err(limits::exceeded(
+                "this matrix product is too large",
+                limits::PRODUCT_OPERATIONS,
+                "multiplications",
+            ));
+        }
+        let entry = |i, j| {
+            let terms = left
+                .row(i)
+                .iter()
+                .zip(columns.row(j))
+                .map(|(a, b)| a.operate(Operator::Multiply, b, bits));
+            Value::sum(&terms.collect::<Result<Vec<_>>>()?, bits)
+        };
+        let row = |i| {
+            if other.has_rows() {
+                (0..columns.rows()).map(|j| entry(i, j)).collect()
+            } else {
+                entry(i, 0)
+            }
+        };
+        if self.has_rows() {
+            (0..left.rows()).map(row).collect()
+        } else {
+            row(0)
+        }
+    }
+
+    /// The identity matrix that this one can be multiplied with.
+    pub fn identity_like(&self) -> Result<Value> {
+        if !self.has_rows() || !self.to_matrix()?.is_square() {
+            return Err(Error::new("only a square matrix has powers")
+                .help("write `{a^2 for a in v}` for each entry"));
+        }
+        Ok(Matrix::from_fn(self.len(), self.len(), |i, j| i32::from(i == j)).into())
+    }
+}
+
+impl Deref for List {
+    type Target = [Value];
+
+    fn deref(&self) -> &[Value] {
+        &self.0.values
+    }
+}

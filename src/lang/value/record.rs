@@ -1,0 +1,143 @@
+//! Records: the named parts of a result.
+
+use super::{Function, List, Value};
+use crate::budget::Stats;
+use crate::lang::builtins::Signature;
+use crate::lang::syntax::Name;
+use crate::lang::{Call, Error, Result};
+use rug::Rational;
+use std::any::Any;
+use std::rc::Rc;
+
+/// Fields in the order that they were added.
+#[derive(Clone, Default)]
+pub(crate) struct Record {
+    names: Vec<Name>,
+    values: List,
+    payload: Option<Rc<dyn Any>>,
+    summary: Option<Rc<Summary>>,
+}
+
+type Summary = dyn Fn(&Record) -> String;
+type Body = dyn Fn(&mut Call) -> Result<Value>;
+
+/// A field that is called, as in `r.at(t)`.
+pub(crate) struct Method {
+    pub signature: Signature,
+    pub body: Box<Body>,
+}
+
+impl Record {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a field, or replaces the one of that name.
+    pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
+        match self.position(name) {
+            Some(index) => self.values.update(index, |old| *old = value.into()),
+            None => {
+                self.names.push(name.into());
+                self.values.push(value.into());
+            }
+        }
+        self
+    }
+
+    /// Adds a field if it has a value.
+    pub fn with_some(self, name: &str, value: Option<impl Into<Value>>) -> Self {
+        match value {
+            Some(value) => self.with(name, value),
+            None => self,
+        }
+    }
+
+    /// Adds `stats`, with the time to the microsecond.
+    pub fn with_stats(self, stats: Stats) -> Self {
+        let seconds = Rational::from(((stats.seconds * 1e6).round() as i64, 1_000_000));
+        self.with(
+            "stats",
+            Self::new()
+                .with("boxes", stats.boxes)
+                .with("seconds", seconds),
+        )
+    }
+
+    /// Adds a field that is called, such as `at(t)`. JSON leaves it out.
+    pub fn with_method(
+        self,
+        signature: &'static str,
+        body: impl Fn(&mut Call) -> Result<Value> + 'static,
+    ) -> Self {
+        let signature = Signature::new(signature);
+        let method = Method {
+            signature,
+            body: Box::new(body),
+        };
+        self.with(
+            signature.name(),
+            Value::Function(Function::Method(Rc::new(method))),
+        )
+    }
+
+    /// Carries a Rust value that scripts cannot see, for another built-in to take up.
+    pub fn with_payload(self, payload: impl Any) -> Self {
+        Self {
+            payload: Some(Rc::new(payload)),
+            ..self
+        }
+    }
+
+    /// Replaces the list of fields by `summary` when the record is displayed as text.
+    pub fn with_summary(self, summary: impl Fn(&Self) -> String + 'static) -> Self {
+        Self {
+            summary: Some(Rc::new(summary)),
+            ..self
+        }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.position(name).map(|index| &self.values[index])
+    }
+
+    /// [`Self::get`], with an error that lists the fields.
+    pub fn field(&self, name: &str) -> Result<&Value> {
+        self.get(name).ok_or_else(|| {
+            Error::new(format!("this record has no field `{name}`"))
+                .help(format!("its fields are: {}", self.names.join(", ")))
+                .suggest(name, self.names.iter().map(|name| &**name))
+        })
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.names
+            .iter()
+            .map(|name| &**name)
+            .zip(self.values.iter())
+    }
+
+    pub fn payload<T: Any>(&self) -> Option<&T> {
+        self.payload.as_ref()?.downcast_ref()
+    }
+
+    pub fn summary(&self) -> Option<String> {
+        self.summary.as_ref().map(|summary| summary(self))
+    }
+
+    /// Just the fields: once a script changes one, the summary and the payload no longer fit.
+    pub fn into_plain(self) -> Self {
+        Self {
+            payload: None,
+            summary: None,
+            ..self
+        }
+    }
+
+    pub(super) fn values(&self) -> &List {
+        &self.values
+    }
+
+    fn position(&self, name: &str) -> Option<usize> {
+        self.names.iter().position(|known| &**known == name)
+    }
+}

@@ -1,0 +1,5 @@
+//! The `surebox` command.
+
+fn main() -> std::process::ExitCode {
+    surebox::cli::main()
+}
