@@ -13,4 +13,5 @@ pub mod solvers;
 pub use algebra::{Constraint, Domain, Expr};
 pub use arith::{Binary, Interval, Unary};
 pub use budget::{Budget, Stats, Stop};
+pub use solvers::optimize::{Caveat, OptimizeOptions, Optimum, OptimumStatus, maximize, minimize};
 pub use solvers::roots::{Doubt, Proof, Root, Solutions, SolveError, SolveOptions, solve, verify};

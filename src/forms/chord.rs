@@ -6,7 +6,7 @@ use crate::arith::{Binary, Enclosure, Interval, Regularity, Scalar, Unary};
 
 /// Slopes for the operands of a power or an elementary function, and an interval that holds the
 /// operation less the slopes' terms, all over the operands' `ranges`.
-pub(super) fn chord(op: &Op<Interval>, ranges: &[Interval]) -> Option<([f64; 2], Interval)> {
+pub(crate) fn chord(op: &Op<Interval>, ranges: &[Interval]) -> Option<([f64; 2], Interval)> {
     let level = op.regularity(ranges, |slot| {
         if ranges[slot].is_bounded() {
             Regularity::Smooth

@@ -7,4 +7,5 @@ mod tape;
 pub(crate) mod taylor_model;
 
 pub(crate) use affine::AffineForms;
+pub(crate) use chord::chord;
 pub(crate) use tape::{Differentiable, Jacobian, Op, Slot, Tape};

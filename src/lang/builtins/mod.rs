@@ -7,6 +7,7 @@ mod intervals;
 mod lists;
 mod logic;
 pub(crate) mod manual;
+mod optimization;
 mod strings;
 mod symbolic;
 mod system;
@@ -20,7 +21,7 @@ use std::sync::LazyLock;
 #[rustfmt::skip]
 const AREAS: &[(&str, &[Builtin])] = &[
     // Equations
-    // Optimisation
+    ("Optimisation", optimization::BUILTINS),
     // Algebra
     // Ranges
     // Linear algebra

@@ -151,6 +151,16 @@ impl Lp {
         self.row_factors.len()
     }
 
+    /// The nonzero entries of a row.
+    pub(crate) fn row(&self, row: usize) -> &[(usize, f64)] {
+        self.program.row(row)
+    }
+
+    /// The work done so far, in units of about one interval operation.
+    pub(crate) fn work(&self) -> u64 {
+        self.tableau.work
+    }
+
     pub(crate) fn solve(&mut self) -> Outcome {
         self.solve_below(f64::INFINITY)
     }

@@ -71,6 +71,7 @@ pub(super) struct Tableau {
     spare_line: Vec<f64>,
     /// Whether the basis has been optimal for some objective.
     warm: bool,
+    pub(super) work: u64,
 }
 
 impl Tableau {
@@ -97,6 +98,7 @@ impl Tableau {
     }
 
     pub(super) fn add_row(&mut self, form: impl Iterator<Item = (usize, f64)>, lo: f64, hi: f64) {
+        self.work += 20 + self.stride as u64 / 4;
         let start = self.entries.len();
         self.entries.resize(start + self.stride, 0.0);
         let (lines, line) = self.entries.split_at_mut(start);
@@ -143,6 +145,7 @@ impl Tableau {
 
     /// The primal method if only the objective has changed, else the dual method first.
     pub(super) fn solve(&mut self, cutoff: f64) -> Outcome {
+        self.work += 2 * (self.basic.len() + self.stride) as u64;
         let iterations = 50 + 4 * (self.basic.len() + self.nonbasic.len());
         let violated = |variable: &Variable| variable.violation() > 10.0 * FEASIBILITY_TOLERANCE;
         if !self.warm || self.basic.iter().any(violated) {
@@ -226,6 +229,7 @@ impl Tableau {
     /// Moves the variable in `slot` until the one in line `index` is at `target`, and swaps them.
     pub(super) fn pivot(&mut self, index: usize, slot: usize, target: f64) {
         let stride = self.stride;
+        self.work += (stride + self.basic.len() * (24 + stride) / 32) as u64;
         let pivot_line = &mut self.entries[index * stride..][..stride];
         let inverse = pivot_line[slot].recip();
         let step = (target - self.basic[index].value) * inverse;

@@ -19,6 +19,15 @@ impl Lp {
         &mut self,
         columns: impl IntoIterator<Item = usize>,
     ) -> Result<(), Infeasible> {
+        self.tighten_while(columns, || true)
+    }
+
+    /// [`Self::tighten`], for as long as `goes_on` agrees.
+    pub(crate) fn tighten_while(
+        &mut self,
+        columns: impl IntoIterator<Item = usize>,
+        goes_on: impl Fn() -> bool,
+    ) -> Result<(), Infeasible> {
         self.open_sides.clear();
         for column in columns {
             let (lo, hi) = self.bounds(column);
@@ -37,7 +46,7 @@ impl Lp {
             } else {
                 self.narrow(column, minimum, f64::INFINITY)?;
             }
-            if !matches!(outcome, Outcome::Optimal | Outcome::Unbounded) {
+            if !matches!(outcome, Outcome::Optimal | Outcome::Unbounded) || !goes_on() {
                 break;
             }
             next = self.take_nearest_side();

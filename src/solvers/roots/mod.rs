@@ -20,7 +20,8 @@ pub use answer::{Doubt, Proof, Root, Solutions, SolveError};
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
-use problem::Problem;
+pub(crate) use precise::Refiner;
+pub(crate) use problem::Problem;
 use std::time::Instant;
 
 /// How to solve. Start from the default and set fields.

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
 /// What a search in multiprecision found.
-pub(super) struct Searched {
+pub(crate) struct Searched {
     /// Disjoint boxes, each with exactly one root of the square system.
     pub roots: Vec<Vec<BigInterval>>,
     /// The hull of what is neither proved nor ruled out.
@@ -21,7 +21,7 @@ pub(super) struct Searched {
 }
 
 /// Newton's method on a square system at any precision.
-pub(super) struct Refiner<'a> {
+pub(crate) struct Refiner<'a> {
     square: Vec<Expr>,
     variables: &'a [Expr],
     tapes: FxHashMap<u32, Tape<BigInterval>>,

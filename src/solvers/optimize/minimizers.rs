@@ -1,0 +1,98 @@
+//! Turns the boxes that a search leaves into one box for each minimiser.
+
+use super::search::{Explorer, Incumbent, Node};
+use crate::arith::{Enclosure, Interval};
+use crate::budget::Budget;
+use crate::search::split_point;
+use std::cmp::Ordering;
+use std::collections::VecDeque;
+
+/// A side this narrow, relative to its size or to 1, is not split.
+const NARROW: f64 = 1e-9;
+/// Boxes this near, on the same scale, are merged.
+const NEAR: f64 = 1e-7;
+/// The most boxes spent on telling minimisers apart, besides a few dozen for each box given.
+const MAX_BOXES: usize = 2000;
+/// More boxes than this are not compared with each other.
+const MAX_CLUSTERS: usize = 20_000;
+
+/// Disjoint boxes, of the first `count` slots, that hold all global minimisers in `nodes`. With a
+/// `budget`, the nodes are first split until they are narrow, which weeds out near ties.
+pub(super) fn isolate(
+    explorer: &mut Explorer,
+    nodes: Vec<Node>,
+    count: usize,
+    incumbent: &Incumbent,
+    budget: Option<&Budget>,
+) -> Vec<Vec<Interval>> {
+    let allowance = MAX_BOXES + 40 * nodes.len().min(MAX_BOXES);
+    let (mut queue, mut narrow) = (VecDeque::from(nodes), Vec::new());
+    for _ in (0..allowance).take_while(|_| budget.is_some_and(|budget| budget.check().is_ok())) {
+        let Some(mut node) = queue.pop_front() else {
+            break;
+        };
+        if explorer
+            .narrow(&mut node, || incumbent.upper(), || f64::INFINITY)
+            .is_err()
+        {
+            continue;
+        }
+        let Some((variable, at)) = widest_side(&node.ranges[..count]) else {
+            narrow.push(node);
+            continue;
+        };
+        let side = node.ranges[variable];
+        for half in [Interval::new(side.lo(), at), Interval::new(at, side.hi())] {
+            node.ranges[variable] = half;
+            queue.push_back(node.clone());
+        }
+    }
+    let kept = narrow
+        .into_iter()
+        .chain(queue)
+        .filter(|node| node.lower <= incumbent.upper());
+    merge(kept.map(|node| node.ranges[..count].to_vec()).collect())
+}
+
+fn scale(side: Interval) -> f64 {
+    side.mig().max(1.0)
+}
+
+fn widest_side(region: &[Interval]) -> Option<(usize, f64)> {
+    let width = |variable: usize| region[variable].width() / scale(region[variable]);
+    let wide = (0..region.len()).filter(|&variable| width(variable) > NARROW);
+    let splits = wide.filter_map(|variable| Some((variable, split_point(region[variable])?)));
+    splits.max_by(|a, b| width(a.0).total_cmp(&width(b.0)))
+}
+
+/// Joins boxes whose gap is small beside their scale or their widths.
+fn merge(mut boxes: Vec<Vec<Interval>>) -> Vec<Vec<Interval>> {
+    boxes.sort_by(|a, b| order(a, b));
+    let are_near = |(a, b): (&Interval, &Interval)| {
+        let gap = (a.lo() - b.hi()).max(b.lo() - a.hi());
+        gap <= (NEAR * scale(*a)).max(a.width().max(b.width()).min(1e-3 * scale(*a)))
+    };
+    let mut clusters: Vec<Vec<Interval>> = Vec::new();
+    for mut part in boxes {
+        let is_crowded = clusters.len() > MAX_CLUSTERS;
+        while let Some(k) = clusters
+            .iter()
+            .rposition(|cluster| is_crowded || cluster.iter().zip(&part).all(are_near))
+        {
+            part = hull(&part, &clusters.swap_remove(k));
+        }
+        clusters.push(part);
+    }
+    clusters
+}
+
+pub(super) fn hull<T: Enclosure>(a: &[T], b: &[T]) -> Vec<T> {
+    a.iter().zip(b).map(|(a, b)| a.hull(b)).collect()
+}
+
+pub(super) fn order(a: &[Interval], b: &[Interval]) -> Ordering {
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| a.lo().total_cmp(&b.lo()))
+        .fold(Ordering::Equal, Ordering::then)
+}

@@ -1,0 +1,142 @@
+//! The global minimum of a function under constraints, with a proof.
+//!
+//! [`prepare`] simplifies the problem exactly and splits it into independent parts. For each part,
+//! [`search`] runs branch and bound, with lower bounds from [`bound`] and upper bounds from the
+//! feasible points that [`point`] finds and proves.
+
+mod answer;
+mod bound;
+mod caveats;
+mod cholesky;
+mod derivatives;
+mod minimizers;
+mod part;
+mod point;
+mod prepare;
+mod refine;
+mod search;
+mod shape;
+#[cfg(test)]
+mod tests;
+mod unbounded;
+mod uncertain;
+mod whole;
+
+pub use answer::{Caveat, Optimum, OptimumStatus};
+
+use super::roots::SolveError;
+use crate::algebra::{Constraint, Domain, Expr};
+use crate::arith::Scalar;
+use crate::budget::Budget;
+use prepare::Model;
+use std::time::Instant;
+
+pub(crate) fn tune(k: usize, default: f64) -> f64 {
+    static T: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
+        (0..40)
+            .map(|k| {
+                std::env::var(format!("O{k}"))
+                    .ok()
+                    .and_then(|v| v.parse().ok())
+            })
+            .collect()
+    });
+    T[k].unwrap_or(default)
+}
+pub static TRACE: std::sync::Mutex<[(u64, f64, u64); 8]> = std::sync::Mutex::new([(0, 0.0, 0); 8]);
+pub(crate) fn trace(k: usize, gain: f64, cost: u64) {
+    if tune(39, 0.0) > 0.0 {
+        let t = &mut TRACE.lock().unwrap()[k];
+        *t = (t.0 + 1, t.1 + gain.min(1.0), t.2 + cost);
+    }
+}
+
+/// How to optimise. Start from the default and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OptimizeOptions {
+    /// The value is at most `tol * max(1, |value|)` wide.
+    pub tol: f64,
+    /// Enclose every optimal point.
+    pub all: bool,
+    /// Refine the value to this many decimal digits.
+    pub digits: Option<u32>,
+    /// Prove the feasible point again in a second arithmetic.
+    pub audit: bool,
+    pub budget: Budget,
+}
+
+impl Default for OptimizeOptions {
+    fn default() -> Self {
+        Self {
+            tol: 1e-6,
+            all: false,
+            digits: None,
+            audit: false,
+            budget: Budget::default(),
+        }
+    }
+}
+
+/// Encloses the least value of `objective` over the points of `domains` that satisfy `constraints`.
+///
+/// Symbols without a domain range over all reals, and follow the others in order of name. No
+/// equation is relaxed, and a point at which an expression is undefined is not feasible.
+///
+/// ```
+/// use surebox::{Domain, Expr, OptimizeOptions, OptimumStatus, minimize};
+///
+/// let (x, y) = (Expr::symbol("x"), Expr::symbol("y"));
+/// let circle = (x * x + y * y).equals(2);
+/// let domains = [Domain::new(x, -2, 2), Domain::new(y, -2, 2)];
+///
+/// let optimum = minimize(x + y, &[circle], &domains, &OptimizeOptions::default())?;
+/// assert_eq!(optimum.status, OptimumStatus::Complete);
+/// assert!(optimum.value().contains(-2.0) && optimum.value().width() <= 2e-6);
+/// # Ok::<(), surebox::SolveError>(())
+/// ```
+pub fn minimize(
+    objective: Expr,
+    constraints: &[Constraint],
+    domains: &[Domain],
+    options: &OptimizeOptions,
+) -> Result<Optimum, SolveError> {
+    optimize(objective, constraints, domains, options, 1.0)
+}
+
+/// [`minimize`] for the greatest value.
+pub fn maximize(
+    objective: Expr,
+    constraints: &[Constraint],
+    domains: &[Domain],
+    options: &OptimizeOptions,
+) -> Result<Optimum, SolveError> {
+    let mut optimum = optimize(-objective, constraints, domains, options, -1.0)?;
+    optimum.enclosure.value = optimum.enclosure.value.neg();
+    Ok(optimum)
+}
+
+/// Minimises; the user's objective is `sign` times `objective`.
+fn optimize(
+    objective: Expr,
+    constraints: &[Constraint],
+    domains: &[Domain],
+    options: &OptimizeOptions,
+    sign: f64,
+) -> Result<Optimum, SolveError> {
+    let start = Instant::now();
+    super::roots::Problem::checked(&[], domains)?;
+    let mut model = Model {
+        objective,
+        constraints: constraints.to_vec(),
+        domains: Vec::new(),
+    };
+    model.domains = Domain::completed(domains, &model.exprs());
+    let mut optimum = if uncertain::is_uncertain(&model) {
+        uncertain::minimize(&model, options, sign)?
+    } else {
+        whole::minimize(&model, options, sign)?
+    };
+    optimum.stats.seconds = start.elapsed().as_secs_f64();
+    Ok(optimum)
+}

@@ -1,0 +1,183 @@
+//! Solves one model that does not split into independent parts.
+
+use super::answer::{Enclosures, converted};
+use super::bound::bound_unbounded_variables;
+use super::point::Witness;
+use super::prepare::Model;
+use super::refine::{self, Stationary};
+use super::search::{Compiled, Explorer, Frontier, Incumbent, Node, Tolerance};
+use super::{minimizers, unbounded};
+use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Scalar};
+use crate::budget::{Budget, Stop};
+use crate::search::Propagator;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// Starting a thread costs more than a search of this many boxes.
+const BOXES_BEFORE_THREADS: u64 = 24;
+
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub tolerance: Tolerance,
+    pub all: bool,
+    /// The precision to refine the optimum to.
+    pub bits: Option<u32>,
+    pub budget: &'a Budget,
+    pub boxes: &'a AtomicU64,
+    /// Words a lower and an upper bound for the progress line.
+    pub describe: &'a (dyn Fn(f64, f64) -> String + Sync),
+}
+
+/// How the point of a part was proved.
+#[derive(Clone, Debug)]
+pub(super) enum Evidence {
+    Witness(Witness),
+    Stationary(Stationary),
+}
+
+pub(super) struct Part {
+    pub enclosure: Enclosures,
+    pub evidence: Option<Evidence>,
+    pub stop: Option<Stop>,
+    /// The search brought its bounds together.
+    pub is_closed: bool,
+    pub is_unbounded: bool,
+    /// Points as good as the best could not be confined to a bounded box.
+    pub reaches_infinity: bool,
+}
+
+impl Part {
+    /// `None` is the proof that the model is infeasible.
+    pub fn solve(model: &Model, request: &Request) -> Option<Self> {
+        let Request { budget, boxes, .. } = *request;
+        let compiled = &Compiled::new(model.clone(), budget).ok()?;
+        let incumbent = &Incumbent::new(request.tolerance);
+        let domains = model.outer_box(DOUBLE_BITS);
+        let first = confined(compiled, domains.clone(), incumbent, budget)?;
+        let explorer =
+            |seed: usize| Explorer::new(compiled, &first.ranges, incumbent, budget, seed as u64);
+        let mut explorers = vec![explorer(0)];
+        explorers[0].scout_first(&first.ranges);
+
+        // The first box keeps every point as good as the best, so that its bound can be exact.
+        let mut root = confined(
+            compiled,
+            first.ranges[..domains.len()].to_vec(),
+            incumbent,
+            budget,
+        )?;
+        explorers[0]
+            .narrow(&mut root, || incumbent.upper(), || incumbent.target())
+            .ok()?;
+        boxes.fetch_add(1, Relaxed);
+        let (floor, keeps_all) = (root.lower, request.all || request.bits.is_some());
+        let frontier = Frontier::new(root, keeps_all, incumbent, budget, boxes);
+        let proves_unbounded = || {
+            frontier.lower() == f64::NEG_INFINITY
+                && incumbent.best().is_some_and(|best| {
+                    unbounded::is_proved(&compiled.reduction.model, &best.guess.x, budget)
+                })
+        };
+        let (mut round, mut is_unbounded) = (BOXES_BEFORE_THREADS, proves_unbounded());
+        while !is_unbounded && !frontier.is_finished() {
+            if round > BOXES_BEFORE_THREADS {
+                explorers.extend((explorers.len()..budget.threads()).map(explorer));
+            }
+            frontier.run(&mut explorers, round, request.describe);
+            (round, is_unbounded) = (round.saturating_mul(8), proves_unbounded());
+        }
+
+        let lower = frontier.lower().max(floor);
+        let (remains, stop) = frontier.into_remains();
+        let best = incumbent.best();
+        if best.is_none() && remains.is_empty() {
+            return None;
+        }
+        let is_closed = best.is_some() && lower >= incumbent.target();
+        let regions = if keeps_all && !is_unbounded {
+            minimizers::isolate(
+                &mut explorers[0],
+                remains,
+                domains.len(),
+                incumbent,
+                is_closed.then_some(budget),
+            )
+        } else {
+            Vec::new()
+        };
+        let witness = incumbent.best().map(|best| best.witness.clone());
+        let upper = incumbent.upper();
+        let mut part = Self {
+            enclosure: Enclosures {
+                value: BigInterval::from_f64s(lower.min(upper).min(f64::MAX), upper, DOUBLE_BITS),
+                point: witness.as_ref().map(|witness| converted(&witness.point())),
+                minimizers: regions.iter().map(|region| converted(region)).collect(),
+            },
+            evidence: witness.map(Evidence::Witness),
+            stop,
+            is_closed,
+            is_unbounded,
+            reaches_infinity: reaches_infinity(compiled, &first, incumbent, budget),
+        };
+        if let Some(bits) = request.bits.filter(|_| is_closed) {
+            refine::refine(&mut part, compiled, &regions, bits, budget);
+        }
+        Some(part)
+    }
+
+    pub fn width(&self) -> f64 {
+        let value = &self.enclosure.value;
+        if value.is_bounded() {
+            value.upper().sub(&value.lower()).to_f64s().1
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// A box with a feasible point, proved afresh in the arithmetic `T`.
+    pub fn prove_again<T: Enclosure>(&self, bits: u32, budget: &Budget) -> Option<Vec<T>> {
+        match self.evidence.as_ref()? {
+            Evidence::Witness(witness) => witness.prove_again(bits).map(|(point, _)| point),
+            Evidence::Stationary(stationary) => stationary
+                .prove_again(bits, budget)
+                .map(|point| converted(&point)),
+        }
+    }
+}
+
+/// The node of the points of `region` that are as good as the best, with finite sides if possible.
+fn confined(
+    compiled: &Compiled,
+    mut region: Vec<Interval>,
+    incumbent: &Incumbent,
+    budget: &Budget,
+) -> Option<Node> {
+    let mut propagator = Propagator::new(&compiled.lifted.system);
+    let value = Interval::new(f64::NEG_INFINITY, incumbent.upper());
+    for is_last in [false, true] {
+        propagator.load(&[&region[..], &[value]].concat()).ok()?;
+        compiled.lifted.propagate(&mut propagator).ok()?;
+        region.copy_from_slice(&propagator.ranges()[..compiled.lifted.value]);
+        let witness = || incumbent.best().map(|best| best.witness.clone());
+        if is_last || !bound_unbounded_variables(&compiled.model, witness, &mut region, budget) {
+            break;
+        }
+    }
+    Some(Node {
+        ranges: propagator.ranges().into(),
+        lower: f64::NEG_INFINITY,
+    })
+}
+
+fn reaches_infinity(
+    compiled: &Compiled,
+    first: &Node,
+    incumbent: &Incumbent,
+    budget: &Budget,
+) -> bool {
+    let count = compiled.lifted.value;
+    let is_unbounded = |node: &Node| !node.ranges[..count].iter().all(Enclosure::is_bounded);
+    is_unbounded(first)
+        && compiled.model.objective.has_symbols()
+        && confined(compiled, first.ranges[..count].to_vec(), incumbent, budget)
+            .is_some_and(|node| is_unbounded(&node))
+}

@@ -1,0 +1,177 @@
+//! Feasible points where Newton's method fails: at degenerate vertices, on redundant constraints,
+//! and in sets with no interior.
+//!
+//! The model is restricted to the face that the point seems to lie on, and solved there in exact
+//! arithmetic as far as that goes. Any point of the restricted model is one of the model.
+
+use super::{Projector, Witness};
+use crate::algebra::{Constraint, Domain, Expr, Relation};
+use crate::arith::exact::simplest_between;
+use crate::arith::{DOUBLE_BITS, Interval};
+use crate::budget::Budget;
+use crate::forms::Tape;
+use crate::solvers::optimize::prepare::{Model, Reduction, factors_of, terms_of};
+use rug::Rational;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A quantity this small, relative to its scale, is taken for zero.
+const NEARLY_ZERO: f64 = 1e-6;
+
+/// How far a face goes in taking what nearly holds at the point for exact.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Depth {
+    /// Variables at their bounds or at integers, and the vanishing factors of equations.
+    Bounds,
+    /// Also the active inequalities.
+    Inequalities,
+    /// Also the variables that are near a simple fraction.
+    Fractions,
+}
+
+/// A proved feasible point near `x` with a value below `target`.
+pub(crate) fn prove_on_face(
+    model: &Model,
+    x: &[f64],
+    target: f64,
+    budget: &Budget,
+) -> Option<Witness> {
+    let values = node_values(model, x);
+    let depths = [Depth::Bounds, Depth::Inequalities, Depth::Fractions];
+    depths.into_iter().find_map(|depth| {
+        prove_at_depth(model, &values, depth, budget).filter(|witness| witness.value.hi() < target)
+    })
+}
+
+/// A proved feasible point near `x`, with simple fractions wherever `x` suggests them.
+pub(crate) fn prove_at_fractions(model: &Model, x: &[f64], budget: &Budget) -> Option<Witness> {
+    prove_at_depth(model, &node_values(model, x), Depth::Fractions, budget)
+}
+
+fn node_values(model: &Model, x: &[f64]) -> FxHashMap<Expr, f64> {
+    let mut values: FxHashMap<Expr, f64> = model
+        .variables()
+        .into_iter()
+        .zip(x.iter().copied())
+        .collect();
+    for expr in Expr::postorder(&model.exprs()) {
+        if let Some(value) = expr.node().apply(DOUBLE_BITS, |child| values[&child]) {
+            values.insert(expr, value);
+        }
+    }
+    values
+}
+
+fn prove_at_depth(
+    model: &Model,
+    values: &FxHashMap<Expr, f64>,
+    depth: Depth,
+    budget: &Budget,
+) -> Option<Witness> {
+    let face = Model {
+        objective: model.objective,
+        constraints: model
+            .constraints
+            .iter()
+            .map(|&constraint| sharpened(constraint, values, depth))
+            .collect(),
+        domains: model
+            .domains
+            .iter()
+            .map(|&domain| pinned(domain, values[&domain.variable], depth))
+            .collect(),
+    };
+    let reduction = Reduction::tidied(&face).ok()?.eliminated(budget).ok()?;
+    let x = reduction
+        .model
+        .domains
+        .iter()
+        .map(|domain| values[&domain.variable])
+        .collect();
+    prove_near(Arc::new(reduction), x)
+}
+
+fn prove_near(reduction: Arc<Reduction>, mut x: Vec<f64>) -> Option<Witness> {
+    let model = &reduction.model;
+    let (floats, inner) = (model.tape(DOUBLE_BITS), model.inner_box(DOUBLE_BITS));
+    let intervals: Tape<Interval> = model.tape(DOUBLE_BITS);
+    let relations: Vec<Relation> = model
+        .constraints
+        .iter()
+        .map(|constraint| constraint.relation)
+        .collect();
+    let mut projector = Projector::new(&floats, &relations, &inner)?;
+    let at_point =
+        intervals.output_values(&x.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());
+    projector.set_margins(at_point.iter().map(|value| 0.501 * value.width()).collect());
+    projector.project(&mut x)?;
+    let basis = projector.basis(&x);
+    Witness::prove(&reduction, &intervals, &inner, x, basis)
+}
+
+/// The domain shrunk to one of its points that `x` is near, if there is one.
+fn pinned(domain: Domain, x: f64, depth: Depth) -> Domain {
+    let inner: Interval = domain.inner(DOUBLE_BITS);
+    let reach = NEARLY_ZERO * x.abs().max(1.0);
+    let distance = |end: &Expr| (end.range().mid() - x).abs();
+    let fraction = if depth == Depth::Fractions {
+        simple_rational(x, 100.0 * reach)
+    } else {
+        Rational::from_f64(x.round()).filter(|_| (x - x.round()).abs() <= NEARLY_ZERO)
+    };
+    let inside = fraction
+        .map(Expr::rational)
+        .filter(|value| inner.hull(&value.range()) == inner);
+    let end = [domain.lo, domain.hi]
+        .into_iter()
+        .flatten()
+        .filter(|end| distance(end) <= reach)
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+    end.or(inside)
+        .map_or(domain, |value| Domain::new(domain.variable, value, value))
+}
+
+/// A constraint that implies `constraint` wherever that is defined, and is easier to solve exactly.
+fn sharpened(constraint: Constraint, values: &FxHashMap<Expr, f64>, depth: Depth) -> Constraint {
+    let (constant, terms) = terms_of(constraint.expr);
+    let term_size = |(factor, term): &(Rational, Expr)| {
+        values
+            .get(term)
+            .map_or(0.0, |value| (factor.to_f64() * value).abs())
+    };
+    let size = terms.iter().map(term_size).fold(1.0, f64::max);
+    let is_active = match constraint.relation {
+        Relation::Equal => true,
+        Relation::AtMost => {
+            depth >= Depth::Inequalities && values[&constraint.expr] >= -NEARLY_ZERO * size
+        }
+        Relation::Below => false,
+    };
+    if !is_active {
+        return constraint;
+    }
+    let vanishing = match terms.as_slice() {
+        [(_, product)] if constant.is_zero() => {
+            let bases = factors_of(*product)
+                .into_iter()
+                .filter(|factor| factor.1 > 0)
+                .map(|factor| factor.0);
+            let size = |base: &Expr| values.get(base).map_or(f64::INFINITY, |value| value.abs());
+            bases.min_by(|a, b| size(a).total_cmp(&size(b)))
+        }
+        _ => None,
+    };
+    vanishing
+        .unwrap_or(constraint.expr)
+        .where_defined(constraint.expr)
+        .equals(0)
+}
+
+/// The simplest fraction within `reach` of `x`, if its denominator is too small to be there by chance.
+pub(crate) fn simple_rational(x: f64, reach: f64) -> Option<Rational> {
+    let fraction = simplest_between(
+        &Rational::from_f64(x - reach)?,
+        &Rational::from_f64(x + reach)?,
+    );
+    (fraction.is_integer() || fraction.denom().to_f64().powi(2) * reach < 0.1).then_some(fraction)
+}

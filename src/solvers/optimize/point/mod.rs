@@ -1,0 +1,33 @@
+//! Upper bounds: good points are found in floating point, and then proved feasible.
+
+mod face;
+mod local;
+mod project;
+mod witness;
+
+pub(super) use face::{prove_at_fractions, prove_on_face, simple_rational};
+pub(super) use local::{Guess, LocalSolver};
+pub(super) use project::{Projector, independent_columns};
+pub(super) use witness::Witness;
+
+use crate::arith::Interval;
+
+/// The size of a natural step for a variable at `x` in `side`.
+fn unit(x: f64, side: Interval) -> f64 {
+    side.width().min(x.abs().max(1.0))
+}
+
+/// The middle of `side`, or a point of modest size if the side spans many scales.
+pub(super) fn modest_point(side: Interval) -> f64 {
+    let nearest = nearest_in(side, 0.0);
+    let reach = Interval::point(nearest).inflate(2.0 * nearest.abs().max(1.0));
+    if side.width() > 1e3 * reach.width() {
+        side.intersect(&reach).mid()
+    } else {
+        side.mid()
+    }
+}
+
+pub(super) fn nearest_in(side: Interval, x: f64) -> f64 {
+    x.max(side.lo()).min(side.hi())
+}

@@ -1,0 +1,12 @@
+//! Exact algebra on a problem, before any search.
+
+mod eliminate;
+mod logarithms;
+mod model;
+mod redundant;
+mod tidy;
+
+pub(super) use eliminate::Reduction;
+pub(super) use logarithms::simplify_logarithms;
+pub(super) use model::{Model, factors_of, is_affine, terms_of};
+pub(super) use redundant::redundant_constraints;

@@ -1,0 +1,175 @@
+//! A minimisation problem in exact form, and its independent parts.
+
+use crate::algebra::{Constraint, Domain, Expr, Node};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
+use crate::forms::Tape;
+use rug::Rational;
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Model {
+    pub objective: Expr,
+    pub constraints: Vec<Constraint>,
+    pub domains: Vec<Domain>,
+}
+
+impl Model {
+    pub fn variables(&self) -> Vec<Expr> {
+        self.domains.iter().map(|domain| domain.variable).collect()
+    }
+
+    /// The expressions of the constraints, and last the objective.
+    pub fn exprs(&self) -> Vec<Expr> {
+        let constraints = self.constraints.iter().map(|constraint| constraint.expr);
+        constraints.chain([self.objective]).collect()
+    }
+
+    /// Replaces the expressions, given in the order of [`Self::exprs`].
+    pub fn set_exprs(&mut self, exprs: &[Expr]) {
+        for (constraint, &expr) in self.constraints.iter_mut().zip(exprs) {
+            constraint.expr = expr;
+        }
+        self.objective = exprs[self.constraints.len()];
+    }
+
+    /// The same model, with the ends of its domains also among its constraints.
+    pub fn with_bounds_as_constraints(&self) -> Self {
+        let mut model = self.clone();
+        for Domain { variable, lo, hi } in &self.domains {
+            model.constraints.extend(lo.map(|lo| variable.at_least(lo)));
+            model.constraints.extend(hi.map(|hi| variable.at_most(hi)));
+        }
+        model
+    }
+
+    /// A tape whose outputs are [`Self::exprs`].
+    pub fn tape<T: Scalar>(&self, bits: u32) -> Tape<T> {
+        Tape::compile(&self.exprs(), &self.variables(), bits)
+    }
+
+    pub fn outer_box<T: Enclosure>(&self, bits: u32) -> Vec<T> {
+        self.domains
+            .iter()
+            .map(|domain| domain.outer(bits))
+            .collect()
+    }
+
+    pub fn inner_box<T: Enclosure>(&self, bits: u32) -> Vec<T> {
+        self.domains
+            .iter()
+            .map(|domain| domain.inner(bits))
+            .collect()
+    }
+
+    /// The range of each node under `roots` over the domains, where the node is defined.
+    pub fn ranges(&self, roots: &[Expr]) -> FxHashMap<Expr, Interval> {
+        let mut ranges: FxHashMap<Expr, Interval> = self
+            .variables()
+            .into_iter()
+            .zip(self.outer_box(DOUBLE_BITS))
+            .collect();
+        for expr in Expr::postorder(roots) {
+            if let Some(range) = expr.node().apply(DOUBLE_BITS, |child| ranges[&child]) {
+                ranges.insert(expr, range);
+            }
+        }
+        ranges
+    }
+
+    /// Problems on disjoint sets of variables, and a number: the optimum is that plus their optima.
+    pub fn separate(&self) -> (Rational, Vec<Self>) {
+        let (constant, terms) = terms_of(self.objective);
+        let constraints = self.constraints.iter().map(|constraint| constraint.expr);
+        let roots: Vec<Expr> = terms.iter().map(|term| term.1).chain(constraints).collect();
+        let mut groups = Groups::of(&roots);
+        let mut parts: Vec<(Vec<_>, Vec<_>, Vec<_>)> = Vec::new();
+        let mut numbers = FxHashMap::default();
+        let mut part_of = |expr: Expr, parts: &mut Vec<_>| {
+            *numbers.entry(groups.leader(expr)).or_insert_with(|| {
+                parts.push(Default::default());
+                parts.len() - 1
+            })
+        };
+        for &domain in &self.domains {
+            let part = part_of(domain.variable, &mut parts);
+            parts[part].2.push(domain);
+        }
+        for &constraint in &self.constraints {
+            let part = part_of(constraint.expr, &mut parts);
+            parts[part].1.push(constraint);
+        }
+        for term in terms {
+            let part = part_of(term.1, &mut parts);
+            parts[part].0.push(term);
+        }
+        let model = |(terms, constraints, domains)| Self {
+            objective: Expr::linear(Rational::new(), terms),
+            constraints,
+            domains,
+        };
+        (constant, parts.into_iter().map(model).collect())
+    }
+}
+
+/// Union-find over nodes: two are in one group if a chain of shared symbols links them.
+struct Groups(FxHashMap<Expr, Expr>);
+
+impl Groups {
+    fn of(roots: &[Expr]) -> Self {
+        let mut groups = Self(FxHashMap::default());
+        for expr in Expr::postorder_where(roots, Expr::has_symbols) {
+            for child in expr.node().children().filter(|child| child.has_symbols()) {
+                let (ours, theirs) = (groups.leader(expr), groups.leader(child));
+                if let Some((ours, theirs)) = ours.zip(theirs).filter(|_| ours != theirs) {
+                    groups.0.insert(ours, theirs);
+                }
+            }
+        }
+        groups
+    }
+
+    /// All constants are in one group.
+    fn leader(&mut self, mut expr: Expr) -> Option<Expr> {
+        while let Some(&parent) = self.0.get(&expr) {
+            let next = self.0.get(&parent).copied().unwrap_or(parent);
+            self.0.insert(expr, next);
+            expr = next;
+        }
+        expr.has_symbols().then_some(expr)
+    }
+}
+
+/// The constant and the weighted terms of `expr` as a sum, with inner sums opened.
+pub(crate) fn terms_of(expr: Expr) -> (Rational, Vec<(Rational, Expr)>) {
+    let open = match expr.node() {
+        Node::Sum { terms, .. }
+            if terms
+                .iter()
+                .any(|term| matches!(term.1.node(), Node::Sum { .. })) =>
+        {
+            Expr::sum([expr])
+        }
+        _ => expr,
+    };
+    match open.node() {
+        Node::Rational(value) => (value.clone(), Vec::new()),
+        Node::Sum { constant, terms } => (constant.clone(), terms.to_vec()),
+        _ => (Rational::new(), vec![(1.into(), open)]),
+    }
+}
+
+/// The bases and exponents of `expr` as a product.
+pub(crate) fn factors_of(expr: Expr) -> Vec<(Expr, i32)> {
+    match expr.node() {
+        Node::Product(factors) => factors.to_vec(),
+        _ => vec![(expr, 1)],
+    }
+}
+
+/// A rational combination of variables, plus a rational.
+pub(crate) fn is_affine(expr: Expr) -> bool {
+    terms_of(expr)
+        .1
+        .iter()
+        .all(|term| term.1.as_symbol().is_some())
+}

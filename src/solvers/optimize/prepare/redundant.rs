@@ -1,0 +1,77 @@
+//! Equations that every feasible point satisfies anyway, but that a relaxation would not know.
+
+use super::logarithms::Logarithms;
+use super::{Model, factors_of, terms_of};
+use crate::algebra::{Constraint, Expr, Node, Relation};
+use rug::Rational;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+
+/// The most products that the equations may add to those of the model.
+const MAX_NEW_PRODUCTS: usize = 60;
+
+pub(crate) fn redundant_constraints(model: &Model) -> Vec<Constraint> {
+    let mut constraints = products_of_equations(model);
+    if let Some(convex_form) = Logarithms::of(model).with_relative_entropies() {
+        constraints.push(convex_form.equals(model.objective));
+    }
+    constraints
+}
+
+/// Linear equations multiplied by a variable that already multiplies enough of their terms: the
+/// reduction constraints of the reformulation-linearisation technique.
+fn products_of_equations(model: &Model) -> Vec<Constraint> {
+    let mut products: FxHashSet<Expr> = FxHashSet::default();
+    let mut partners: FxHashMap<Expr, Vec<Expr>> = FxHashMap::default();
+    for expr in Expr::postorder(&model.exprs()) {
+        let pair = match (expr.node(), &factors_of(expr)[..]) {
+            (Node::Product(_), &[(a, 1), (b, 1)]) => [a, b],
+            (Node::Product(_), &[(a, 2)]) => [a, a],
+            _ => continue,
+        };
+        if pair.iter().all(|factor| factor.as_symbol().is_some()) {
+            products.insert(expr);
+            partners.entry(pair[0]).or_default().push(pair[1]);
+            partners
+                .entry(pair[1])
+                .or_default()
+                .extend((pair[0] != pair[1]).then_some(pair[0]));
+        }
+    }
+    let (mut constraints, limit) = (Vec::new(), products.len() + MAX_NEW_PRODUCTS);
+    for equation in model
+        .constraints
+        .iter()
+        .filter(|constraint| constraint.relation == Relation::Equal)
+    {
+        let (constant, terms) = terms_of(equation.expr);
+        if terms.iter().any(|term| term.1.as_symbol().is_none()) {
+            continue;
+        }
+        let mut present: BTreeMap<Expr, usize> = BTreeMap::new();
+        for partner in terms
+            .iter()
+            .filter_map(|term| partners.get(&term.1))
+            .flatten()
+        {
+            *present.entry(*partner).or_default() += 1;
+        }
+        for (multiplier, count) in present {
+            if count >= 2
+                && 3 * count >= terms.len()
+                && products.len() + terms.len() - count <= limit
+            {
+                let scaled = terms
+                    .iter()
+                    .map(|(factor, term)| (factor.clone(), *term * multiplier));
+                products.extend(scaled.clone().map(|term| term.1));
+                let product = Expr::linear(
+                    Rational::new(),
+                    scaled.chain([(constant.clone(), multiplier)]),
+                );
+                constraints.push(product.equals(0));
+            }
+        }
+    }
+    constraints
+}

@@ -1,0 +1,184 @@
+//! Where to split a box.
+
+use crate::arith::{Enclosure, Interval};
+use crate::forms::{Op, Slot};
+use crate::search::split_point;
+use crate::solvers::optimize::bound::{Lifted, Relaxation};
+use crate::solvers::optimize::shape::Shape;
+use crate::solvers::optimize::tune;
+
+/// Two slots with a range each. Every point of the box has one of the slots in its range.
+pub(super) type Split = [(Slot, Interval); 2];
+
+#[derive(Debug)]
+pub(super) struct Brancher<'a> {
+    lifted: &'a Lifted,
+    /// The ranges of all slots on the first box.
+    first: Vec<Interval>,
+    /// Each variable's claim to be split; for the other slots, the blame that they pass down.
+    scores: Vec<f64>,
+    violations: Vec<(Slot, f64, f64)>,
+    shares: Vec<(Slot, f64)>,
+}
+
+impl<'a> Brancher<'a> {
+    pub fn new(lifted: &'a Lifted, first: &[Interval]) -> Self {
+        Self {
+            lifted,
+            first: first.to_vec(),
+            scores: vec![0.0; first.len()],
+            violations: Vec::new(),
+            shares: Vec::new(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.scores.fill(0.0);
+        self.violations.clear();
+    }
+
+    pub fn add_score(&mut self, variable: usize, score: f64) {
+        self.scores[variable] += score;
+    }
+
+    fn relative_width(&self, slot: Slot, ranges: &[Interval]) -> f64 {
+        let first = self.first[slot]
+            .width()
+            .min(1e3 * ranges[slot].mag().max(1.0));
+        if ranges[slot].is_point() {
+            0.0
+        } else {
+            (ranges[slot].width() / first).min(1.0)
+        }
+    }
+
+    /// Scores the variables by the errors of the relaxation that they cause. Fails if it has none.
+    pub fn blame(&mut self, relaxation: &Relaxation, ranges: &[Interval]) -> bool {
+        self.violations.extend(relaxation.violations(ranges));
+        let total = |part: fn(&(Slot, f64, f64)) -> f64| {
+            self.violations.iter().map(part).sum::<f64>() + 1e-300
+        };
+        let (costs, errors) = (
+            total(|violation| violation.1),
+            total(|violation| violation.2),
+        );
+        for index in 0..self.violations.len() {
+            let (slot, cost, error) = self.violations[index];
+            self.shares.clear();
+            let count = if let Shape::Curve(..) = self.lifted.shapes[slot] {
+                1
+            } else {
+                usize::MAX
+            };
+            for input in self.lifted.ops()[slot].operands().take(count) {
+                self.shares
+                    .push((input, self.relative_width(input, ranges).powf(tune(5, 1.0))));
+            }
+            self.share_out(cost / costs + tune(6, 0.1) * error / errors);
+        }
+        for (slot, op) in self
+            .lifted
+            .ops()
+            .iter()
+            .enumerate()
+            .skip(self.lifted.value + 1)
+            .rev()
+        {
+            if self.scores[slot] > 0.0 {
+                self.measure_influences(slot, op, ranges);
+                self.share_out(self.scores[slot]);
+            }
+        }
+        self.scores[..self.lifted.value]
+            .iter()
+            .any(|&score| score > 0.0)
+    }
+
+    /// How much of the width of `slot` each operand causes.
+    fn measure_influences(&mut self, slot: Slot, op: &Op<Interval>, ranges: &[Interval]) {
+        self.shares.clear();
+        let mut add = |slope: Interval, operand: Slot| {
+            self.shares.push((
+                operand,
+                slope.mag().min(1e100) * ranges[operand].width().min(1e100),
+            ));
+        };
+        match (op, self.lifted.shapes[slot]) {
+            (_, Shape::Curve(_, a)) => add(Interval::ONE, a),
+            (Op::Linear { terms, .. }, _) => {
+                terms.iter().for_each(|&(factor, term)| add(factor, term))
+            }
+            _ => {
+                let mut operands = op.operands();
+                op.partials(slot, ranges, |slope| {
+                    operands
+                        .next()
+                        .into_iter()
+                        .for_each(|operand| add(slope, operand))
+                });
+            }
+        }
+    }
+
+    fn share_out(&mut self, amount: f64) {
+        let total: f64 = self.shares.iter().map(|share| share.1).sum();
+        if total > 0.0 {
+            self.shares
+                .iter()
+                .for_each(|&(slot, share)| self.scores[slot] += amount * share / total);
+        }
+    }
+
+    /// The split of the variable with the best score, near `solution` if that is given.
+    pub fn split(&self, ranges: &[Interval], solution: Option<&[Interval]>) -> Option<Split> {
+        if let Some(split) = self.split_zero_product(ranges) {
+            return Some(split);
+        }
+        let claim = |variable: usize| match ranges[variable] {
+            side if side.is_bounded() => {
+                self.scores[variable] + 1e-6 * self.relative_width(variable, ranges)
+            }
+            side => (self.scores[variable] + 1e-3) * 1e3 / (1.0 + side.mig().ln_1p()),
+        };
+        let candidates =
+            (0..self.lifted.value).filter(|&variable| split_point(ranges[variable]).is_some());
+        let variable = candidates
+            .map(|variable| (variable, claim(variable)))
+            .max_by(|a, b| a.1.total_cmp(&b.1))?
+            .0;
+        let side = ranges[variable];
+        let mut at = split_point(side)?;
+        if let Some(solution) = solution.filter(|_| at == side.mid()) {
+            let leaning = at + tune(7, 0.6) * (solution[variable].mid() - at);
+            at = if side.lo() < leaning && leaning < side.hi() {
+                leaning
+            } else {
+                at
+            };
+        }
+        Some([
+            (variable, Interval::new(side.lo(), at)),
+            (variable, Interval::new(at, side.hi())),
+        ])
+    }
+
+    /// A product that must vanish, and that the relaxation gets wrong, has a zero factor.
+    fn split_zero_product(&self, ranges: &[Interval]) -> Option<Split> {
+        let factors = |&(slot, cost, _): &(Slot, f64, f64)| match self.lifted.shapes[slot] {
+            Shape::Product(a, b)
+                if ranges[slot] == Interval::ZERO
+                    && !ranges[a].is_point()
+                    && !ranges[b].is_point() =>
+            {
+                Some((cost, [a, b]))
+            }
+            _ => None,
+        };
+        let (_, factors) = self
+            .violations
+            .iter()
+            .filter_map(factors)
+            .max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(factors.map(|factor| (factor, Interval::ZERO)))
+    }
+}

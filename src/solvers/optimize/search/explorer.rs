@@ -1,0 +1,389 @@
+//! One thread's work on a box: narrow it, bound it, look for a point in it, and split it.
+
+use super::branch::Brancher;
+use super::habit::Habit;
+use super::scout::Scout;
+use super::{Compiled, Incumbent, Node};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
+use crate::budget::Budget;
+use crate::search::{Empty, Propagator, Shaver};
+use crate::solvers::optimize::bound::{Relaxation, Taylor};
+use crate::solvers::optimize::point::{Guess, modest_point, nearest_in};
+use crate::solvers::optimize::tune;
+
+/// The contractors run again on a box while they narrow it this much, in halvings of its volume.
+const GOOD_ROUND: f64 = 1.0;
+const MAX_ROUNDS: usize = 8;
+
+/// The contractors that run only while they pay.
+#[derive(Clone, Copy)]
+enum Tool {
+    FirstOrder,
+    SecondOrder,
+    Shave,
+    Relax,
+    Tighten,
+}
+
+pub(crate) struct Explorer<'a> {
+    compiled: &'a Compiled,
+    incumbent: &'a Incumbent,
+    budget: &'a Budget,
+    propagator: Propagator<'a, Interval>,
+    shaver: Shaver<Interval>,
+    taylor: Option<Taylor<'a>>,
+    relaxation: Option<Relaxation<'a>>,
+    brancher: Brancher<'a>,
+    scout: Scout<'a>,
+    habits: [Habit; 5],
+    /// The average work of loading and propagating a box.
+    plain_work: f64,
+    /// The incumbent as last seen: its value, its point, and the lifted slots there.
+    upper: f64,
+    best: Guess,
+    anchor: Vec<Interval>,
+    /// Of the box at hand: the value above which nothing is sought, and the bounds found.
+    cutoff: f64,
+    lower: f64,
+    taylor_bound: Option<f64>,
+    relaxed_bound: Option<f64>,
+    /// The box in the variables of the reduced model.
+    reduced: Vec<Interval>,
+    before: Vec<Interval>,
+    random: fastrand::Rng,
+}
+
+impl<'a> Explorer<'a> {
+    /// An explorer of boxes within `first`, the ranges of all slots.
+    pub fn new(
+        compiled: &'a Compiled,
+        first: &[Interval],
+        incumbent: &'a Incumbent,
+        budget: &'a Budget,
+        seed: u64,
+    ) -> Self {
+        let is_constrained = !compiled.model.constraints.is_empty();
+        Self {
+            compiled,
+            incumbent,
+            budget,
+            propagator: Propagator::new(&compiled.lifted.system),
+            shaver: Shaver::new(),
+            taylor: Taylor::new(&compiled.intervals, &compiled.relations, &compiled.inner),
+            relaxation: Relaxation::new(&compiled.lifted, first),
+            brancher: Brancher::new(&compiled.lifted, first),
+            scout: Scout::new(compiled, incumbent, budget),
+            habits: [
+                tune(10, 20.0),
+                tune(11, 20.0),
+                tune(12, 5.0),
+                if is_constrained {
+                    tune(13, 300.0)
+                } else {
+                    tune(14, 10.0)
+                },
+                tune(15, 20.0),
+            ]
+            .map(Habit::new),
+            plain_work: 0.0,
+            upper: f64::INFINITY,
+            best: Guess::default(),
+            anchor: Vec::new(),
+            cutoff: f64::INFINITY,
+            lower: f64::NEG_INFINITY,
+            taylor_bound: None,
+            relaxed_bound: None,
+            reduced: Vec::new(),
+            before: Vec::new(),
+            random: fastrand::Rng::with_seed(seed),
+        }
+    }
+
+    /// About how many interval operations the bounds have taken: a clock that every run shares.
+    pub fn work(&self) -> u64 {
+        self.propagator.work()
+            + self.taylor.as_ref().map_or(0, Taylor::work)
+            + self.relaxation.as_ref().map_or(0, Relaxation::work)
+    }
+
+    /// Looks for a first feasible point, from the simplest points of `region`.
+    pub fn scout_first(&mut self, region: &[Interval]) {
+        self.reduce(region);
+        self.scout.probe(
+            self.reduced
+                .iter()
+                .map(|&side| nearest_in(side, 0.0))
+                .collect(),
+        );
+        let middle: Vec<f64> = self
+            .reduced
+            .iter()
+            .map(|&side| modest_point(side))
+            .collect();
+        self.scout.descend(&middle, &self.reduced);
+        self.scout.probe(middle);
+    }
+
+    /// Narrows `node` to its global minimisers with a value of at most `cutoff()`, and raises its
+    /// bound. It stops early once that bound reaches `enough()`.
+    pub fn narrow(
+        &mut self,
+        node: &mut Node,
+        cutoff: impl Fn() -> f64,
+        enough: impl Fn() -> f64,
+    ) -> Result<(), Empty> {
+        (self.lower, self.taylor_bound, self.relaxed_bound) = (node.lower, None, None);
+        let start = self.work();
+        self.propagator.load(&node.ranges)?;
+        for round in 0..MAX_ROUNDS {
+            self.cutoff = cutoff();
+            self.refresh_best();
+            self.propagator.restrict(
+                self.compiled.lifted.value,
+                &Interval::new(f64::NEG_INFINITY, self.cutoff),
+            )?;
+            self.propagate()?;
+            if round == 0 {
+                let weight = if self.plain_work == 0.0 { 1.0 } else { 0.05 };
+                self.plain_work += weight * ((self.work() - start + 100) as f64 - self.plain_work);
+            }
+            if self.lower >= enough()
+                || self.budget.check().is_err()
+                || self.round()? < tune(8, GOOD_ROUND) && cutoff() == self.cutoff
+            {
+                break;
+            }
+        }
+        node.lower = self.lower;
+        node.ranges.copy_from_slice(self.propagator.ranges());
+        Ok(())
+    }
+
+    /// After [`Self::narrow`]: the two halves of `node`, the more promising last.
+    pub fn split(&mut self, node: Node) -> Result<[Node; 2], Node> {
+        self.look_for_point();
+        self.brancher.clear();
+        let trusts_relaxation = self
+            .relaxed_bound
+            .is_some_and(|bound| self.taylor_bound.is_none_or(|other| bound >= other));
+        let relaxation = self
+            .relaxation
+            .as_ref()
+            .filter(|relaxation| trusts_relaxation && relaxation.solution().is_some());
+        let solution = relaxation
+            .filter(|relaxation| self.brancher.blame(relaxation, &node.ranges))
+            .and_then(Relaxation::solution);
+        if let (None, Some(taylor)) = (solution, &mut self.taylor) {
+            if self.taylor_bound.is_none() {
+                taylor.load(&self.reduced);
+            }
+            taylor.add_smears(&self.reduced, |i, score| {
+                self.brancher.add_score(self.compiled.kept[i], score)
+            });
+        }
+        let Some(mut split) = self.brancher.split(&node.ranges, solution) else {
+            return Err(node);
+        };
+        if solution.is_some_and(|solution| solution[split[0].0].is_subset(&split[0].1)) {
+            split.swap(0, 1);
+        }
+        let mut halves = [node.clone(), node];
+        for (half, (slot, range)) in halves.iter_mut().zip(split) {
+            half.ranges[slot] = half.ranges[slot].intersect(&range);
+        }
+        Ok(halves)
+    }
+
+    fn refresh_best(&mut self) {
+        if self.incumbent.upper() == self.upper {
+            return;
+        }
+        let Some(best) = self.incumbent.best() else {
+            return;
+        };
+        (self.upper, self.best) = (best.witness.value.hi(), best.guess.clone());
+        let point = self.compiled.reduction.lift(&self.best.x, DOUBLE_BITS);
+        let inputs: Vec<Interval> = point
+            .into_iter()
+            .chain([self.upper])
+            .map(Interval::point)
+            .collect();
+        self.compiled
+            .lifted
+            .system
+            .tape()
+            .evaluate(&inputs, &mut self.anchor);
+    }
+
+    fn reduce(&mut self, region: &[Interval]) {
+        self.reduced.clear();
+        self.reduced
+            .extend(self.compiled.kept.iter().map(|&variable| region[variable]));
+    }
+
+    fn propagate(&mut self) -> Result<(), Empty> {
+        let lifted = &self.compiled.lifted;
+        lifted.propagate(&mut self.propagator)?;
+        let ranges = self.propagator.ranges();
+        self.lower = self.lower.max(ranges[lifted.value].lo());
+        self.reduced.clear();
+        self.reduced
+            .extend(self.compiled.kept.iter().map(|&variable| ranges[variable]));
+        Ok(())
+    }
+
+    /// Runs the contractors that are due, and returns the halvings of the box's volume.
+    fn round(&mut self) -> Result<f64, Empty> {
+        let mut gain = 0.0;
+        if let Some(first) = self.attempt(Tool::FirstOrder, self.plain_work, Self::first_order)? {
+            let plain = self.plain_work + self.habits[Tool::FirstOrder as usize].cost();
+            gain += first
+                + self
+                    .attempt(Tool::SecondOrder, plain, Self::second_order)?
+                    .unwrap_or(0.0);
+        }
+        gain += self
+            .attempt(Tool::Shave, self.plain_work, Self::shave)?
+            .unwrap_or(0.0);
+        if let Some(first) = self.attempt(Tool::Relax, self.plain_work, Self::relax)? {
+            let plain = self.plain_work + self.habits[Tool::Relax as usize].cost();
+            gain += first
+                + self
+                    .attempt(Tool::Tighten, plain, Self::tighten)?
+                    .unwrap_or(0.0);
+        }
+        Ok(gain)
+    }
+
+    fn attempt(
+        &mut self,
+        tool: Tool,
+        plain: f64,
+        run: fn(&mut Self) -> Result<(), Empty>,
+    ) -> Result<Option<f64>, Empty> {
+        if !self.habits[tool as usize].is_due(plain) {
+            return Ok(None);
+        }
+        let start = self.work();
+        self.before.clone_from(&self.reduced);
+        let outcome = run(self).map(|()| halvings(&self.before, &self.reduced));
+        let gain = outcome.map_or(1.0, |halvings| tune(9, 0.25) * halvings);
+        let cost = self.work() - start;
+        self.habits[tool as usize].record(gain, cost);
+        super::super::trace(tool as usize, gain, cost);
+        outcome.map(Some)
+    }
+
+    fn first_order(&mut self) -> Result<(), Empty> {
+        let Some(taylor) = &mut self.taylor else {
+            return Ok(());
+        };
+        taylor.load(&self.reduced);
+        let bound = taylor.first_order(&mut self.reduced, self.cutoff, &self.best);
+        if let Some(center) = taylor.center_below(self.upper) {
+            self.scout.probe(center);
+        }
+        self.adopt_taylor(bound?)
+    }
+
+    fn second_order(&mut self) -> Result<(), Empty> {
+        let Some(taylor) = &mut self.taylor else {
+            return Ok(());
+        };
+        let bound = taylor.second_order(&mut self.reduced, self.cutoff)?;
+        self.adopt_taylor(bound)
+    }
+
+    fn adopt_taylor(&mut self, bound: f64) -> Result<(), Empty> {
+        self.taylor_bound = Some(self.taylor_bound.map_or(bound, |other| other.max(bound)));
+        self.lower = self.lower.max(bound);
+        if self.reduced == self.before {
+            return Ok(());
+        }
+        for (&variable, side) in self.compiled.kept.iter().zip(&self.reduced) {
+            self.propagator.restrict(variable, side)?;
+        }
+        self.propagate()
+    }
+
+    fn shave(&mut self) -> Result<(), Empty> {
+        for (count, &variable) in self.compiled.kept.iter().enumerate() {
+            if count % 16 == 15 && self.budget.check().is_err() {
+                break;
+            }
+            self.shaver.shave(&mut self.propagator, variable)?;
+        }
+        self.propagate()
+    }
+
+    fn relax(&mut self) -> Result<(), Empty> {
+        let Some(relaxation) = &mut self.relaxation else {
+            return Ok(());
+        };
+        let bound = relaxation.bound(&mut self.propagator, &self.anchor)?;
+        (self.relaxed_bound, self.lower) = (Some(bound), self.lower.max(bound));
+        if let Some(solution) = relaxation.solution() {
+            self.scout.probe(
+                self.compiled
+                    .kept
+                    .iter()
+                    .map(|&variable| solution[variable].mid())
+                    .collect(),
+            );
+        }
+        self.propagate()
+    }
+
+    fn tighten(&mut self) -> Result<(), Empty> {
+        let Some(relaxation) = &mut self.relaxation else {
+            return Ok(());
+        };
+        relaxation.tighten(&mut self.propagator, self.budget)?;
+        self.propagate()
+    }
+
+    /// Descends from the relaxation's solution or from a random point, if a descent is due.
+    fn look_for_point(&mut self) {
+        let is_due = self.scout.is_due(self.work());
+        if !is_due && self.taylor_bound.is_some_and(f64::is_finite) {
+            return;
+        }
+        let solution = self
+            .relaxed_bound
+            .and(self.relaxation.as_ref())
+            .and_then(Relaxation::solution)
+            .filter(|_| is_due && self.random.bool());
+        let coordinate = |(&variable, &side): (&usize, &Interval)| match solution {
+            Some(solution) => solution[variable].mid(),
+            None => {
+                let middle = modest_point(side);
+                let reach = (middle - side.lo())
+                    .min(side.hi() - middle)
+                    .min(1e3 * middle.abs().max(1e-3));
+                middle + reach * (2.0 * self.random.f64() - 1.0)
+            }
+        };
+        let start: Vec<f64> = self
+            .compiled
+            .kept
+            .iter()
+            .zip(&self.reduced)
+            .map(coordinate)
+            .collect();
+        if is_due {
+            self.scout.descend(&start, &self.reduced);
+        } else if self.relaxed_bound.is_none() {
+            self.scout.probe(start);
+        }
+    }
+}
+
+/// By how many halvings a box has shrunk. One side counts for only a few, however much it shrank.
+fn halvings(before: &[Interval], after: &[Interval]) -> f64 {
+    let ratio = |(old, new): (&Interval, &Interval)| {
+        let noise = 1e-13 * old.mig() + 1e-20;
+        ((old.width().min(1e300) + noise) / (new.width().min(1e300) + noise)).min(8.0)
+    };
+    let changed = before.iter().zip(after).filter(|(old, new)| old != new);
+    changed.map(ratio).product::<f64>().log2()
+}

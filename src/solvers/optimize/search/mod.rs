@@ -1,0 +1,63 @@
+//! Branch and bound on one connected model.
+
+mod branch;
+mod explorer;
+mod frontier;
+mod habit;
+mod incumbent;
+mod scout;
+
+pub(super) use explorer::Explorer;
+pub(super) use frontier::{Frontier, Node};
+pub(super) use incumbent::{Incumbent, Tolerance};
+
+use super::bound::Lifted;
+use super::prepare::{Model, Reduction, redundant_constraints};
+use crate::algebra::{Expr, Relation};
+use crate::arith::{DOUBLE_BITS, Interval};
+use crate::budget::Budget;
+use crate::forms::Tape;
+use crate::search::Empty;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A model in the two forms that the search uses. Relaxations work on the model as it is, where
+/// every variable keeps its bounds. Derivatives and points work on what elimination leaves.
+#[derive(Debug)]
+pub(super) struct Compiled {
+    pub model: Model,
+    pub lifted: Lifted,
+    pub reduction: Arc<Reduction>,
+    /// The place in `model` of each variable of the reduction.
+    pub kept: Vec<usize>,
+    pub relations: Vec<Relation>,
+    pub intervals: Tape<Interval>,
+    pub floats: Tape<f64>,
+    pub inner: Vec<Interval>,
+}
+
+impl Compiled {
+    pub fn new(model: Model, budget: &Budget) -> Result<Self, Empty> {
+        let reduction = Reduction::identity(&model).eliminated(budget)?;
+        let places: FxHashMap<Expr, usize> = model.variables().into_iter().zip(0..).collect();
+        let reduced = &reduction.model;
+        Ok(Self {
+            lifted: Lifted::new(&model, &redundant_constraints(&model)),
+            kept: reduced
+                .domains
+                .iter()
+                .map(|domain| places[&domain.variable])
+                .collect(),
+            relations: reduced
+                .constraints
+                .iter()
+                .map(|constraint| constraint.relation)
+                .collect(),
+            intervals: reduced.tape(DOUBLE_BITS),
+            floats: reduced.tape(DOUBLE_BITS),
+            inner: reduced.inner_box(DOUBLE_BITS),
+            reduction: Arc::new(reduction),
+            model,
+        })
+    }
+}

@@ -1,0 +1,224 @@
+//! Looks for good feasible points, and offers the incumbent those that it can prove.
+
+use super::{Compiled, Incumbent};
+use crate::arith::{DOUBLE_BITS, Interval};
+use crate::budget::Budget;
+use crate::solvers::optimize::point::{
+    Guess, LocalSolver, Projector, Witness, nearest_in, prove_on_face,
+};
+use crate::solvers::optimize::tune;
+
+/// The first barrier parameters of a descent from afar, and from near a minimum.
+const COLD_BARRIER: f64 = 1e-2;
+const WARM_BARRIER: f64 = 1e-5;
+/// A point must be better by this share of the allowed gap to be worth a proof.
+const WORTHWHILE: f64 = 0.02;
+
+/// Lets through ever fewer of the attempts at something that keeps failing.
+#[derive(Clone, Copy, Debug, Default)]
+struct Backoff {
+    failures: u32,
+    skipped: u32,
+}
+
+impl Backoff {
+    fn attempt(&mut self, action: impl FnOnce() -> bool) -> bool {
+        self.skipped += 1;
+        if self.skipped <= self.failures.saturating_sub(2).min(100) {
+            return false;
+        }
+        let success = action();
+        (self.skipped, self.failures) = (
+            0,
+            if success {
+                self.failures / 4
+            } else {
+                self.failures + 1
+            },
+        );
+        success
+    }
+}
+
+pub(super) struct Scout<'a> {
+    compiled: &'a Compiled,
+    incumbent: &'a Incumbent,
+    budget: &'a Budget,
+    solver: Option<LocalSolver<'a>>,
+    projector: Option<Projector<'a>>,
+    faces: Backoff,
+    projections: Backoff,
+    /// Descents since the last one that helped.
+    idle_descents: u32,
+}
+
+impl<'a> Scout<'a> {
+    pub fn new(compiled: &'a Compiled, incumbent: &'a Incumbent, budget: &'a Budget) -> Self {
+        Self {
+            compiled,
+            incumbent,
+            budget,
+            solver: LocalSolver::new(&compiled.floats, &compiled.relations),
+            projector: Projector::new(&compiled.floats, &compiled.relations, &compiled.inner),
+            faces: Backoff::default(),
+            projections: Backoff::default(),
+            idle_descents: 0,
+        }
+    }
+
+    /// Descents get a share of the work, which shrinks while they find nothing.
+    pub fn is_due(&self, other_work: u64) -> bool {
+        let patience = if self.incumbent.upper().is_finite() {
+            tune(3, 8.0)
+        } else {
+            100.0
+        };
+        let share =
+            (patience / (patience + f64::from(self.idle_descents))).max(0.02) * tune(4, 0.4);
+        self.solver
+            .as_ref()
+            .is_some_and(|solver| solver.work() as f64 <= share * other_work as f64)
+    }
+
+    /// Descends from `start` within `region`, and on from there if that gave a better point.
+    pub fn descend(&mut self, start: &[f64], region: &[Interval]) {
+        self.idle_descents += 1;
+        if let Some(guess) = self.local_minimum(start, region, COLD_BARRIER) {
+            let x = guess.x.clone();
+            if self.consider(guess) {
+                self.idle_descents = 0;
+                self.polish(&x);
+            }
+        }
+    }
+
+    /// Takes up a point that a bound came upon. It need not be feasible.
+    pub fn probe(&mut self, x: Vec<f64>) {
+        let Some((value, violation)) = self
+            .projector
+            .as_mut()
+            .map(|projector| projector.measure(&x))
+        else {
+            self.prove(&x, Vec::new(), &[]);
+            return;
+        };
+        if !self.is_worthwhile(value) {
+            return;
+        }
+        let was = self.incumbent.target();
+        let mut projections = if violation > 1e-9 {
+            self.projections
+        } else {
+            Backoff::default()
+        };
+        let improved = projections.attempt(|| {
+            self.consider(Guess {
+                x: x.clone(),
+                multipliers: Vec::new(),
+            })
+        });
+        if violation > 1e-9 {
+            self.projections = projections;
+        }
+        if improved && self.incumbent.upper() < was {
+            self.polish(&x);
+        }
+    }
+
+    fn polish(&mut self, x: &[f64]) {
+        if let Some(guess) = self.local_minimum(x, &self.compiled.inner, WARM_BARRIER) {
+            self.incumbent.advise(&guess);
+            self.consider(guess);
+        }
+    }
+
+    fn local_minimum(&mut self, start: &[f64], region: &[Interval], barrier: f64) -> Option<Guess> {
+        let accuracy = |value: f64| 0.5 * WORTHWHILE * self.incumbent.gap(value);
+        self.solver
+            .as_mut()?
+            .solve(start, region, barrier, accuracy, self.budget)
+    }
+
+    fn is_worthwhile(&self, value: f64) -> bool {
+        value + WORTHWHILE * self.incumbent.gap(value) < self.incumbent.upper()
+    }
+
+    /// Tries the point rounded, then as it is, then on its face. Says whether it is the new best.
+    fn consider(&mut self, guess: Guess) -> bool {
+        let Some((value, violation)) = self
+            .projector
+            .as_mut()
+            .map(|projector| projector.measure(&guess.x))
+        else {
+            return false;
+        };
+        if !self.is_worthwhile(value) {
+            return false;
+        }
+        let close = value + 0.3 * self.incumbent.gap(value);
+        let rounded = guess
+            .x
+            .iter()
+            .zip(&self.compiled.inner)
+            .map(|(&x, &side)| rounded(x, side))
+            .collect();
+        let limit = self.incumbent.upper();
+        let improved = self.settle(rounded, close.min(limit), &guess)
+            || self.settle(guess.x.clone(), limit, &guess);
+        if self.incumbent.upper() <= close
+            || violation > 1e-5 * value.abs().max(1.0)
+            || self.compiled.model.constraints.is_empty()
+        {
+            return improved;
+        }
+        let (compiled, incumbent) = (self.compiled, self.incumbent);
+        let on_face = self.faces.attempt(|| {
+            let x = compiled.reduction.lift(&guess.x, DOUBLE_BITS);
+            prove_on_face(&compiled.model, &x, incumbent.upper(), self.budget)
+                .is_some_and(|witness| incumbent.offer(witness, guess))
+        });
+        improved || on_face
+    }
+
+    /// Projects `x` onto the constraints, and proves it if its value is then below `limit`.
+    fn settle(&mut self, mut x: Vec<f64>, limit: f64, guess: &Guess) -> bool {
+        let Some(projector) = &mut self.projector else {
+            return false;
+        };
+        if !projector.project(&mut x).is_some_and(|value| value < limit) {
+            return false;
+        }
+        let basis = projector.basis(&x);
+        self.prove(&x, basis, &guess.multipliers)
+    }
+
+    fn prove(&self, x: &[f64], basis: Vec<usize>, multipliers: &[f64]) -> bool {
+        let Compiled {
+            reduction,
+            intervals,
+            inner,
+            ..
+        } = self.compiled;
+        let guess = Guess {
+            x: x.to_vec(),
+            multipliers: multipliers.to_vec(),
+        };
+        Witness::prove(reduction, intervals, inner, x.to_vec(), basis)
+            .is_some_and(|witness| self.incumbent.offer(witness, guess))
+    }
+}
+
+/// The bound or the round number that `x` is very near, else `x`.
+fn rounded(x: f64, side: Interval) -> f64 {
+    let candidates = [
+        side.lo(),
+        side.hi(),
+        nearest_in(side, (64.0 * x).round() / 64.0),
+    ];
+    let reach = 1e-7 * x.abs().max(1.0).min(side.width());
+    let near = candidates
+        .into_iter()
+        .filter(|candidate| (candidate - x).abs() <= reach);
+    near.min_by(|a, b| (a - x).abs().total_cmp(&(b - x).abs()))
+        .unwrap_or(x)
+}
