@@ -123,6 +123,7 @@ impl Arguments {
             timeout: self.timeout,
             tol: self.tol,
             audit: self.audit,
+            is_interactive: console.is_repl,
         }
     }
 }

@@ -20,7 +20,7 @@ const ERASE_LINE: &str = "\r\x1b[K";
 #[derive(Clone)]
 pub(super) struct Console {
     json: bool,
-    is_repl: bool,
+    pub is_repl: bool,
     pub interrupt: Arc<AtomicBool>,
     closed: Arc<AtomicBool>,
     progress: Arc<Mutex<Progress>>,
@@ -177,12 +177,5 @@ impl Host for Console {
     fn warn(&mut self, rendered: &str) {
         self.clear_progress();
         report(rendered);
-    }
-
-    /// A script goes on to its next statement. In the REPL the rest of the input is dropped.
-    fn interruption_handled(&mut self) {
-        if !self.is_repl {
-            self.interrupt.store(false, Ordering::Relaxed);
-        }
     }
 }

@@ -6,8 +6,8 @@ use crate::lang::{Error, Result, Session};
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
+use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
 
 const HISTORY_LENGTH: usize = 5_000;
 
@@ -47,9 +47,14 @@ pub(super) fn run(session: &mut Session, console: &Console) -> Result<()> {
                 .strip_prefix('?')
                 .map_or_else(|| input.clone(), |topic| format!("help({topic})")),
         };
-        console.interrupt.store(false, Ordering::Relaxed);
+        session.reset();
         console.clear_progress();
-        let result = session.run(None, &script);
+        // A fault of ours must not cost the user the variables.
+        let result = panic::catch_unwind(AssertUnwindSafe(|| session.run(None, &script)))
+            .unwrap_or_else(|_| {
+                Err(Error::new("this is a fault in surebox")
+                    .help("please report it, with the input"))
+            });
         console.clear_progress();
         match result {
             Err(error) if console.is_closed() => return Err(error),

@@ -60,19 +60,3 @@ pub(crate) fn check_number_bits(bits: u64) -> Result<()> {
     }
     Ok(())
 }
-
-/// Fails if the process holds too much memory. Only Linux tells.
-pub(crate) fn check_memory() -> Result<()> {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes = status.lines().find_map(|line| {
-        line.strip_prefix("VmRSS:")?
-            .trim()
-            .strip_suffix(" kB")?
-            .parse::<u64>()
-            .ok()
-    });
-    if kilobytes.is_some_and(|used| used > MEGABYTES << 10) {
-        return Err(exceeded("this needs too much memory", MEGABYTES, "MB"));
-    }
-    Ok(())
-}

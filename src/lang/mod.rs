@@ -6,6 +6,7 @@ mod diagnostic;
 mod eval;
 pub(crate) mod library;
 pub(crate) mod limits;
+mod meter;
 pub(crate) mod output;
 mod session;
 pub(crate) mod syntax;

@@ -1,7 +1,7 @@
 //! A session: the variables and settings that last from one input to the next.
 
 use super::eval::{Scope, Unknowns};
-use super::{Error, Result, Sources, Span, Value, syntax};
+use super::{Error, Result, Sources, Span, Value, meter, syntax};
 use crate::arith::DOUBLE_BITS;
 use crate::budget::Budget;
 use crate::formats::text::Decoded;
@@ -18,8 +18,6 @@ pub(crate) trait Host {
     /// Shows a line from `print` or `help`.
     fn print(&mut self, text: &str) -> Result<()>;
     fn warn(&mut self, rendered: &str);
-    /// A solver has given up on Ctrl-C, and the input may go on.
-    fn interruption_handled(&mut self);
 }
 
 /// The defaults of each solver call.
@@ -31,6 +29,8 @@ pub(crate) struct Settings {
     pub timeout: Option<Duration>,
     pub tol: Option<f64>,
     pub audit: bool,
+    /// After Ctrl-C has stopped a solver, a script goes on, but the REPL drops the rest of the input.
+    pub is_interactive: bool,
 }
 
 pub(crate) struct Session {
@@ -46,13 +46,15 @@ pub(crate) struct Session {
     /// The modules that are being loaded, outermost first.
     pub(super) loading: Vec<String>,
     /// The folder of the script that is running, against which its paths are read.
-    pub(super) folder: PathBuf,
-    pub(super) steps: u64,
+    folder: PathBuf,
+    /// No further statement of this input is to run.
+    pub(super) is_abandoned: bool,
     warned: FxHashSet<String>,
 }
 
 impl Session {
     pub fn new(settings: Settings, host: Box<dyn Host>) -> Self {
+        meter::watch(settings.interrupt.clone());
         Self {
             settings,
             host,
@@ -63,7 +65,7 @@ impl Session {
             stopped: false,
             loading: Vec::new(),
             folder: PathBuf::new(),
-            steps: 0,
+            is_abandoned: false,
             warned: FxHashSet::default(),
         }
     }
@@ -91,6 +93,15 @@ impl Session {
         result
     }
 
+    /// Readies the session for a new input, however the last one ended. The variables stay.
+    pub fn reset(&mut self) {
+        meter::take_interrupt();
+        self.is_abandoned = false;
+        self.scope.unwind();
+        self.loading.clear();
+        self.warned.clear();
+    }
+
     pub fn render(&self, error: &Error) -> String {
         self.sources.render("error", error)
     }
@@ -103,6 +114,11 @@ impl Session {
     /// The names that have values.
     pub fn variables(&self) -> impl Iterator<Item = (&str, &Value)> {
         self.scope.globals()
+    }
+
+    /// The file `name` beside the running script if there is one, or else in the current folder.
+    pub(super) fn locate(&self, name: &str) -> PathBuf {
+        Some(self.folder.join(name)).filter(|beside| beside.exists()).unwrap_or_else(|| name.into())
     }
 
     /// Shows a warning, unless the same one has been shown.

@@ -233,3 +233,45 @@ impl Json {
         self
     }
 }
+
+/// A new, empty folder for the test called `name`.
+pub fn scratch(name: &str) -> std::path::PathBuf {
+    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    let _ = std::fs::remove_dir_all(&folder);
+    std::fs::create_dir_all(&folder).unwrap();
+    folder
+}
+
+/// The files under a folder of the project whose names end in `suffix`, sorted.
+pub fn project_files(folder: impl AsRef<std::path::Path>, suffix: &str) -> Vec<std::path::PathBuf> {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
+    let mut files = Vec::new();
+    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            files.extend(project_files(&path, suffix));
+        } else if path.to_string_lossy().ends_with(suffix) {
+            files.push(path);
+        }
+    }
+    files.sort();
+    files
+}
+
+/// Each script gives its value, in the form of [`Json::shown`].
+#[track_caller]
+pub fn assert_values(cases: &[(&str, &str)]) {
+    for (script, expected) in cases {
+        let result = run(script);
+        assert_eq!(result.status, 0, "{script}\n{}", result.stderr);
+        assert_eq!(result.last().shown(), *expected, "{script}");
+    }
+}
+
+/// Each script fails with a message that holds its text.
+#[track_caller]
+pub fn assert_errors(cases: &[(&str, &str)]) {
+    for (script, expected) in cases {
+        let Run { status, stderr, .. } = run(script);
+        assert!(status == 1 && stderr.contains(expected), "{script:.200}\nlacks `{expected}`:\n{stderr}");
+    }
+}

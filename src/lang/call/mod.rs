@@ -7,7 +7,7 @@ pub(crate) use arg::Arg;
 
 use super::eval::Application;
 use super::syntax::Name;
-use super::{Error, Result, Session, Span, Value, limits};
+use super::{Error, Result, Session, Span, Value, limits, meter};
 use crate::algebra::{Domain, Expr};
 use crate::budget::{Budget, Stop};
 use rustc_hash::FxHashSet;
@@ -175,9 +175,9 @@ impl<'a> Call<'a> {
         self.session.unknowns.applications.get(&symbol)
     }
 
-    /// A path, read against the folder of the running script.
+    /// A file to read: the one beside the running script if there is one, or else in the current folder.
     pub fn path(&self, argument: &Arg) -> Result<PathBuf> {
-        Ok(self.session.folder.join(argument.text()?))
+        Ok(self.session.locate(argument.text()?))
     }
 
     /// Calls the function that `function` holds.
@@ -198,7 +198,8 @@ impl<'a> Call<'a> {
     /// Says that the result was cut short and why, and makes the exit status 3.
     pub fn stopped(&mut self, reason: impl ToString) {
         self.session.stopped = true;
-        self.session.host.interruption_handled();
+        self.session.is_abandoned |=
+            meter::take_interrupt() && self.session.settings.is_interactive;
         self.warn(format!(
             "stopped early: {}; the result is incomplete or wider, but true",
             reason.to_string()

@@ -13,6 +13,8 @@ pub(crate) struct Closure {
     pub definition: Rc<Definition>,
     captured_names: Vec<Name>,
     pub captured_values: List,
+    /// The global variables that it sees.
+    table: usize,
 }
 
 impl Closure {
@@ -46,6 +48,7 @@ impl Session {
             definition: definition.clone(),
             captured_names,
             captured_values: List::new(values),
+            table: self.scope.table(),
         };
         Value::Function(Function::Closure(Rc::new(closure))).within_limits()
     }
@@ -231,7 +234,7 @@ impl Session {
             );
         }
         self.check_interrupt()?;
-        let caller = self.scope.enter(Some(closure.clone()));
+        let caller = self.scope.enter(Some(closure.clone()), closure.table);
         let in_problem = std::mem::take(&mut self.scope.in_problem);
         let result = self.run_body(definition, arguments);
         self.scope.in_problem = in_problem;

@@ -16,14 +16,10 @@ pub(super) use unknowns::Unknowns;
 
 use super::syntax::{Clause, Comparison, Connective, Kind, Name, Operator, Term};
 use super::value::{Formula, IntervalValue};
-use super::{Error, Result, Session, Value, limits};
+use super::{Error, Result, Session, Value, limits, meter};
 use crate::algebra::Expr;
 use crate::budget::Stop;
 use rug::Rational;
-use std::sync::atomic::Ordering;
-
-/// How much work may pass between two looks at the memory in use.
-const STEPS_PER_CHECK: u64 = 1 << 16;
 
 type Evaluate<'a> = &'a dyn Fn(&mut Session, &Term) -> Result<Value>;
 
@@ -41,7 +37,7 @@ impl Session {
         let result = self.evaluate_kind(term);
         self.scope.depth -= 1;
         result
-            .and_then(|value| self.account_for(&value).map(|()| value))
+            .and_then(Value::metered)
             .map_err(|error| error.at(term.span))
     }
 
@@ -88,24 +84,9 @@ impl Session {
         }
     }
 
-    /// Counts the work that `value` may have cost, and now and then checks the memory in use.
-    fn account_for(&mut self, value: &Value) -> Result<()> {
-        self.steps += match value {
-            Value::Number(number) => 1 + crate::arith::exact::size(number) / 1024,
-            Value::Text(text) => 1 + text.len() as u64 / 128,
-            Value::List(list) => 1 + list.total().min(STEPS_PER_CHECK / 64),
-            Value::Interval(_) => 1 + u64::from(self.bits) / 512,
-            _ => 1,
-        };
-        if self.steps >= STEPS_PER_CHECK {
-            self.steps = 0;
-            limits::check_memory()?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn check_interrupt(&self) -> Result<()> {
-        match self.settings.interrupt.load(Ordering::Relaxed) {
+    /// Fails if the user has interrupted this input, even if a solver has dealt with that.
+    fn check_interrupt(&self) -> Result<()> {
+        match self.is_abandoned || meter::is_interrupted() {
             true => Err(Stop::Interrupted.into()),
             false => Ok(()),
         }

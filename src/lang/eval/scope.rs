@@ -2,7 +2,8 @@
 //!
 //! A name is looked up among the running function's own variables, then among the names that a
 //! domain binds for the call in progress, then in what the function captured, then among the
-//! global variables, and last among the constants.
+//! global variables, and last among the constants. A module of the library has global variables of
+//! its own, so that nothing a user defines can change what it does.
 
 use super::Closure;
 use crate::algebra::Expr;
@@ -14,9 +15,9 @@ use std::rc::Rc;
 
 pub(crate) const CONSTANTS: &[&str] = &["pi", "e", "inf", "I"];
 
-#[derive(Default)]
 pub(crate) struct Scope {
-    globals: FxHashMap<Name, Value>,
+    /// The user's global variables, and then those of each module.
+    tables: Vec<FxHashMap<Name, Value>>,
     /// The variables of all running functions, loops and comprehensions, innermost last.
     locals: Vec<(Name, Value)>,
     /// The slots of `locals` that every function sees.
@@ -34,6 +35,8 @@ pub(super) struct Frame {
     base: usize,
     closure: Option<Rc<Closure>>,
     calls: usize,
+    /// Which global variables are in sight.
+    table: usize,
 }
 
 fn constant(name: &str) -> Option<Value> {
@@ -46,7 +49,28 @@ fn constant(name: &str) -> Option<Value> {
     })
 }
 
+impl Default for Scope {
+    fn default() -> Self {
+        Self {
+            tables: vec![FxHashMap::default()],
+            locals: Vec::new(),
+            bound: Vec::new(),
+            frame: Frame::default(),
+            in_problem: false,
+            depth: 0,
+        }
+    }
+}
+
 impl Scope {
+    /// Keeps just the global variables.
+    pub fn unwind(&mut self) {
+        *self = Self {
+            tables: std::mem::take(&mut self.tables),
+            ..Self::default()
+        };
+    }
+
     pub fn get(&self, name: &str) -> Option<Value> {
         self.meanings(name)
             .next()
@@ -67,8 +91,9 @@ impl Scope {
             .closure
             .iter()
             .filter_map(move |closure| closure.captured(name));
-        near.chain(captured)
-            .chain(std::iter::once(()).filter_map(move |()| self.globals.get(name)))
+        near.chain(captured).chain(
+            std::iter::once(()).filter_map(move |()| self.tables[self.frame.table].get(name)),
+        )
     }
 
     /// The variable that an assignment to `name` changes, if there is one.
@@ -79,7 +104,7 @@ impl Scope {
         match own {
             Some(local) => Some(&mut local.1),
             None if self.frame.closure.is_some() => None,
-            None => self.globals.get_mut(name),
+            None => self.tables[self.frame.table].get_mut(name),
         }
     }
 
@@ -95,15 +120,17 @@ impl Scope {
     }
 
     pub fn set_global(&mut self, name: Name, value: Value) {
-        self.globals.insert(name, value);
+        self.tables[self.frame.table].insert(name, value);
     }
 
     pub fn retain_globals(&mut self, keep: impl Fn(&str) -> bool) {
-        self.globals.retain(|name, _| keep(name));
+        self.tables[self.frame.table].retain(|name, _| keep(name));
     }
 
     pub fn globals(&self) -> impl Iterator<Item = (&str, &Value)> {
-        self.globals.iter().map(|(name, value)| (&**name, value))
+        self.tables[self.frame.table]
+            .iter()
+            .map(|(name, value)| (&**name, value))
     }
 
     pub(super) fn push(&mut self, name: Name, value: Value) -> usize {
@@ -146,12 +173,29 @@ impl Scope {
         self.frame.calls
     }
 
+    pub(super) fn table(&self) -> usize {
+        self.frame.table
+    }
+
+    pub(super) fn new_table(&mut self) -> usize {
+        self.tables.push(FxHashMap::default());
+        self.tables.len() - 1
+    }
+
+    /// Copies a module's variables to those in sight, but for names that begin with `_`.
+    pub(super) fn import(&mut self, table: usize) {
+        let mut public = self.tables[table].clone();
+        public.retain(|name, _| !name.starts_with('_'));
+        self.tables[self.frame.table].extend(public);
+    }
+
     /// Begins the frame of `closure`, or of a module if there is none, and gives the caller's.
-    pub(super) fn enter(&mut self, closure: Option<Rc<Closure>>) -> Frame {
+    pub(super) fn enter(&mut self, closure: Option<Rc<Closure>>, table: usize) -> Frame {
         let frame = Frame {
             base: self.locals.len(),
             closure,
             calls: self.frame.calls + 1,
+            table,
         };
         std::mem::replace(&mut self.frame, frame)
     }

@@ -120,12 +120,12 @@ impl Session {
         Ok(true)
     }
 
-    /// Runs a module's definitions among the global variables.
+    /// Adds the definitions of a module or a file to the global variables.
     fn load(&mut self, module: &Module, span: Span) -> Result<()> {
         let key = match module {
             Module::Library(name) => name.to_string(),
             Module::File(path) => {
-                let path = self.folder.join(&**path);
+                let path = self.locate(path);
                 path.canonicalize().unwrap_or(path).display().to_string()
             }
         };
@@ -135,13 +135,19 @@ impl Session {
                 .help("move what the files share into another one"));
         }
         self.loading.push(key);
-        let caller = self.scope.enter(None);
+        let is_library = matches!(module, Module::Library(_));
+        let table = if is_library {
+            self.scope.new_table()
+        } else {
+            self.scope.table()
+        };
+        let caller = self.scope.enter(None, table);
         let result = match module {
             Module::Library(name) => {
                 library::find(name).and_then(|entry| self.run(Some(entry.path), entry.text))
             }
             Module::File(path) => {
-                let path = self.folder.join(&**path);
+                let path = self.locate(path);
                 text::read(&path)
                     .map_err(|error| Error::unreadable(&path, &error))
                     .and_then(|content| self.run_file(&path, &content))
@@ -149,6 +155,9 @@ impl Session {
         };
         self.scope.leave(caller);
         self.loading.pop();
+        if is_library && result.is_ok() {
+            self.scope.import(table);
+        }
         result.map_err(|error| error.at(span))
     }
 }

@@ -7,7 +7,7 @@ use super::calls::Written;
 use crate::algebra::Expr;
 use crate::lang::syntax::{Kind, Name, Term};
 use crate::lang::value::Function;
-use crate::lang::{Arg, Error, Result, Session, Span, Value, limits};
+use crate::lang::{Arg, Error, Result, Session, Span, Value, meter};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An unknown function at a point: `x'(0)` has the function `x'` and the argument 0.
@@ -174,7 +174,7 @@ impl Session {
         )?;
         value.map(&mut |entry| {
             let derivative = (0..order).try_fold(entry.to_expr()?, |expr, _| {
-                limits::check_memory().map(|()| expr.diff(variable))
+                meter::check().map(|()| expr.diff(variable))
             })?;
             Value::settled(derivative.subs(&[(variable, point)]), self.bits)
         })

@@ -1,6 +1,6 @@
 //! Numbers and intervals as text. An interval is always rounded outward.
 
-use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Scalar, exact};
+use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, exact};
 use crate::formats::decimal::{Digits, parse_rational};
 use crate::lang::Value;
 use crate::lang::value::{IntervalValue, constant};
@@ -18,14 +18,17 @@ const TIGHT_DIGITS: i64 = 5;
 pub(super) fn rational(number: &Rational) -> String {
     let fraction = number.to_string();
     let is_short = exact::size(number) < 4096;
-    let decimal = is_short
+    let digits = is_short
         .then(|| Digits::exact(number))
         .flatten()
-        .map(|digits| digits.trimmed().to_string());
-    let advantage = if number.is_integer() { 20 } else { 0 };
-    decimal
-        .filter(|decimal| decimal.len() + advantage < fraction.len())
-        .unwrap_or(fraction)
+        .map(Digits::trimmed);
+    let is_better = |digits: &Digits| match number.is_integer() {
+        true => digits.digits.len() + 20 < fraction.len().min(32),
+        false => fraction.len() > 3 && digits.to_string().len() <= fraction.len(),
+    };
+    digits
+        .filter(is_better)
+        .map_or_else(|| fraction.clone(), |digits| digits.to_string())
 }
 
 /// Twelve digits of a constant that does not show them itself.
@@ -86,18 +89,12 @@ fn exact_ends(interval: &IntervalValue, show: impl Fn(&Rational) -> String) -> O
 
 /// The interval with float ends, and how many digits they deserve; `None` if it is empty.
 fn as_floats(interval: &IntervalValue) -> Option<(BigInterval, usize)> {
-    let bits = match interval {
-        IntervalValue::Double(_) => DOUBLE_BITS,
-        IntervalValue::Float(interval) => interval
-            .bits()
-            .max(interval.floats().0.prec())
-            .max(interval.floats().1.prec()),
-        IntervalValue::Constants { bits, .. } => *bits,
-        IntervalValue::Exact(_) => {
-            let ends = interval.rational_ends().ok()?;
-            ends.iter().flatten().map(exact::size).max().unwrap_or(0) as u32 + DOUBLE_BITS
-        }
-    };
+    let exact_ends = interval
+        .is_exact()
+        .then(|| interval.rational_ends().ok())
+        .flatten();
+    let exact_bits = exact_ends.iter().flatten().flatten().map(exact::size).max();
+    let bits = interval.bits() + exact_bits.unwrap_or(0) as u32;
     Some((interval.float(bits), Digits::needed_for(bits))).filter(|(floats, _)| !floats.is_empty())
 }
 
@@ -157,12 +154,18 @@ fn tight(interval: &BigInterval) -> Option<String> {
     if agreeing < TIGHT_DIGITS {
         return None;
     }
-    let count = agreeing as usize + 2;
+    let count = agreeing as usize
+        + 1
+        + usize::from(
+            Digits::rounded(&width, 2, Round::Zero)
+                .digits
+                .starts_with(['1', '2']),
+        );
     shared_digits(
         &Digits::rounded(lo, count, Round::Down),
         &Digits::rounded(hi, count, Round::Up),
     )
-    .or_else(|| around_centre(interval, count))
+    .or_else(|| around_centre(interval, agreeing as usize))
 }
 
 fn shared_digits(lo: &Digits, hi: &Digits) -> Option<String> {
@@ -180,7 +183,7 @@ fn shared_digits(lo: &Digits, hi: &Digits) -> Option<String> {
 fn around_centre(interval: &BigInterval, count: usize) -> Option<String> {
     let (lo, hi) = interval.to_ends();
     let (lo, hi) = (lo?, hi?);
-    let centre = Digits::rounded(interval.center().floats().0, count - 2, Round::Nearest)
+    let centre = Digits::rounded(interval.center().floats().0, count, Round::Nearest)
         .trimmed()
         .to_string();
     let exact = parse_rational(&centre)?;

@@ -239,11 +239,11 @@ fn fold(values: &[Value], operator: Operator, neutral: i32, bits: u32) -> Result
         }
         _ => {
             let (left, right) = values.split_at(values.len() / 2);
-            fold(left, operator, neutral, bits)?.operate(
-                operator,
-                &fold(right, operator, neutral, bits)?,
-                bits,
-            )
+            let (left, right) = (
+                fold(left, operator, neutral, bits)?,
+                fold(right, operator, neutral, bits)?,
+            );
+            left.operate(operator, &right, bits)?.metered()
         }
     }
 }

@@ -107,6 +107,18 @@ impl IntervalValue {
         }
     }
 
+    /// The precision that the ends were rounded to, if they were.
+    pub fn bits(&self) -> u32 {
+        match self {
+            Self::Double(_) | Self::Exact(_) => DOUBLE_BITS,
+            Self::Float(interval) => interval
+                .bits()
+                .max(interval.floats().0.prec())
+                .max(interval.floats().1.prec()),
+            Self::Constants { bits, .. } => *bits,
+        }
+    }
+
     pub fn is_exact(&self) -> bool {
         matches!(self, Self::Exact(_))
     }

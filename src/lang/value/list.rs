@@ -129,7 +129,7 @@ impl List {
                 .row(i)
                 .iter()
                 .zip(columns.row(j))
-                .map(|(a, b)| a.operate(Operator::Multiply, b, bits));
+                .map(|(a, b)| a.operate(Operator::Multiply, b, bits)?.metered());
             Value::sum(&terms.collect::<Result<Vec<_>>>()?, bits)
         };
         let row = |i| {

@@ -17,7 +17,7 @@ pub(crate) use list::List;
 pub(crate) use record::{Method, Record};
 
 use super::eval::Closure;
-use super::{Builtin, Error, Result, limits};
+use super::{Builtin, Error, Result, limits, meter};
 use crate::algebra::Expr;
 use crate::arith::{BigInterval, Interval, Matrix, RationalInterval};
 use rug::Rational;
@@ -166,7 +166,7 @@ impl Value {
     pub fn map(&self, function: &mut dyn FnMut(&Self) -> Result<Self>) -> Result<Self> {
         match self {
             Self::List(list) => list.iter().map(|entry| entry.map(function)).collect(),
-            _ => function(self),
+            _ => function(self)?.metered(),
         }
     }
 
@@ -191,8 +191,23 @@ impl Value {
                 .collect(),
             (Self::List(_), _) => self.map(&mut |entry| function(entry, other)),
             (_, Self::List(_)) => other.map(&mut |entry| function(self, entry)),
-            _ => function(self, other),
+            _ => function(self, other)?.metered(),
         }
+    }
+
+    /// The same value, once the work of making it is counted.
+    pub fn metered(self) -> Result<Self> {
+        meter::charge(match &self {
+            Self::Number(number) => 1 + crate::arith::exact::size(number) / 1024,
+            Self::Text(text) => 1 + text.len() as u64 / 128,
+            Self::List(list) => 1 + list.total().min(1024),
+            Self::Interval(interval) => 4 + u64::from(interval.bits()) / 256,
+            Self::Expr(expr) => expr.as_multiple().map_or(4, |multiple| {
+                4 + crate::arith::exact::size(multiple.0) / 1024
+            }),
+            _ => 1,
+        })?;
+        Ok(self)
     }
 
     /// The same value, unless it is larger or deeper than the limits allow.

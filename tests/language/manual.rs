@@ -1,0 +1,78 @@
+//! The examples of the documentation run, and the reference is current.
+
+use crate::support::{Run, project_files, run_command, run_with, scratch, surebox};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// A folder with a copy of `examples/`, where a script may write its pictures.
+fn workspace(name: &str) -> PathBuf {
+    let folder = scratch(name);
+    for file in project_files("examples", "") {
+        let copy = folder.join(file.strip_prefix(ROOT).unwrap());
+        fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        fs::copy(file, copy).unwrap();
+    }
+    folder
+}
+
+/// The fenced blocks of a page, each with its language.
+pub fn blocks(page: &str) -> Vec<(&str, &str)> {
+    let fenced = page.split("\n```").skip(1).step_by(2);
+    fenced.filter_map(|block| block.split_once('\n')).collect()
+}
+
+/// Runs each `surebox` block on its own. An `output` block after it is what it must print.
+fn run_blocks(title: &str, page: &str, folder: &Path) {
+    let blocks = blocks(page);
+    for (position, (_, script)) in blocks.iter().enumerate().filter(|(_, block)| block.0 == "surebox") {
+        let Run { status, stdout, stderr } = run_command(surebox().current_dir(folder), script.as_bytes());
+        assert!(matches!(status, 0 | 3), "{title}:\n{script}\n{stderr}");
+        if let Some(("output", expected)) = blocks.get(position + 1) {
+            assert_eq!(stdout.trim_end(), *expected, "{title}:\n{script}");
+        }
+    }
+}
+
+pub fn reference() -> String {
+    run_with(&["reference"], "").ended_with(0).stdout
+}
+
+#[test]
+fn the_reference_is_current() {
+    let page = fs::read_to_string(Path::new(ROOT).join("docs/reference.md")).unwrap();
+    assert!(page == reference(), "run `make reference`");
+}
+
+#[test]
+fn each_built_in_is_declared_once_with_an_example_that_runs() {
+    let reference = reference();
+    let mut names = std::collections::HashSet::new();
+    for section in reference.split("\n### ").skip(1) {
+        let name = section.lines().next().unwrap();
+        assert!(names.insert(name), "`{name}` is declared twice");
+        assert!(blocks(section).iter().any(|block| block.1.contains(name)), "`{name}` has no example");
+    }
+    run_blocks("the reference", &reference, &workspace("reference"));
+}
+
+#[test]
+fn the_examples_of_the_pages_run() {
+    let folder = workspace("pages");
+    let mut pages = project_files("docs", ".md");
+    pages.retain(|page| !page.ends_with("reference.md"));
+    pages.push(Path::new(ROOT).join("README.md"));
+    for page in pages {
+        run_blocks(&page.to_string_lossy(), &fs::read_to_string(&page).unwrap(), &folder);
+    }
+}
+
+#[test]
+fn the_example_scripts_run() {
+    let folder = workspace("examples");
+    for script in [".sb", ".bch", ".mbx"].iter().flat_map(|suffix| project_files("examples", suffix)) {
+        let run = run_command(surebox().current_dir(&folder).arg(script.strip_prefix(ROOT).unwrap()), b"");
+        assert!(run.status == 0 && !run.stdout.is_empty(), "{}:\n{}", script.display(), run.stderr);
+    }
+}
