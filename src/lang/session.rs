@@ -118,7 +118,9 @@ impl Session {
 
     /// The file `name` beside the running script if there is one, or else in the current folder.
     pub(super) fn locate(&self, name: &str) -> PathBuf {
-        Some(self.folder.join(name)).filter(|beside| beside.exists()).unwrap_or_else(|| name.into())
+        Some(self.folder.join(name))
+            .filter(|beside| beside.exists())
+            .unwrap_or_else(|| name.into())
     }
 
     /// Shows a warning, unless the same one has been shown.

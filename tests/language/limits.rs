@@ -4,12 +4,27 @@ use crate::support::{assert_errors, eval};
 
 #[test]
 fn deep_nesting_is_refused() {
-    let repeated = |start: &str, end: &str| format!("{}1{}", start.repeat(200_000), end.repeat(200_000));
-    let pairs = [("(", ")"), ("{", "}"), ("[", ", 1]"), ("-", ""), ("2^", ""), ("not ", ""), ("√", ""), ("f(", ")"), ("x -> ", ""), ("if true\n", "\nend")];
+    let repeated =
+        |start: &str, end: &str| format!("{}1{}", start.repeat(200_000), end.repeat(200_000));
+    let pairs = [
+        ("(", ")"),
+        ("{", "}"),
+        ("[", ", 1]"),
+        ("-", ""),
+        ("2^", ""),
+        ("not ", ""),
+        ("√", ""),
+        ("f(", ")"),
+        ("x -> ", ""),
+        ("if true\n", "\nend"),
+    ];
     for (start, end) in pairs {
         assert_errors(&[(&repeated(start, end), "the limit is 1000 levels")]);
     }
-    assert_errors(&[(&format!("x{}", "[1]".repeat(200_000)), "the limit is 1000 levels")]);
+    assert_errors(&[(
+        &format!("x{}", "[1]".repeat(200_000)),
+        "the limit is 1000 levels",
+    )]);
 }
 
 #[test]
@@ -21,10 +36,19 @@ fn absurd_sizes_are_refused() {
         ("enclose(pi, digits = 10^9)", "the limit is 1000000"),
         ("1e99999999999", "the limit is 1000000"),
         ("2^2^2^2^2^2", "the limit is 16777216 bits"),
-        ("x = 3\nwhile true\n x = x*x\nend", "the limit is 16777216 bits"),
+        (
+            "x = 3\nwhile true\n x = x*x\nend",
+            "the limit is 16777216 bits",
+        ),
         ("f(n) = f(n + 1)\nf(0)", "the limit is 10000 calls"),
-        ("v = {}\nwhile true\n v = {v}\nend", "the limit is 1000 levels"),
-        ("v = {}\nwhile true\n v = {v, v}\nend", "the limit is 50000000"),
+        (
+            "v = {}\nwhile true\n v = {v}\nend",
+            "the limit is 1000 levels",
+        ),
+        (
+            "v = {}\nwhile true\n v = {v, v}\nend",
+            "the limit is 50000000",
+        ),
         ("zeros(10^6, 10^6)", "the limit is 50000000"),
         ("x[1..10^4, 1..10^4]", "the limit is 5000000"),
     ]);
@@ -32,11 +56,20 @@ fn absurd_sizes_are_refused() {
 
 #[test]
 fn recursion_through_deep_expressions_stays_inside_the_stack() {
-    for (start, end) in [("-(", ")"), ("sum({", " for i in 1..1})"), ("subs(", ", {x = 1})"), ("map(k -> ", ", {1})")] {
+    for (start, end) in [
+        ("-(", ")"),
+        ("sum({", " for i in 1..1})"),
+        ("subs(", ", {x = 1})"),
+        ("map(k -> ", ", {1})"),
+    ] {
         let script = format!("f(n) = {}f(n){}\nf(1)", start.repeat(200), end.repeat(200));
         assert_errors(&[(&script, "recursion is too deep")]);
     }
-    let blocks = format!("function f()\n{}f()\n{}end\nf()", "for i in 1..1\n".repeat(500), "end\n".repeat(500));
+    let blocks = format!(
+        "function f()\n{}f()\n{}end\nf()",
+        "for i in 1..1\n".repeat(500),
+        "end\n".repeat(500)
+    );
     assert_errors(&[(&blocks, "recursion is too deep")]);
 }
 

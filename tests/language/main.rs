@@ -3,3 +3,10 @@
 mod support;
 
 mod basics;
+mod command_line;
+mod fuzz;
+mod layers;
+mod limits;
+mod manual;
+mod programs;
+mod syntax;

@@ -26,8 +26,16 @@ pub fn blocks(page: &str) -> Vec<(&str, &str)> {
 /// Runs each `surebox` block on its own. An `output` block after it is what it must print.
 fn run_blocks(title: &str, page: &str, folder: &Path) {
     let blocks = blocks(page);
-    for (position, (_, script)) in blocks.iter().enumerate().filter(|(_, block)| block.0 == "surebox") {
-        let Run { status, stdout, stderr } = run_command(surebox().current_dir(folder), script.as_bytes());
+    for (position, (_, script)) in blocks
+        .iter()
+        .enumerate()
+        .filter(|(_, block)| block.0 == "surebox")
+    {
+        let Run {
+            status,
+            stdout,
+            stderr,
+        } = run_command(surebox().current_dir(folder), script.as_bytes());
         assert!(matches!(status, 0 | 3), "{title}:\n{script}\n{stderr}");
         if let Some(("output", expected)) = blocks.get(position + 1) {
             assert_eq!(stdout.trim_end(), *expected, "{title}:\n{script}");
@@ -52,7 +60,10 @@ fn each_built_in_is_declared_once_with_an_example_that_runs() {
     for section in reference.split("\n### ").skip(1) {
         let name = section.lines().next().unwrap();
         assert!(names.insert(name), "`{name}` is declared twice");
-        assert!(blocks(section).iter().any(|block| block.1.contains(name)), "`{name}` has no example");
+        assert!(
+            blocks(section).iter().any(|block| block.1.contains(name)),
+            "`{name}` has no example"
+        );
     }
     run_blocks("the reference", &reference, &workspace("reference"));
 }
@@ -64,15 +75,32 @@ fn the_examples_of_the_pages_run() {
     pages.retain(|page| !page.ends_with("reference.md"));
     pages.push(Path::new(ROOT).join("README.md"));
     for page in pages {
-        run_blocks(&page.to_string_lossy(), &fs::read_to_string(&page).unwrap(), &folder);
+        run_blocks(
+            &page.to_string_lossy(),
+            &fs::read_to_string(&page).unwrap(),
+            &folder,
+        );
     }
 }
 
 #[test]
 fn the_example_scripts_run() {
     let folder = workspace("examples");
-    for script in [".sb", ".bch", ".mbx"].iter().flat_map(|suffix| project_files("examples", suffix)) {
-        let run = run_command(surebox().current_dir(&folder).arg(script.strip_prefix(ROOT).unwrap()), b"");
-        assert!(run.status == 0 && !run.stdout.is_empty(), "{}:\n{}", script.display(), run.stderr);
+    for script in [".sb", ".bch", ".mbx"]
+        .iter()
+        .flat_map(|suffix| project_files("examples", suffix))
+    {
+        let run = run_command(
+            surebox()
+                .current_dir(&folder)
+                .arg(script.strip_prefix(ROOT).unwrap()),
+            b"",
+        );
+        assert!(
+            run.status == 0 && !run.stdout.is_empty(),
+            "{}:\n{}",
+            script.display(),
+            run.stderr
+        );
     }
 }

@@ -246,7 +246,11 @@ pub fn scratch(name: &str) -> std::path::PathBuf {
 pub fn project_files(folder: impl AsRef<std::path::Path>, suffix: &str) -> Vec<std::path::PathBuf> {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
     let mut files = Vec::new();
-    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+    for path in folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+    {
         if path.is_dir() {
             files.extend(project_files(&path, suffix));
         } else if path.to_string_lossy().ends_with(suffix) {
@@ -272,6 +276,9 @@ pub fn assert_values(cases: &[(&str, &str)]) {
 pub fn assert_errors(cases: &[(&str, &str)]) {
     for (script, expected) in cases {
         let Run { status, stderr, .. } = run(script);
-        assert!(status == 1 && stderr.contains(expected), "{script:.200}\nlacks `{expected}`:\n{stderr}");
+        assert!(
+            status == 1 && stderr.contains(expected),
+            "{script:.200}\nlacks `{expected}`:\n{stderr}"
+        );
     }
 }

@@ -5,18 +5,34 @@ use crate::support::{assert_errors, assert_values, error, run};
 #[test]
 fn operators_bind_as_in_mathematics() {
     assert_values(&[
-        ("{2^-2*2^2, -2^2, 2^3^2, 12/-3*2, 2**10, 2(3 + 1)}", "{1, -4, 512, -8, 1024, 8}"),
-        ("x = 2; {3x^2, -3x, 2*3x, 6/(3x), 2e1, 1.5x, 2e-1, 2(x)^2}", "{12, -6, 12, 1, 20, 3, 1/5, 8}"),
+        (
+            "{2^-2*2^2, -2^2, 2^3^2, 12/-3*2, 2**10, 2(3 + 1)}",
+            "{1, -4, 512, -8, 1024, 8}",
+        ),
+        (
+            "x = 2; {3x^2, -3x, 2*3x, 6/(3x), 2e1, 1.5x, 2e-1, 2(x)^2}",
+            "{12, -6, 12, 1, 20, 3, 1/5, 8}",
+        ),
         ("n = 2; {1..n + 1, 3..2, .5, 1.}", "{{1, 2, 3}, {}, 1/2, 1}"),
-        ("{1 + 2 ± 1/2, ±1, 3 +/- 1}", "{[5/2, 7/2], [-1, 1], [2, 4]}"),
-        ("{not 1 > 2 and 1 > 2, true or true and false, 0 < 1 <= 1}", "{false, true, true}"),
+        (
+            "{1 + 2 ± 1/2, ±1, 3 +/- 1}",
+            "{[5/2, 7/2], [-1, 1], [2, 4]}",
+        ),
+        (
+            "{not 1 > 2 and 1 > 2, true or true and false, 0 < 1 <= 1}",
+            "{false, true, true}",
+        ),
         ("1.41[49, 52]e2", "[14149/100, 3538/25]"),
     ]);
 }
 
 #[test]
 fn a_statement_runs_on_inside_brackets_and_after_an_operator() {
-    assert_values(&[("{1, # one\n 2,\n}", "{1, 2}"), ("1 +\n\n 2", "3"), ("a =\n 1\n-a", "-1")]);
+    assert_values(&[
+        ("{1, # one\n 2,\n}", "{1, 2}"),
+        ("1 +\n\n 2", "3"),
+        ("a =\n 1\n-a", "-1"),
+    ]);
 }
 
 #[test]
@@ -40,10 +56,22 @@ fn a_lone_equals_sign_is_an_equation_where_it_is_nothing_else() {
 #[test]
 fn pasted_mathematics_works() {
     assert_values(&[
-        ("{3 − 2×4, 2·3, 6÷4, 2², 2⁻¹, 10¹², √16, 2√(1 + 3), −√4²}", "{-5, 6, 3/2, 4, 1/2, 1000000000000, 4, 4, -4}"),
-        ("{1 ≤ 2, 1 ≥ 2, 1 ≠ 2, π ∈ [3, ∞]}", "{true, false, true, true}"),
-        ("r = 3; {2πr == 6pi, sin(π/2), πr² == 9pi}", "{true, 1, true}"),
-        ("α\u{a0}=\u{a0}2; скорость = 3; x₁ = 4; πλάτος = 5; α·скорость·x₁·πλάτος", "120"),
+        (
+            "{3 − 2×4, 2·3, 6÷4, 2², 2⁻¹, 10¹², √16, 2√(1 + 3), −√4²}",
+            "{-5, 6, 3/2, 4, 1/2, 1000000000000, 4, 4, -4}",
+        ),
+        (
+            "{1 ≤ 2, 1 ≥ 2, 1 ≠ 2, π ∈ [3, ∞]}",
+            "{true, false, true, true}",
+        ),
+        (
+            "r = 3; {2πr == 6pi, sin(π/2), πr² == 9pi}",
+            "{true, 1, true}",
+        ),
+        (
+            "α\u{a0}=\u{a0}2; скорость = 3; x₁ = 4; πλάτος = 5; α·скорость·x₁·πλάτος",
+            "120",
+        ),
         ("len(“ab”)", "2"),
     ]);
 }
@@ -55,7 +83,10 @@ fn an_error_shows_the_place_the_line_and_advice() {
         "error: expected a value, found `*`\n --> 2:10\n2 | β = (2 + * 3)\n  |          ^\nhelp: put a number, a name or a bracket here\n"
     );
     let inside = error("f(x) = 1/x\nf(0)");
-    assert!(inside.contains("--> 1:8") && inside.contains("in this call of `f`\n --> 2:1"), "{inside}");
+    assert!(
+        inside.contains("--> 1:8") && inside.contains("in this call of `f`\n --> 2:1"),
+        "{inside}"
+    );
 }
 
 #[test]
@@ -72,7 +103,7 @@ fn ambiguous_and_broken_input_is_refused() {
         ("1/-2(3)", "brackets"),
         ("√2x", "brackets"),
         ("3 x", "a*b"),
-        ("(1)(2)", "a*(b)"),
+        ("(1 + 1)(2)", "a*(b)"),
         ("2[1, 2]", "2*[a, b]"),
         ("(1 + 2", "never closed"),
         ("(1 + 2]", "matches none"),
@@ -80,7 +111,10 @@ fn ambiguous_and_broken_input_is_refused() {
         ("end", "no block"),
         ("\"abc", "does not end"),
         ("return 1", "outside a function"),
-        ("for i in 1..2\nfunction f()\nbreak\nend\nend", "outside a loop"),
+        (
+            "for i in 1..2\nfunction f()\nbreak\nend\nend",
+            "outside a loop",
+        ),
         ("f(x, x) = 1", "two parameters"),
         ("1,5", "decimal with a point"),
     ]);
@@ -98,7 +132,7 @@ fn habits_from_other_tools_get_a_hint() {
         ("A\\b", "linsolve(A, b)"),
         ("np.sin(1)", "no prefix"),
         ("[1, 2, 3]", "{a, b, c}"),
-        ("[1 2; 3 4]", "{{1, 2}, {3, 4}}"),
+        ("[1 2; 3 4]", "{{a, b}, {c, d}}"),
         ("[[1, 2], [3, 4], [5, 6]]", "{{a, b}, {c, d}}"),
         ("A = {{1}}; A'", "transpose(A)"),
         ("v = {1}; v(1)", "v[1]"),

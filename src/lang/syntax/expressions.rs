@@ -13,6 +13,8 @@ use std::rc::Rc;
 
 type Rule = for<'a> fn(Input<'a>) -> Parsed<'a, Term>;
 
+const LISTS: &str = "a list is written `{a, b, c}`, and a matrix `{{a, b}, {c, d}}`";
+
 const COMPARISONS: &[(&str, Comparison)] = &[
     ("==", Comparison::Equal),
     ("!=", Comparison::NotEqual),
@@ -366,7 +368,7 @@ fn interval(input: Input<'_>) -> Parsed<'_, Term> {
         Err(_) => fail(
             Error::new("square brackets make an interval, which has two ends")
                 .at(input.span().to(rest.previous))
-                .help("a list is written `{a, b, c}`, and a matrix `{{a, b}, {c, d}}`"),
+                .help(LISTS),
         ),
     }
 }
@@ -465,6 +467,9 @@ fn bracketed<'a, T>(
             Token::Sign(",") => after.advance(),
             Token::End => after,
             _ if after.at(closing) => after,
+            Token::Number(_) | Token::Sign(";") if closing == "]" => {
+                return fail(after.expected("`,` or `]`").help(LISTS));
+            }
             _ => return fail(missing_operator(after, &format!("`,` or `{closing}`"))),
         };
     }

@@ -25,7 +25,9 @@ fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
 
 /// `text` with a few pieces cut, doubled, or replaced by one of `splinters`.
 fn damaged(random: &mut Rng, text: &str, splinters: &[&str]) -> String {
-    let mut pieces: Vec<&str> = text.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
+    let mut pieces: Vec<&str> = text
+        .split_inclusive(|c: char| !c.is_alphanumeric())
+        .collect();
     for _ in 0..random.usize(1..3) {
         let position = random.usize(..pieces.len().max(1));
         match (random.u8(..4), pieces.get(position).copied()) {
@@ -42,8 +44,14 @@ fn damaged(random: &mut Rng, text: &str, splinters: &[&str]) -> String {
 fn fault(folder: &Path, file: &str) -> Option<String> {
     let [out, err] = ["out", "err"].map(|name| folder.join(name));
     let mut command = surebox();
-    command.current_dir(folder).args(["--json", "--timeout", "0.05", "--threads", "1", file]);
-    let mut child = command.stdout(File::create(&out).unwrap()).stderr(File::create(&err).unwrap()).spawn().unwrap();
+    command
+        .current_dir(folder)
+        .args(["--json", "--timeout", "0.05", "--threads", "1", file]);
+    let mut child = command
+        .stdout(File::create(&out).unwrap())
+        .stderr(File::create(&err).unwrap())
+        .spawn()
+        .unwrap();
     let start = Instant::now();
     while child.try_wait().unwrap().is_none() && start.elapsed() < PATIENCE {
         std::thread::sleep(Duration::from_micros(300) + start.elapsed() / 8);
@@ -51,13 +59,17 @@ fn fault(folder: &Path, file: &str) -> Option<String> {
     let _ = child.kill();
     let status = child.wait().unwrap();
     let [out, err] = [out, err].map(|file| fs::read_to_string(file).unwrap());
-    let is_json = out.lines().all(|line| serde_json::from_str::<serde_json::Value>(line).is_ok());
+    let is_json = out
+        .lines()
+        .all(|line| serde_json::from_str::<serde_json::Value>(line).is_ok());
     match status.code() {
         _ if start.elapsed() >= PATIENCE => Some("it hangs".to_owned()),
         _ if err.contains("panicked") => Some(err),
         _ if !is_json => Some(format!("this is no JSON: {out:.300}")),
         Some(0 | 3) => None,
-        Some(1) if err.contains("error: ") && (err.contains("-->") || !file.ends_with(".sb")) => None,
+        Some(1) if err.contains("error: ") && (err.contains("-->") || !file.ends_with(".sb")) => {
+            None
+        }
         _ => Some(format!("{status}: {err}")),
     }
 }
@@ -80,19 +92,25 @@ fn fuzz(folder: &Path, input: &str, file: &str, mut case: impl FnMut(&mut Rng) -
 #[test]
 fn programs() {
     let grammar = scripts::Grammar::from_reference();
-    fuzz(&scratch("fuzz-programs"), "a.sb", "a.sb", |random| grammar.program(random));
+    fuzz(&scratch("fuzz-programs"), "a.sb", "a.sb", |random| {
+        grammar.program(random)
+    });
 }
 
 #[test]
 fn calls_of_built_ins() {
     let grammar = scripts::Grammar::from_reference();
-    fuzz(&scratch("fuzz-calls"), "a.sb", "a.sb", |random| grammar.call(random, 2));
+    fuzz(&scratch("fuzz-calls"), "a.sb", "a.sb", |random| {
+        grammar.call(random, 2)
+    });
 }
 
 #[test]
 fn varied_examples_of_built_ins() {
     let grammar = scripts::Grammar::from_reference();
-    fuzz(&scratch("fuzz-examples"), "a.sb", "a.sb", |random| grammar.varied_example(random));
+    fuzz(&scratch("fuzz-examples"), "a.sb", "a.sb", |random| {
+        grammar.varied_example(random)
+    });
 }
 
 #[test]
