@@ -42,7 +42,9 @@ impl Decimal {
         fraction: &str,
         exponent: Option<&str>,
     ) -> Result<Self, TooLarge> {
-        let exponent: i32 = exponent.map_or(Ok(0), str::parse).map_err(|_| TooLarge)?;
+        let exponent: i32 = exponent
+            .map_or(Ok(0), |text| text.replace(['−', '–'], "-").parse())
+            .map_err(|_| TooLarge)?;
         if (whole.len() + fraction.len()).max(exponent.unsigned_abs() as usize) > MAX_DIGITS {
             return Err(TooLarge);
         }
@@ -83,7 +85,7 @@ pub(crate) fn mantissa(input: &str) -> IResult<&str, (&str, &str)> {
 
 /// The `-3` of `e-3`.
 pub(crate) fn exponent(input: &str) -> IResult<&str, &str> {
-    preceded(one_of("eE"), recognize((opt(one_of("+-")), digit1))).parse(input)
+    preceded(one_of("eE"), recognize((opt(one_of("+-−–")), digit1))).parse(input)
 }
 
 /// A number without a sign.

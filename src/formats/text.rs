@@ -78,10 +78,18 @@ fn unicode_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     match (zeros(0), zeros(1)) {
         (even, odd) if odd > 4 * even && odd > bytes.len() / 16 => Some(UTF_16LE),
         (even, odd) if even > 4 * odd && even > bytes.len() / 16 => Some(UTF_16BE),
-        _ => std::str::from_utf8(bytes)
-            .is_ok()
-            .then_some(encoding_rs::UTF_8),
+        _ => is_mostly_utf8(bytes).then_some(encoding_rs::UTF_8),
     }
+}
+
+/// A stray byte must not turn all the other characters of a UTF-8 file into nonsense.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut wide, mut broken) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        wide += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        broken += usize::from(!chunk.invalid().is_empty());
+    }
+    broken <= wide
 }
 
 /// Cyrillic letters stand next to each other, and accented Latin ones next to plain ones.
@@ -142,6 +150,11 @@ mod tests {
             (decoded.text.as_str(), decoded.assumed),
             (text, Some("windows-1252"))
         );
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_only_itself() {
+        assert_eq!(decode(b"x\xc2\xb2 # \xe9").text, "x² # \u{fffd}");
     }
 
     #[test]

@@ -69,6 +69,17 @@ fn each_built_in_is_declared_once_with_an_example_that_runs() {
 }
 
 #[test]
+fn help_describes_each_name_that_it_lists() {
+    let overview = crate::support::text("help()");
+    let (_, table) = overview.split_once("these:").unwrap();
+    let names = table
+        .lines()
+        .flat_map(|line| line.rsplit("  ").next().unwrap().split_whitespace());
+    let script: String = names.map(|name| format!("help({name})\n")).collect();
+    assert!(crate::support::text(&script).contains("IEEE 1788"));
+}
+
+#[test]
 fn the_examples_of_the_pages_run() {
     let folder = workspace("pages");
     let mut pages = project_files("docs", ".md");

@@ -31,8 +31,8 @@ fn functions_have_their_own_variables() {
         ),
         ("f(x) = a*x; a = 2; f(3)", "6"),
         (
-            "f(x, n = 2, m = n) = x^n + m; {f(3), f(3, 1), f(3, m = 0)}",
-            "{11, 4, 9}",
+            "f(x, n = 2, m = n) = x^n + m; {f(3), f(3, 1), f(3, m = 0), f(x = 1)}",
+            "{11, 4, 9, 3}",
         ),
         ("adder(a) = x -> x + a; map(adder(1), 1..2)", "{2, 3}"),
         ("twice(f, x) = f(f(x)); twice(sqrt, 16)", "2"),

@@ -73,6 +73,10 @@ fn pasted_mathematics_works() {
             "120",
         ),
         ("len(“ab”)", "2"),
+        (
+            "x = 2; α = 3; {𝑥², 𝛼, 𝑠𝑖𝑛(𝜋), 1e−2, 1.5×10⁻³}",
+            "{4, 3, 0, 1/100, 3/2000}",
+        ),
     ]);
 }
 
@@ -143,6 +147,11 @@ fn habits_from_other_tools_get_a_hint() {
         ("def f(x)", "function f(x)"),
         ("import numpy", "use name"),
         ("5!", "factorial"),
+        ("xⁿ", "x^n"),
+        ("nπ", "a*b"),
+        ("1_000", "without `_`"),
+        ("0x1F", "decimal"),
+        ("1е-3", "Cyrillic"),
     ]);
     assert!(run("Pi").ended_with(0).stderr.contains("`pi`"));
 }

@@ -38,14 +38,17 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 fn enclose(call: &mut Call) -> Result<Value> {
-    let (argument, digits) = (call.arg(0).clone(), call.digits()?);
+    let argument = call.arg(0).clone();
+    let bits = call.digits()?.map_or(call.bits(), |digits| {
+        (f64::from(digits) * std::f64::consts::LOG2_10) as u32 + 6
+    });
     argument.map(|entry| {
         by_parts(entry.value(), &mut |part| match part {
             Value::Number(_) | Value::Expr(_) if !part.is_symbolic() => {
-                enclose_constant(call, part.to_expr()?, digits)
+                enclose_constant(call, part.to_expr()?, bits)
             }
             Value::Interval(interval) => {
-                Ok(IntervalValue::Float(interval.float(call.bits()).into()).into())
+                Ok(IntervalValue::Float(interval.float(bits).into()).into())
             }
             _ => Err(entry
                 .expected("a constant")
@@ -54,10 +57,7 @@ fn enclose(call: &mut Call) -> Result<Value> {
     })
 }
 
-fn enclose_constant(call: &mut Call, expr: Expr, digits: Option<u32>) -> Result<Value> {
-    let bits = digits.map_or(call.bits(), |digits| {
-        (f64::from(digits) * std::f64::consts::LOG2_10) as u32 + 6
-    });
+fn enclose_constant(call: &mut Call, expr: Expr, bits: u32) -> Result<Value> {
     let tolerance = Rational::from((1, Integer::from(1) << bits));
     let is_narrow = |value: &BigInterval| {
         let allowed = value

@@ -1,9 +1,25 @@
 //! The declarations of the built-ins as help texts, and as `docs/reference.md`.
 
 use super::{AREAS, Builtin};
+use crate::lang::CONSTANTS;
 use crate::lang::library::Entry;
 
 const WIDTH: usize = 96;
+
+/// What `help` takes, and the heading in `docs/language.md` that it shows.
+const TOPICS: &[(&str, &str)] = &[
+    ("repl", "The REPL"),
+    ("statements", "Statements"),
+    ("operators", "Operators"),
+    ("numbers", "Numbers"),
+    ("intervals", "Intervals"),
+    ("conditions", "Conditions"),
+    ("lists", "Lists"),
+    ("domains", "Symbols and problems"),
+    ("functions", "Functions"),
+    ("modules", "Modules"),
+    ("limits", "Limits"),
+];
 
 const INTRODUCTION: &str = "\
 Type an expression to see its value, or `name = value` to keep it. `ans` is the last result.
@@ -49,7 +65,9 @@ pub(super) fn overview() -> String {
         let names: Vec<&str> = builtins.iter().map(Builtin::name).collect();
         wrapped(&format!("  {title:width$}  "), &names.join(" "))
     });
-    format!("{INTRODUCTION}\n{}", areas.collect::<String>())
+    let topics: Vec<&str> = TOPICS.iter().map(|topic| topic.0).collect();
+    let topics = wrapped(&format!("  {:width$}  ", "The language"), &topics.join(" "));
+    format!("{INTRODUCTION}\n{}{topics}", areas.collect::<String>())
 }
 
 pub(super) fn entry(builtin: &Builtin) -> String {
@@ -70,6 +88,30 @@ pub(super) fn entry(builtin: &Builtin) -> String {
         );
     }
     out + &format!("\nExample\n{}", indented(builtin.example))
+}
+
+/// The section of `docs/language.md` on `topic`, with its examples indented.
+pub(super) fn section_of_language(topic: &str) -> Option<String> {
+    let topic = if CONSTANTS.contains(&topic) {
+        "numbers"
+    } else {
+        topic
+    };
+    let (_, heading) = TOPICS.iter().find(|known| known.0 == topic)?;
+    let section = include_str!("../../../docs/language.md")
+        .split("\n## ")
+        .find(|section| section.starts_with(heading))?;
+    let part = |(position, text): (usize, &str)| match text.split_once('\n') {
+        Some(("output", results)) => indented(
+            &results
+                .lines()
+                .map(|line| format!("# {line}\n"))
+                .collect::<String>(),
+        ),
+        Some((_, code)) if position % 2 == 1 => indented(code),
+        _ => text.strip_prefix('\n').unwrap_or(text).to_owned(),
+    };
+    Some(section.split("```").enumerate().map(part).collect())
 }
 
 pub(super) fn library_entry(entry: Entry) -> String {

@@ -3,7 +3,7 @@
 use super::{Builtin, manual, strings};
 use crate::lang::syntax::{Kind, Term};
 use crate::lang::value::Function;
-use crate::lang::{Call, Error, Result, Session, Value, library};
+use crate::lang::{Call, Error, Result, Session, Value, library, output};
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
@@ -11,7 +11,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .about("Writes the values on one line, with spaces between them. With `--json` it writes to standard error.")
         .example("print(\"the width is\", wid([1, 3]))"),
     Builtin::lazy("help(name?)", help)
-        .about("Describes a built-in, a model, a module, or a function of your own from the comment above it; without a name, lists the built-ins.")
+        .about("Describes a built-in, a model, a module, a topic of the language, or a function of your own from the comment above it; without a name, lists the built-ins and the topics.")
         .example("help(enclose)"),
     Builtin::lazy("clear(names...)", clear)
         .about("Makes global variables symbols again; without names, all of them.")
@@ -22,7 +22,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 fn print(call: &mut Call) -> Result<Value> {
-    let line = strings::joined(call.args(), " ")?;
+    let line = match call.args() {
+        [only] if matches!(only.value(), Value::Record(_) | Value::List(_)) => {
+            output::display(only.value())?
+        }
+        values => strings::joined(values, " ")?,
+    };
     call.session.host.print(&line)?;
     Ok(Value::Nothing)
 }
@@ -57,7 +62,11 @@ fn topic(session: &Session, name: &str) -> Result<String> {
         }
         _ => None,
     };
-    let pages: Vec<String> = file.into_iter().chain(function).collect();
+    let pages: Vec<String> = file
+        .into_iter()
+        .chain(function)
+        .chain(manual::section_of_language(name))
+        .collect();
     if pages.is_empty() {
         let names = super::all()
             .map(Builtin::name)

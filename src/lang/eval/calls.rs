@@ -177,11 +177,14 @@ impl Session {
         let parameters = &definition.parameters;
         let mut values: Vec<Option<Value>> = Vec::with_capacity(parameters.len());
         for term in terms {
-            let Some((name, given)) = term.as_named().filter(|_| {
-                parameters
-                    .get(values.len())
-                    .is_none_or(|next| next.1.is_some())
-            }) else {
+            // Where a required argument is due, `y = x^2` is an equation unless `y` is a parameter.
+            let is_due = parameters
+                .get(values.len())
+                .is_some_and(|next| next.1.is_none());
+            let is_option = |named: &(&Name, &Term)| {
+                !is_due || parameters.iter().any(|parameter| parameter.0 == *named.0)
+            };
+            let Some((name, given)) = term.as_named().filter(is_option) else {
                 values.push(Some(self.argument(term)?.into_value()));
                 continue;
             };

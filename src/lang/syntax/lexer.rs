@@ -1,11 +1,12 @@
 //! Characters to tokens. Signs pasted from a paper become their plain spellings here.
 
+use super::letters::{is_letter, is_name_part, is_raised_letter, plain};
 use crate::formats::decimal::{self, Decimal, TooLarge};
 use crate::lang::{Error, Span};
 use nom::branch::alt;
 use nom::bytes::complete::{take_till, take_while, take_while1};
-use nom::character::complete::{char, digit1, satisfy, space0};
-use nom::combinator::{opt, recognize};
+use nom::character::complete::{char, digit1, hex_digit1, one_of, satisfy, space0};
+use nom::combinator::{opt, recognize, verify};
 use nom::multi::many0_count;
 use nom::sequence::{delimited, separated_pair};
 use nom::{IResult, Parser};
@@ -178,7 +179,7 @@ fn skip_blanks(input: &str) -> &str {
 
 fn token(input: &str) -> Scanned<'_> {
     let newline = satisfy(is_line_end).map(|_| Ok(Token::Newline));
-    let number = decimal::decimal.map(|number| number.map(Token::Number).map_err(Error::new));
+
     let infinity = char('∞').map(|_| Ok(Token::Name("inf".into())));
     alt((
         newline,
@@ -195,24 +196,48 @@ fn token(input: &str) -> Scanned<'_> {
     .parse(input)
 }
 
-pub(crate) fn is_name_part(c: char) -> bool {
-    let is_accent = ('\u{300}'..='\u{36f}').contains(&c);
-    c.is_alphabetic() || c.is_ascii_digit() || c == '_' || ('₀'..='₉').contains(&c) || is_accent
+/// A number, unless another tool would read it together with what follows.
+fn number(input: &str) -> Scanned<'_> {
+    let (rest, number) = decimal::decimal(input)?;
+    let digit_groups = (char('_'), digit1).map(|_| "write the digits without `_`");
+    let cyrillic_exponent = (one_of("еЕ"), one_of("+-−"), digit1)
+        .map(|_| "this `е` is Cyrillic: type a Latin `e` for an exponent");
+    let hexadecimal = (
+        char('x'),
+        verify(hex_digit1, |digits: &str| {
+            input.starts_with("0x") && digits.len() > 1
+        }),
+    )
+        .map(|_| "write it in decimal");
+    let foreign: IResult<_, _> = alt((digit_groups, cyrillic_exponent, hexadecimal)).parse(rest);
+    Ok(match foreign {
+        Ok((rest, help)) => (
+            rest,
+            Err(Error::new("this is not how a number is written").help(help)),
+        ),
+        Err(_) => (rest, number.map(Token::Number).map_err(Error::new)),
+    })
 }
 
 fn pi(input: &str) -> Scanned<'_> {
-    let (rest, _) = char('π').parse(input)?;
-    // `πx` is a product, while `π1` and `πυκνότητα` are names.
-    match rest.starts_with(|c: char| is_name_part(c) && !c.is_ascii_alphabetic()) {
-        true if rest.chars().take_while(|&c| is_name_part(c)).count() > 1 => word(input),
-        true if !rest.starts_with(char::is_alphabetic) => word(input),
+    let (rest, _) = satisfy(|c| plain(c) == 'π').parse(input)?;
+    // `πx` and `πρ` are products, while `π1` and `πυκνότητα` are names.
+    let mut tail = rest.chars().take_while(|&c| is_name_part(c)).map(plain);
+    match (tail.next(), tail.next()) {
+        (Some(next), after) if !next.is_alphabetic() || (!next.is_ascii() && after.is_some()) => {
+            word(input)
+        }
         _ => Ok((rest, Ok(Token::Pi))),
     }
 }
 
 fn word(input: &str) -> Scanned<'_> {
-    let first = satisfy(|c| c.is_alphabetic() || c == '_');
-    let (rest, word) = recognize((first, take_while(is_name_part))).parse(input)?;
+    let (_, first) = satisfy(|c| is_letter(c) || c == '_').parse(input)?;
+    // `nπ` is no name.
+    let (rest, word) =
+        take_while(|c| is_name_part(c) && !(plain(first).is_ascii() && plain(c) == 'π'))
+            .parse(input)?;
+    let word: String = word.chars().map(plain).collect();
     let token = match KEYWORDS.iter().find(|&&keyword| keyword == word) {
         Some(keyword) => Token::Sign(keyword),
         None => Token::Name(word.into()),
@@ -317,6 +342,7 @@ fn stray(c: char) -> Error {
         u32::from(c)
     ));
     match c {
+        _ if is_raised_letter(c) => error.help("write a power with `^`, as in `x^n`"),
         '!' => error.help("write `factorial(n)` for `n!`, and `not` for a negation"),
         '‘' | '`' | '”' => error.help("a string stands in double quotes"),
         '\u{fffd}' => error.help("the text is damaged here: save the file as UTF-8"),

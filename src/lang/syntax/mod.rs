@@ -2,11 +2,13 @@
 
 mod expressions;
 mod input;
+mod letters;
 mod lexer;
 mod statements;
 mod tree;
 
-pub(crate) use lexer::{KEYWORDS, Token, is_name_part, tokens_until_error};
+pub(crate) use letters::is_name_part;
+pub(crate) use lexer::{KEYWORDS, Token, tokens_until_error};
 pub(crate) use tree::*;
 
 use super::Result;
