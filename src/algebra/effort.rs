@@ -2,13 +2,13 @@
 
 use crate::budget::{Budget, Stop};
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// The clock is read once in `2^CHECK_SHIFT` units of work.
 const CHECK_SHIFT: u32 = 19;
 /// Less work than this does not pay for starting a thread.
-const PARALLEL_WORK: u64 = 1_000_000;
+const PARALLEL_WORK: u64 = 4_000_000;
 
 /// Why an exact computation has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +46,8 @@ pub(crate) struct Effort {
     budget: Budget,
     spent: Arc<AtomicU64>,
     limit: u64,
+    /// Asking the system is slow, so it is asked at most once.
+    threads: Arc<OnceLock<usize>>,
 }
 
 impl Effort {
@@ -54,6 +56,7 @@ impl Effort {
             budget: budget.clone(),
             spent: Arc::default(),
             limit: u64::MAX,
+            threads: Arc::default(),
         }
     }
 
@@ -106,8 +109,13 @@ impl Effort {
         Ok(())
     }
 
-    pub(crate) fn threads(&self) -> usize {
-        self.budget.threads()
+    /// One while the computation is too small for more.
+    pub(crate) fn useful_threads(&self) -> usize {
+        if self.spent() < PARALLEL_WORK {
+            1
+        } else {
+            *self.threads.get_or_init(|| self.budget.threads())
+        }
     }
 
     pub(crate) fn report(&self, line: impl Fn() -> String) {
@@ -128,9 +136,7 @@ impl Effort {
             };
             results.push(task(item)?);
         }
-        let slots: Vec<_> = items
-            .map(|item| std::sync::Mutex::new((Some(item), None)))
-            .collect();
+        let slots: Vec<_> = items.map(|item| Mutex::new((Some(item), None))).collect();
         self.run_in_parallel(slots.len(), &|index| {
             let mut slot = slots[index].lock().expect("one thread uses a slot");
             slot.1 = slot.0.take().map(&task);
@@ -155,7 +161,7 @@ impl Effort {
                 }
             }
         };
-        let threads = if count > 1 { self.threads() } else { 1 };
+        let threads = if count > 1 { self.useful_threads() } else { 1 };
         std::thread::scope(|scope| {
             for _ in 1..threads.min(count) {
                 scope.spawn(work);

@@ -2,6 +2,7 @@
 
 mod effort;
 mod expr;
+pub(crate) mod groebner;
 pub(crate) mod modular;
 mod poly;
 mod print;

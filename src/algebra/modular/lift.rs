@@ -4,7 +4,7 @@ use super::Field;
 use crate::algebra::effort::product_work;
 use crate::algebra::{Effort, Halt};
 use rug::ops::DivRounding;
-use rug::{Assign, Integer};
+use rug::{Assign, Integer, Rational};
 
 /// A number is accepted when the modulus has this many bits more than it needs, which a wrong
 /// number does with a chance of about one in `2^MARGIN_BITS`.
@@ -88,8 +88,13 @@ impl Scaled {
             .all(|(above, &residue)| field.integer(above) == field.mul(residue, below))
     }
 
+    pub(crate) fn into_rationals(self) -> impl Iterator<Item = Rational> {
+        let numerators = self.numerators.into_iter();
+        numerators.map(move |above| (above, self.denominator.clone()).into())
+    }
+
     /// Divides out the common factor.
-    pub(crate) fn reduced(mut self) -> Self {
+    fn reduced(mut self) -> Self {
         let common = (self.numerators.iter()).fold(self.denominator.clone(), Integer::gcd);
         if common != 1 {
             let all = self.numerators.iter_mut().chain([&mut self.denominator]);

@@ -1,13 +1,17 @@
 //! Arithmetic modulo primes, and the way back to the rationals.
 
+mod batch;
 mod lift;
 mod poly;
+mod span;
 mod split;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use batch::{Batch, LANES, Residues, Sums, add_products, nonzero_lanes};
 pub(crate) use lift::{Lifting, Scaled};
 pub(crate) use poly::trimmed;
+pub(crate) use span::Span;
 
 use rug::{Integer, Rational};
 

@@ -56,6 +56,10 @@ impl Univariate {
     }
 
     pub(crate) fn mul(&self, other: &Self, effort: &Effort) -> Result<Self, Halt> {
+        if self.0.len() <= 1 {
+            effort.spend(other.0.len() * product_work(self.height(), other.height()))?;
+            return Ok(other.scaled(self.leading()));
+        }
         let slot = slot_for(self.product_height(other));
         let (a, b) = (self.0.len() * slot * 64, other.0.len() * slot * 64);
         effort.spend(product_work(a, b) + 100 * (self.0.len() + other.0.len()))?;

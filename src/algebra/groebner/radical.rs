@@ -1,0 +1,199 @@
+//! A polynomial in each single variable, and through these the zeros of an ideal with multiple ones.
+
+use super::monomials::Order;
+use super::parametrize::{Parametrization, simple_zeros};
+use super::quotient::Quotient;
+use super::trace::{Failure, Primes, Trace};
+use super::{Check, Divisors, Job};
+use crate::algebra::modular::{Field, Scaled};
+use crate::algebra::{Effort, Halt, Polynomial, Univariate};
+
+/// An ideal with finitely many zeros, at least one, and its proved basis.
+struct Ideal<'a> {
+    trace: &'a Trace,
+    quotient: Quotient,
+    basis: Vec<Polynomial>,
+    divisors: Divisors,
+    effort: &'a Effort,
+}
+
+/// For each variable the least polynomial in it alone that lies in the ideal of `generators`, as
+/// proved by division; `None` if there seem to be infinitely many zeros.
+pub(crate) fn eliminants(
+    generators: &[Polynomial],
+    variables: usize,
+    effort: &Effort,
+) -> Result<Option<Vec<Univariate>>, Halt> {
+    Primes::until_lucky(|primes| {
+        let mut trace = Trace::record(generators, (variables, Order::Grevlex), primes, effort)?;
+        if !trace.symbolic.independent_variables().is_empty() {
+            return Ok(None);
+        } else if trace.symbolic.has_no_zeros() {
+            trace.prove_nothing_missing(primes, effort)?;
+            return Ok(Some(vec![Univariate::new([1]); variables]));
+        }
+        Ok(Some(
+            Ideal::new(generators, &mut trace, primes, effort)?.eliminants(primes)?,
+        ))
+    })
+}
+
+/// By Seidenberg's lemma, the square-free parts of the eliminants extend the ideal to its radical.
+pub(super) fn multiple_zeros(
+    generators: &[Polynomial],
+    trace: &mut Trace,
+    primes: &mut Primes,
+    effort: &Effort,
+) -> Result<Parametrization, Failure> {
+    let ideal = Ideal::new(generators, trace, primes, effort)?;
+    let mut radical = ideal.basis.clone();
+    for (variable, eliminant) in ideal.eliminants(primes)?.iter().enumerate() {
+        radical.push(ideal.remainder(&eliminant.square_free(effort)?, variable)?);
+    }
+    let mut trace = Trace::record(
+        &radical,
+        (ideal.quotient.variables(), Order::Grevlex),
+        primes,
+        effort,
+    )?;
+    if !trace.symbolic.independent_variables().is_empty() {
+        return Err(Failure::Unlucky);
+    }
+    let mut zeros = simple_zeros(&radical, &mut trace, primes, effort)?.ok_or(Failure::Unlucky)?;
+    zeros.factors = ideal.multiplicities(&zeros, primes)?;
+    Ok(zeros)
+}
+
+fn primitive(vector: Scaled) -> Univariate {
+    Univariate::new(vector.numerators).primitive()
+}
+
+impl<'a> Ideal<'a> {
+    fn new(
+        generators: &[Polynomial],
+        trace: &'a mut Trace,
+        primes: &mut Primes,
+        effort: &'a Effort,
+    ) -> Result<Self, Failure> {
+        let variables = trace.symbolic.monomials.variables();
+        let mut job = Job {
+            variables,
+            check: Check::Always,
+            primes,
+            effort,
+        };
+        let basis = job.lift(trace, generators, Order::Grevlex)?.polynomials;
+        Ok(Self {
+            quotient: Quotient::new(trace, 0, effort)?,
+            trace,
+            divisors: Divisors::new(&basis, Order::Grevlex, variables, variables),
+            basis,
+            effort,
+        })
+    }
+
+    fn eliminants(&self, primes: &mut Primes) -> Result<Vec<Univariate>, Failure> {
+        let imager = |field, rows| {
+            let algebra = self.quotient.modulo(field, rows);
+            let minimal = |variable| algebra.minimal_polynomial(&[(variable, 1)], self.effort);
+            (0..self.quotient.variables())
+                .map(minimal)
+                .collect::<Result<_, _>>()
+                .map(Some)
+        };
+        let vectors = self
+            .trace
+            .lift(&self.quotient.remainders, &imager, primes, self.effort)?;
+        let eliminants: Vec<Univariate> = vectors.into_iter().map(primitive).collect();
+        let remainders = self
+            .effort
+            .map(eliminants.iter().enumerate(), |(v, e)| self.remainder(e, v))?;
+        remainders
+            .iter()
+            .all(Polynomial::is_zero)
+            .then_some(eliminants)
+            .ok_or(Failure::Unlucky)
+    }
+
+    /// Horner's rule modulo the basis.
+    fn remainder(&self, poly: &Univariate, variable: usize) -> Result<Polynomial, Halt> {
+        let mut sum = Polynomial::default();
+        for coefficient in poly.coefficients().iter().rev() {
+            let raised = sum.mul(&Polynomial::variable(variable), self.effort)?;
+            sum = self.divisors.reduce(
+                &Polynomial::sum([raised, Polynomial::constant(coefficient)]),
+                self.effort,
+            )?;
+        }
+        Ok(sum)
+    }
+
+    /// Splits the polynomial of `zeros` by multiplicity, which by Stickelberger's theorem is the
+    /// multiplicity in the characteristic polynomial of the linear form. Divisors of a polynomial
+    /// are told apart modulo any prime at which it stays square-free, so the lifted factors are
+    /// right if they multiply to it and have the right image at one such prime.
+    fn multiplicities(
+        &self,
+        zeros: &Parametrization,
+        primes: &mut Primes,
+    ) -> Result<Vec<(Univariate, u32)>, Failure> {
+        let [(simple, _)] = zeros.factors.as_slice() else {
+            return Err(Failure::Unlucky);
+        };
+        let split = |field: Field, rows| {
+            let form: Vec<_> = zeros
+                .form
+                .iter()
+                .map(|c| field.integer(c))
+                .enumerate()
+                .collect();
+            let whole = self
+                .quotient
+                .modulo(field, rows)
+                .characteristic_polynomial(&form, self.effort)?;
+            Ok(simple
+                .square_free_image(field)
+                .map(|simple| by_multiplicity(field, whole, simple)))
+        };
+        let vectors = self
+            .trace
+            .lift(&self.quotient.remainders, &split, primes, self.effort)?;
+        let factors: Vec<Univariate> = vectors.into_iter().map(primitive).collect();
+        // The basis is proved and has the recorded leading monomials, so at the first prime, where
+        // the recorded run was complete, it reduces to the recorded one if it is integral there.
+        let field = self.trace.images.batch.field(0);
+        let mut coefficients = self.basis.iter().flat_map(Polynomial::terms);
+        let is_integral = coefficients.all(|term| field.integer(term.1.denom()) != 0);
+        let images = factors
+            .iter()
+            .map(|factor| field.monic(factor.modulo(field)))
+            .collect();
+        if !is_integral
+            || split(field, self.quotient.remainders.first())? != Some(images)
+            || Univariate::product(&factors, self.effort)? != *simple
+        {
+            return Err(Failure::Unlucky);
+        }
+        Ok(factors
+            .into_iter()
+            .zip(1..)
+            .filter(|factor| factor.0.degree() > 0)
+            .collect())
+    }
+}
+
+/// The divisors of `simple` whose roots are in `whole` once, twice, and so on.
+fn by_multiplicity(field: Field, mut whole: Vec<u32>, mut simple: Vec<u32>) -> Vec<Vec<u32>> {
+    let mut factors = Vec::new();
+    while simple.len() > 1 {
+        whole = field.divide(&whole, &simple).0;
+        let deeper = if whole.is_empty() {
+            vec![1]
+        } else {
+            field.gcd(&whole, &simple)
+        };
+        factors.push(field.divide(&simple, &deeper).0);
+        simple = deeper;
+    }
+    factors
+}
