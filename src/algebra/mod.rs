@@ -3,17 +3,19 @@
 mod effort;
 mod expr;
 pub(crate) mod groebner;
-pub(crate) mod modular;
+mod modular;
 mod poly;
 mod print;
 mod problem;
+mod simplify;
 mod univariate;
 
 pub(crate) use effort::Effort;
 pub use effort::Halt;
 pub use expr::Expr;
 pub(crate) use expr::{Node, Symbol, unary_derivative};
-pub(crate) use poly::{Monomial, Polynomial, Ring, expand, horner};
+pub(crate) use poly::{Fraction, Monomial, Polynomial, Ring, expand, horner};
 pub(crate) use problem::Relation;
 pub use problem::{Constraint, Domain};
-pub(crate) use univariate::{RealRoot, Univariate};
+pub(crate) use simplify::{factor, simplify};
+pub(crate) use univariate::{ComplexRoot, RealRoot, Univariate, ZeroTest};

@@ -13,28 +13,21 @@ const TOO_LARGE: Halt = Halt::TooLarge("a remainder may take 256 MB");
 type Key = Vec<i64>;
 type Term = (Key, Monomial, Rational);
 
-/// Divisors prepared for an order on some first variables. Further variables are parameters, smaller
-/// than all of those.
+/// Divisors prepared for a monomial order.
 pub(crate) struct Divisors {
+    /// Runs of variables, each compared by grevlex or else by lex.
     blocks: Vec<(std::ops::Range<usize>, bool)>,
     /// Monic, with descending terms.
     divisors: Vec<Vec<Term>>,
 }
 
 impl Divisors {
-    /// `order` is for the first `ordered` of `variables` variables.
-    pub(crate) fn new(
-        divisors: &[Polynomial],
-        order: Order,
-        ordered: usize,
-        variables: usize,
-    ) -> Self {
-        let mut blocks = match order {
-            Order::Grevlex => vec![(0..ordered, true)],
-            Order::Lex => vec![(0..ordered, false)],
-            Order::Elimination(k) => vec![(0..k, true), (k..ordered, true)],
+    pub(crate) fn new(divisors: &[Polynomial], (variables, order): (usize, Order)) -> Self {
+        let blocks = match order {
+            Order::Grevlex => vec![(0..variables, true)],
+            Order::Lex => vec![(0..variables, false)],
+            Order::Elimination(k) => vec![(0..k, true), (k..variables, true)],
         };
-        blocks.push((ordered..variables, true));
         let mut prepared = Self {
             blocks,
             divisors: Vec::new(),

@@ -20,7 +20,6 @@ mod trace;
 pub(crate) use division::Divisors;
 pub(crate) use monomials::Order;
 pub(crate) use parametrize::{Parametrization, Zeros, zeros};
-pub(crate) use radical::eliminants;
 
 use super::{Effort, Halt, Monomial, Polynomial};
 use trace::{Failure, Primes, Trace};
@@ -154,8 +153,7 @@ impl Job<'_> {
         let affine = |p: &Polynomial| p.map_monomials(|m| Some(m.with_exponent(extra, 0)));
         let affine: Vec<Polynomial> = basis.polynomials.iter().map(affine).collect();
         Ok(Basis {
-            polynomials: Divisors::new(&affine, order, extra, extra)
-                .into_reduced_basis(self.effort)?,
+            polynomials: Divisors::new(&affine, (extra, order)).into_reduced_basis(self.effort)?,
             is_proved: graded.is_proved && basis.is_proved,
         })
     }

@@ -110,6 +110,9 @@ pub(super) fn simple_zeros(
             let imager = |field, rows| image(&quotient.modulo(field, rows), effort);
             let vectors = current.lift(&quotient.remainders, &imager, primes, effort)?;
             let zeros = Parametrization::checked(vectors, form, generators, effort)?;
+            if zeros.factors[0].0.degree() != quotient.dimension {
+                break;
+            }
             trace.prove_nothing_missing(primes, effort)?;
             return Ok(Some(zeros));
         }

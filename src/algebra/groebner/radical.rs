@@ -1,4 +1,4 @@
-//! A polynomial in each single variable, and through these the zeros of an ideal with multiple ones.
+//! The zeros of an ideal that has multiple ones.
 
 use super::monomials::Order;
 use super::parametrize::{Parametrization, simple_zeros};
@@ -15,27 +15,6 @@ struct Ideal<'a> {
     basis: Vec<Polynomial>,
     divisors: Divisors,
     effort: &'a Effort,
-}
-
-/// For each variable the least polynomial in it alone that lies in the ideal of `generators`, as
-/// proved by division; `None` if there seem to be infinitely many zeros.
-pub(crate) fn eliminants(
-    generators: &[Polynomial],
-    variables: usize,
-    effort: &Effort,
-) -> Result<Option<Vec<Univariate>>, Halt> {
-    Primes::until_lucky(|primes| {
-        let mut trace = Trace::record(generators, (variables, Order::Grevlex), primes, effort)?;
-        if !trace.symbolic.independent_variables().is_empty() {
-            return Ok(None);
-        } else if trace.symbolic.has_no_zeros() {
-            trace.prove_nothing_missing(primes, effort)?;
-            return Ok(Some(vec![Univariate::new([1]); variables]));
-        }
-        Ok(Some(
-            Ideal::new(generators, &mut trace, primes, effort)?.eliminants(primes)?,
-        ))
-    })
 }
 
 /// By Seidenberg's lemma, the square-free parts of the eliminants extend the ideal to its radical.
@@ -86,12 +65,13 @@ impl<'a> Ideal<'a> {
         Ok(Self {
             quotient: Quotient::new(trace, 0, effort)?,
             trace,
-            divisors: Divisors::new(&basis, Order::Grevlex, variables, variables),
+            divisors: Divisors::new(&basis, (variables, Order::Grevlex)),
             basis,
             effort,
         })
     }
 
+    /// For each variable the least polynomial in it alone that lies in the ideal, as division proves.
     fn eliminants(&self, primes: &mut Primes) -> Result<Vec<Univariate>, Failure> {
         let imager = |field, rows| {
             let algebra = self.quotient.modulo(field, rows);

@@ -38,7 +38,7 @@ fn every_s_polynomial_of_a_random_ideal_reduces_to_zero() {
         let graded = basis(&generators, Order::Grevlex);
         for order in [Order::Grevlex, Order::Lex, Order::Elimination(1)] {
             let found = basis(&generators, order);
-            let divisors = Divisors::new(&found, order, 3, 3);
+            let divisors = Divisors::new(&found, (3, order));
             let members: Vec<_> = found.iter().zip(divisors.leading_monomials()).collect();
             let mut zeros = generators.clone();
             for (i, &(f, a)) in members.iter().enumerate() {
@@ -53,7 +53,7 @@ fn every_s_polynomial_of_a_random_ideal_reduces_to_zero() {
                     .iter()
                     .all(|p| divisors.reduce(p, &effort).unwrap().is_zero())
             );
-            let back = Divisors::new(&graded, Order::Grevlex, 3, 3);
+            let back = Divisors::new(&graded, (3, Order::Grevlex));
             assert!(
                 found
                     .iter()
@@ -106,22 +106,4 @@ fn a_basis_that_the_first_primes_get_wrong_is_not_accepted() {
     let ([x, y, z], big) = (xyz(), unlucky_number(2));
     let generators = polynomials(&[x + y + z, x + (big + 1) * y + z]);
     assert_eq!(basis(&generators, Order::Grevlex), polynomials(&[x + z, y]));
-}
-
-#[test]
-fn eliminants_are_minimal() {
-    let [x, y, _] = xyz();
-    let found = eliminants(
-        &polynomials(&[x * x - 2, y * y - x]),
-        2,
-        &Effort::unlimited(),
-    )
-    .unwrap()
-    .unwrap();
-    let found: Vec<_> = found
-        .iter()
-        .zip(0..)
-        .map(|(e, v)| e.to_polynomial(v))
-        .collect();
-    assert_eq!(found, polynomials(&[x * x - 2, y.powi(4) - 2]));
 }

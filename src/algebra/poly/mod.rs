@@ -1,6 +1,8 @@
 //! Sparse polynomials in several variables over the rationals.
 
 mod convert;
+mod factor;
+mod gcd;
 mod monomial;
 mod product;
 mod rewrite;

@@ -80,3 +80,44 @@ fn fractions_remember_cancelled_poles() {
     assert_eq!(ring.expr(&fraction[0].numerator), x * 3 / 2 + 1);
     assert_eq!((fraction[0].denominator.len(), ring.poles().len()), (2, 3));
 }
+
+#[test]
+fn a_planted_common_factor_is_the_gcd() {
+    let (mut rng, effort) = (fastrand::Rng::with_seed(8), Effort::unlimited());
+    for _ in 0..100 {
+        let [a, b] = [(); 2].map(|()| random_polynomial(&mut rng, 4, 3, 4));
+        let coprime = a.add(&Polynomial::constant(1));
+        let times = |p: &Polynomial| p.mul(&b, &effort).unwrap();
+        assert_eq!(times(&a).gcd(&times(&coprime), &effort), Ok(b.primitive()));
+    }
+}
+
+#[test]
+fn planted_irreducible_factors_are_found() {
+    let (mut rng, effort) = (fastrand::Rng::with_seed(9), Effort::unlimited());
+    for _ in 0..30 {
+        // Linear in one variable with coprime coefficients, hence irreducible.
+        let mut planted: Vec<(Polynomial, u32)> = (0..3)
+            .map(|v| {
+                let other = random_polynomial(&mut rng, 3, 2, 3).renamed(|k| (v + 1 + k) % 4);
+                let slope = other
+                    .mul(&Polynomial::variable((v + 1) % 4), &effort)
+                    .unwrap();
+                let slope = slope.add(&Polynomial::constant(1));
+                let linear = slope.mul(&Polynomial::variable(v), &effort).unwrap();
+                (linear.add(&other).primitive(), rng.u32(1..=2))
+            })
+            .collect();
+        let times = |p: Polynomial, (f, n): &(Polynomial, u32)| {
+            p.mul(&f.pow(*n, &effort).unwrap(), &effort).unwrap()
+        };
+        let mut found = planted
+            .iter()
+            .fold(Polynomial::constant(-6), times)
+            .factors(&effort)
+            .unwrap();
+        found.sort();
+        planted.sort();
+        assert_eq!(found, planted);
+    }
+}

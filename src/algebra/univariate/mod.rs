@@ -1,5 +1,6 @@
 //! Dense polynomials in one variable over the integers, and their roots.
 
+mod complex_root;
 mod factor;
 mod gcd;
 mod isolate;
@@ -9,15 +10,17 @@ mod real_root;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use factor::subsets;
-pub(crate) use real_root::RealRoot;
+pub(crate) use complex_root::ComplexRoot;
+pub(super) use factor::subsets;
+pub(crate) use real_root::{RealRoot, ZeroTest};
 
 use super::modular::{Field, trimmed};
 use super::{Halt, Monomial, Polynomial};
 use rug::{Integer, Rational};
 
-const MAX_DEGREE: u32 = 20_000;
-const DEGREE_TOO_HIGH: Halt = Halt::TooLarge("roots and factors are found up to degree 20,000");
+pub(super) const MAX_DEGREE: u32 = 20_000;
+pub(super) const DEGREE_TOO_HIGH: Halt =
+    Halt::TooLarge("roots and factors are found up to degree 20,000");
 
 /// Ascending coefficients, the last not zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -126,6 +129,6 @@ impl Univariate {
 }
 
 /// The residue of least magnitude.
-pub(crate) fn centered_residue(value: Integer, modulus: &Integer) -> Integer {
+pub(super) fn centered_residue(value: Integer, modulus: &Integer) -> Integer {
     value.div_rem_round(modulus.clone()).1
 }

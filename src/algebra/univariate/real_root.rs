@@ -80,13 +80,13 @@ impl Univariate {
     }
 
     /// Bounds `log2` of the sum of `|a_i| 2^(i reach)`.
-    fn term_bits(&self, reach: f64) -> i64 {
+    pub(super) fn term_bits(&self, reach: f64) -> i64 {
         let terms = self.0.iter().zip(0..).filter(|(c, _)| !c.is_zero());
         let bits = terms.map(|(c, i)| f64::from(c.significant_bits()) + f64::from(i) * reach);
         bits.fold(-1e15, f64::max).ceil() as i64 + self.length_bits()
     }
 
-    fn length_bits(&self) -> i64 {
+    pub(super) fn length_bits(&self) -> i64 {
         i64::from(self.0.len().max(1).ilog2()) + 1
     }
 
@@ -181,21 +181,49 @@ impl RealRoot {
         let hi = dyadic(ball.value + radius, ball.precision);
         Ok(BigInterval::from_ends(Some(&lo), Some(&hi), bits))
     }
+}
 
-    /// Whether `poly` vanishes at the root.
-    pub(crate) fn is_root_of(&self, poly: &Univariate, effort: &Effort) -> Result<bool, Halt> {
-        let root = match self {
-            Self::Rational(value) => return Ok(poly.value(value).is_zero()),
-            Self::Irrational(root) => root,
+/// Tells exactly at which roots a polynomial vanishes, with one gcd for all roots of a polynomial.
+pub(crate) struct ZeroTest {
+    poly: Univariate,
+    /// The polynomials of the roots seen so far, each with its gcd with `poly`.
+    common: Vec<(Arc<Univariate>, Arc<Univariate>)>,
+}
+
+impl ZeroTest {
+    pub(crate) fn new(poly: Univariate) -> Self {
+        Self {
+            poly,
+            common: Vec::new(),
+        }
+    }
+
+    pub(crate) fn vanishes_at(&mut self, root: &RealRoot, effort: &Effort) -> Result<bool, Halt> {
+        let root = match root {
+            RealRoot::Rational(value) => return Ok(self.poly.value(value).is_zero()),
+            RealRoot::Irrational(root) => root,
+        };
+        let poly = match self
+            .common
+            .iter()
+            .find(|known| Arc::ptr_eq(&known.0, &root.poly))
+        {
+            Some(known) => Arc::clone(&known.1),
+            None => {
+                let common = Arc::new(root.poly.gcd(&self.poly, effort)?);
+                self.common
+                    .push((Arc::clone(&root.poly), Arc::clone(&common)));
+                common
+            }
         };
         // A divisor of the root's polynomial has at most this simple root in the cell.
-        let mut common = Isolated {
-            poly: Arc::new(root.poly.gcd(poly, effort)?),
+        let mut divisor = Isolated {
+            poly,
             ..root.clone()
         };
         let Cell { index, scale } = &root.cell;
-        let left = common.value(index, *scale, 0, effort)?;
-        let right = common.value(&(index.clone() + 1), *scale, 0, effort)?;
+        let left = divisor.value(index, *scale, 0, effort)?;
+        let right = divisor.value(&(index.clone() + 1), *scale, 0, effort)?;
         Ok(left.value.cmp0() != right.value.cmp0())
     }
 }

@@ -52,7 +52,9 @@ fn real_roots_agree_with_sturm_and_keep_their_sign_change() {
         let roots = poly.real_roots(&effort).unwrap();
         assert_eq!(roots.len(), sturm_count(&poly));
         for (mut root, multiplicity) in roots {
-            let is_double = root.is_root_of(&b, &effort).unwrap();
+            let is_double = ZeroTest::new(b.clone())
+                .vanishes_at(&root, &effort)
+                .unwrap();
             assert_eq!(multiplicity >= 2, is_double, "{root:?} of {poly:?}");
             root.refine(100, &effort).unwrap();
             let (lo, hi) = root.ends();
@@ -130,5 +132,33 @@ fn factors_are_irreducible_and_multiply_back() {
         let binomial = Univariate::new([constant].into_iter().chain([0; 359]).chain([1]));
         let factors = binomial.irreducible_factors(&effort).unwrap();
         assert_eq!((factors.len(), product(&factors)), (count, binomial));
+    }
+}
+
+#[test]
+fn complex_roots_are_all_found_and_refined() {
+    let (mut rng, effort) = (fastrand::Rng::with_seed(7), Effort::unlimited());
+    let tight = Univariate::new([Integer::from(1), 0.into(), Integer::from(1) << 400_u32]);
+    let close = Univariate::new([
+        (Integer::from(1) << 300_u32) + 1,
+        0.into(),
+        Integer::from(1) << 300_u32,
+    ]);
+    let mut polys: Vec<_> = (2..30).map(|degree| random(&mut rng, degree)).collect();
+    polys.push(product(&[tight, close, Univariate::new([1, 0, 1])]));
+    for poly in polys {
+        let poly = poly.square_free(&effort).unwrap();
+        let pairs = (poly.degree() - sturm_count(&poly)) / 2;
+        let roots = poly.upper_roots(pairs, &effort).unwrap();
+        assert_eq!(roots.len(), pairs);
+        for mut root in roots {
+            root.refine(700, &effort).unwrap();
+            let value = root.enclose(&poly, 64, &effort).unwrap();
+            assert!(
+                value
+                    .iter()
+                    .all(|part| part.contains_zero() && part.log2_mag() < -50.0)
+            );
+        }
     }
 }
