@@ -2,6 +2,7 @@
 
 mod support;
 
+mod algebra;
 mod basics;
 mod command_line;
 mod fuzz;

@@ -81,6 +81,12 @@ impl Trace {
 
     /// The arithmetic Bézout bound in bits, with a margin far above all rounding errors.
     fn height_bound(&self) -> f64 {
+        let (degrees, heights) = self.bezout_factors();
+        degrees * heights * 1.000_001 + 1.0
+    }
+
+    /// The product of the generators' degrees, and the sum of their heights in bits, each over its degree.
+    pub fn bezout_factors(&self) -> (f64, f64) {
         let (mut degrees, mut heights) = (1.0, 0.0);
         for (coefficients, support) in self.inputs.iter().zip(&self.symbolic.supports) {
             let degree = f64::from(self.symbolic.monomials.degree(support[0]).max(1));
@@ -89,6 +95,6 @@ impl Trace {
             degrees *= degree;
             heights += (mantissa.log2() + f64::from(exponent) + 1e-6) / degree;
         }
-        degrees * heights * 1.000_001 + 1.0
+        (degrees, heights)
     }
 }

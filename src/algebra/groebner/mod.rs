@@ -7,6 +7,7 @@ mod bound;
 mod division;
 mod exact;
 mod fglm;
+mod forecast;
 mod monomials;
 mod parametrize;
 mod quotient;
@@ -18,6 +19,7 @@ mod tests;
 mod trace;
 
 pub(crate) use division::Divisors;
+pub(crate) use forecast::forecast;
 pub(crate) use monomials::Order;
 pub(crate) use parametrize::{Parametrization, Zeros, zeros};
 

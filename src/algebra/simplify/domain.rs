@@ -44,7 +44,7 @@ fn conditions(expr: Expr, ring: &mut Ring, effort: &Effort) -> Result<BTreeSet<E
             Node::Sum { .. } | Node::Binary(Binary::Min | Binary::Max, ..) => {
                 todo.extend(expr.node().children())
             }
-            _ => drop(found.insert(expr)),
+            _ => found.extend([expr]),
         }
     }
     Ok(found)

@@ -106,7 +106,7 @@ impl Generators {
         let (family, multiples) = match (atom.node(), as_root(atom)) {
             (Node::Unary(Sin | Cos | Tan | Cot, a), _) => (Family::Circular, summands(*a)),
             (Node::Unary(Exp | Sinh | Cosh | Tanh, a), _) => (Family::Exponential, summands(*a)),
-            (Node::Unary(Log, a), _) => return drop(self.positive.insert(*a)),
+            (Node::Unary(Log, a), _) => return self.positive.extend([*a]),
             (_, Some((base, exponent))) => (Family::Root, vec![(exponent, base), (1.into(), base)]),
             _ => return,
         };

@@ -3,13 +3,21 @@
 use super::Builtin;
 use crate::algebra::groebner::{Basis, Check, Divisors, Order};
 use crate::algebra::{self, Effort, Expr, Halt, Polynomial, Ring};
+use crate::lang::syntax::Comparison;
 use crate::lang::value::Formula;
 use crate::lang::{Arg, Call, Error, Result, Value};
 
 const SAME_DOMAIN: &str = "The result has the same value and is defined at the same points. A condition that would be lost stays as a term with coefficient zero.";
-const CHECKED: &str = "Unless a warning says otherwise, the result has been checked in exact arithmetic.";
-const ORDER: (&str, &str) = ("order = \"grevlex\"", "The monomial order, `\"grevlex\"` or `\"lex\"`. The first variable is the largest.");
-const VERIFY: (&str, &str) = ("verify", "`true` checks the result whatever that costs, and `false` never does. By default it is checked where that is quick.");
+const CHECKED: &str =
+    "Unless a warning says otherwise, the result has been checked in exact arithmetic.";
+const ORDER: (&str, &str) = (
+    "order = \"grevlex\"",
+    "The monomial order, `\"grevlex\"` or `\"lex\"`. The first variable is the largest.",
+);
+const VERIFY: (&str, &str) = (
+    "verify",
+    "`true` checks the result whatever that costs, and `false` never does. By default it is checked where that is quick.",
+);
 const TIMEOUT: (&str, &str) = ("timeout", "The most seconds to spend.");
 const MAX_DERIVATIVES: usize = 4_000_000;
 
@@ -63,15 +71,24 @@ impl From<Halt> for Error {
 }
 
 fn rewrite(call: &Call, rewrite: &Rewrite<'_>) -> Result<Value> {
-    rewritten(call.arg(0), rewrite, &Effort::new(&call.budget()?), call.bits())
+    rewritten(
+        call.arg(0),
+        rewrite,
+        &Effort::new(&call.budget()?),
+        call.bits(),
+    )
 }
 
 fn rewritten(argument: &Arg, rewrite: &Rewrite<'_>, effort: &Effort, bits: u32) -> Result<Value> {
     let part = |value: &Value| rewritten(&argument.with(value.clone()), rewrite, effort, bits);
     argument.map(|entry| match (entry.value(), entry.formula()) {
         (Value::Complex(z), _) => Ok(Value::complex(part(&z.re)?, part(&z.im)?)),
-        (_, Some(Formula::Compare(left, comparison, right))) => part(left)?.compare(*comparison, &part(right)?, bits),
-        (Value::Interval(_) | Value::Infinity { .. } | Value::Truth(_), _) => Ok(entry.value().clone()),
+        (_, Some(Formula::Compare(left, comparison, right))) => {
+            part(left)?.compare(*comparison, &part(right)?, bits)
+        }
+        (Value::Interval(_) | Value::Infinity { .. } | Value::Truth(_), _) => {
+            Ok(entry.value().clone())
+        }
         _ => Value::settled(rewrite(entry.expr()?, effort)?, bits),
     })
 }
@@ -79,13 +96,19 @@ fn rewritten(argument: &Arg, rewrite: &Rewrite<'_>, effort: &Effort, bits: u32) 
 fn horner(call: &mut Call) -> Result<Value> {
     let given = call.args().get(1).map(Arg::symbols).transpose()?;
     rewrite(call, &|expr, effort| {
-        algebra::horner(expr, &given.clone().unwrap_or_else(|| Expr::symbols(&[expr])), effort)
+        algebra::horner(
+            expr,
+            &given.clone().unwrap_or_else(|| Expr::symbols(&[expr])),
+            effort,
+        )
     })
 }
 
 /// The symbols of argument `index`, or else those of `exprs`.
 fn variables(call: &Call, index: usize, exprs: &[Expr]) -> Result<Vec<Expr>> {
-    call.args().get(index).map_or_else(|| Ok(Expr::symbols(exprs)), Arg::symbols)
+    call.args()
+        .get(index)
+        .map_or_else(|| Ok(Expr::symbols(exprs)), Arg::symbols)
 }
 
 /// Expressions, and for each equation the difference of its sides.
@@ -93,7 +116,9 @@ fn differences(argument: &Arg) -> Result<Vec<Expr>> {
     let difference = |entry: &Arg| match entry.value() {
         Value::Formula(_) | Value::Truth(_) => match entry.constraints()?[..] {
             [] => Ok(0.into()),
-            [only] if only.relation == algebra::Relation::Equal || !only.expr.has_symbols() => Ok(only.expr),
+            [only] if only.relation == algebra::Relation::Equal || !only.expr.has_symbols() => {
+                Ok(only.expr)
+            }
             _ => Err(entry.expected("an expression or an equation")),
         },
         _ => entry.expr(),
@@ -102,16 +127,24 @@ fn differences(argument: &Arg) -> Result<Vec<Expr>> {
 }
 
 /// `exprs`, which came from `argument`, as polynomials in `variables` alone.
-fn polynomials(argument: &Arg, exprs: &[Expr], variables: &[Expr], effort: &Effort) -> Result<Vec<Polynomial>> {
+fn polynomials(
+    argument: &Arg,
+    exprs: &[Expr],
+    variables: &[Expr],
+    effort: &Effort,
+) -> Result<Vec<Polynomial>> {
     let mut ring = Ring::new(variables);
     let polynomials = ring.polynomials(exprs, effort)?;
     match ring.atoms().get(variables.len()) {
         None => Ok(polynomials),
-        Some(atom) if atom.as_symbol().is_some() => {
-            Err(argument.error(format!("`{atom}` is not among the variables")).help("add it to them; last, if it is a parameter"))
-        }
+        Some(atom) if atom.as_symbol().is_some() => Err(argument
+            .error(format!("`{atom}` is not among the variables"))
+            .help("add it to them; last, if it is a parameter")),
         Some(atom) => Err(argument
-            .error(format!("expected polynomials with rational coefficients, found `{}`", crate::lang::output::brief(&(*atom).into())))
+            .error(format!(
+                "expected polynomials with rational coefficients, found `{}`",
+                crate::lang::output::brief(&(*atom).into())
+            ))
             .help("put a new variable in its place, with an equation that defines it")),
     }
 }
@@ -122,7 +155,10 @@ fn listed(call: &Call, polynomials: &[Polynomial], variables: &[Expr]) -> Result
 }
 
 fn settled(call: &Call, exprs: Vec<Expr>) -> Result<Value> {
-    exprs.into_iter().map(|expr| Value::settled(expr, call.bits())).collect()
+    exprs
+        .into_iter()
+        .map(|expr| Value::settled(expr, call.bits()))
+        .collect()
 }
 
 fn gcd(call: &mut Call) -> Result<Value> {
@@ -138,10 +174,17 @@ fn gcd(call: &mut Call) -> Result<Value> {
 }
 
 fn order(argument: Option<&Arg>) -> Result<Order> {
-    argument.map_or(Ok(Order::Grevlex), |order| order.choice(&[("grevlex", Order::Grevlex), ("lex", Order::Lex)]))
+    argument.map_or(Ok(Order::Grevlex), |order| {
+        order.choice(&[("grevlex", Order::Grevlex), ("lex", Order::Lex)])
+    })
 }
 
-fn basis(call: &mut Call, exprs: &[Expr], variables: &[Expr], order: Order) -> Result<Vec<Polynomial>> {
+fn basis(
+    call: &mut Call,
+    exprs: &[Expr],
+    variables: &[Expr],
+    order: Order,
+) -> Result<Vec<Polynomial>> {
     let effort = Effort::new(&call.budget()?);
     let generators = polynomials(call.arg(0), exprs, variables, &effort)?;
     let check = match call.read("verify", Arg::boolean)? {
@@ -165,7 +208,9 @@ fn groebner(call: &mut Call) -> Result<Value> {
 
 fn eliminate(call: &mut Call) -> Result<Value> {
     let (exprs, removed) = (differences(call.arg(0))?, call.arg(1).symbols()?);
-    let kept = Expr::symbols(&exprs).into_iter().filter(|symbol| !removed.contains(symbol));
+    let kept = Expr::symbols(&exprs)
+        .into_iter()
+        .filter(|symbol| !removed.contains(symbol));
     let variables: Vec<Expr> = removed.iter().copied().chain(kept).collect();
     let mut basis = basis(call, &exprs, &variables, Order::Elimination(removed.len()))?;
     basis.retain(|p| p.variables().iter().all(|&v| v >= removed.len()));
@@ -177,11 +222,17 @@ fn reduce(call: &mut Call) -> Result<Value> {
     let (dividends, basis) = (differences(call.arg(0))?, differences(call.arg(1))?);
     let variables = variables(call, 2, &[dividends, basis.clone()].concat())?;
     let order = order(call.args().get(3).or(call.option("order")))?;
-    let divisors = Divisors::new(&polynomials(call.arg(1), &basis, &variables, &effort)?, (variables.len(), order));
+    let divisors = Divisors::new(
+        &polynomials(call.arg(1), &basis, &variables, &effort)?,
+        (variables.len(), order),
+    );
     let ring = Ring::new(&variables);
     call.arg(0).map(|entry| {
         let dividend = polynomials(entry, &differences(entry)?, &variables, &effort)?.remove(0);
-        Value::settled(ring.expr(&divisors.reduce(&dividend, &effort)?), call.bits())
+        Value::settled(
+            ring.expr(&divisors.reduce(&dividend, &effort)?),
+            call.bits(),
+        )
     })
 }
 
@@ -190,16 +241,23 @@ fn derivatives(call: &Call, exprs: &[Expr], variables: &[Expr]) -> Result<Vec<Ve
     if exprs.len() * variables.len() > MAX_DERIVATIVES {
         return Err(Halt::TooLarge("a matrix of derivatives may have 4 million entries").into());
     }
+    let budget = call.budget()?;
     let row = |expr: &Expr| {
-        call.session.check_interrupt()?;
-        Ok(variables.iter().map(|&variable| expr.diff(variable)).collect())
+        budget.check()?;
+        Ok(variables
+            .iter()
+            .map(|&variable| expr.diff(variable))
+            .collect())
     };
     exprs.iter().map(row).collect()
 }
 
 fn gradient(call: &mut Call) -> Result<Value> {
     let f = [call.arg(0).expr()?];
-    settled(call, derivatives(call, &f, &variables(call, 1, &f)?)?.concat())
+    settled(
+        call,
+        derivatives(call, &f, &variables(call, 1, &f)?)?.concat(),
+    )
 }
 
 fn jacobian(call: &mut Call) -> Result<Value> {
@@ -211,7 +269,11 @@ fn jacobian(call: &mut Call) -> Result<Value> {
 fn hessian(call: &mut Call) -> Result<Value> {
     let f = [call.arg(0).expr()?];
     let variables = variables(call, 1, &f)?;
-    let rows = derivatives(call, &derivatives(call, &f, &variables)?.concat(), &variables)?;
+    let rows = derivatives(
+        call,
+        &derivatives(call, &f, &variables)?.concat(),
+        &variables,
+    )?;
     // Mirrored, so that equal entries also look equal.
     let row = |i: usize| (0..rows.len()).map(|j| rows[i.min(j)][i.max(j)]).collect();
     (0..rows.len()).map(|i| settled(call, row(i))).collect()
@@ -222,7 +284,11 @@ fn latex(argument: &Arg) -> Result<String> {
     Ok(match (argument.value(), argument.formula()) {
         (Value::List(list), _) => {
             let row = |entry: &Value| match entry {
-                Value::List(row) => Ok(row.iter().map(part).collect::<Result<Vec<_>>>()?.join(" & ")),
+                Value::List(row) => Ok(row
+                    .iter()
+                    .map(part)
+                    .collect::<Result<Vec<_>>>()?
+                    .join(" & ")),
                 _ => part(entry),
             };
             let rows: Vec<String> = list.iter().map(row).collect::<Result<_>>()?;
@@ -231,12 +297,13 @@ fn latex(argument: &Arg) -> Result<String> {
         (Value::Complex(z), _) => format!(r"{} + \left({}\right) i", part(&z.re)?, part(&z.im)?),
         (Value::Infinity { negative }, _) => format!(r"{}\infty", if *negative { "-" } else { "" }),
         (_, Some(Formula::Compare(left, comparison, right))) => {
-            let sign = match comparison.symbol() {
-                "==" => "=",
-                "!=" => r"\ne",
-                "<=" => r"\le",
-                ">=" => r"\ge",
-                strict => strict,
+            let sign = match comparison {
+                Comparison::Equal => "=",
+                Comparison::NotEqual => r"\ne",
+                Comparison::AtMost => r"\le",
+                Comparison::AtLeast => r"\ge",
+                Comparison::Below => "<",
+                Comparison::Above => ">",
             };
             format!("{} {sign} {}", part(left)?, part(right)?)
         }

@@ -1,6 +1,7 @@
 //! The table of built-ins. Each is declared once, beside its code; help, completion, the checking
 //! of calls and `docs/reference.md` all come from that declaration.
 
+mod algebra;
 mod declaration;
 mod elementary;
 mod intervals;
@@ -22,7 +23,7 @@ use std::sync::LazyLock;
 const AREAS: &[(&str, &[Builtin])] = &[
     // Equations
     ("Optimisation", optimization::BUILTINS),
-    // Algebra
+    ("Algebra", algebra::BUILTINS),
     // Ranges
     // Linear algebra
     // Sets

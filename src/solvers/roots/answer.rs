@@ -1,6 +1,6 @@
 //! What the root solver returns.
 
-use crate::algebra::Expr;
+use crate::algebra::{Expr, Halt};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::{Stats, Stop};
 use std::fmt;
@@ -26,6 +26,8 @@ pub enum Doubt {
     OnEdge,
     TooManyEquations,
     NotIsolated,
+    /// The box is proved to hold infinitely many solutions.
+    Infinite,
     Unbounded,
 }
 
@@ -38,6 +40,7 @@ impl fmt::Display for Doubt {
             Self::OnEdge => "a root of the equations is too close to the edge of the domain or of an inequality to tell its side",
             Self::TooManyEquations => "there are more equations than unknowns, and the spare ones could not be checked exactly",
             Self::NotIsolated => "the solutions here do not seem to be isolated points; pave describes such a set",
+            Self::Infinite => "there are infinitely many solutions here; pave and trace describe such a set",
             Self::Unbounded => "solutions this far out could not be ruled out; give a finite domain",
         })
     }
@@ -110,6 +113,12 @@ pub enum SolveError {
     NoRootNearGuess,
     /// The second arithmetic could not repeat the proof of the root near this point.
     AuditFailed(String),
+    /// Complex solutions were asked of a system that is not polynomial or rational.
+    NotPolynomial,
+    /// Complex solutions were asked with a domain or an inequality.
+    ComplexOrder,
+    /// Complex solutions were asked of a system beyond the size limits of exact algebra.
+    Algebra(Halt),
 }
 
 impl fmt::Display for SolveError {
@@ -119,6 +128,9 @@ impl fmt::Display for SolveError {
                 f,
                 "`{variable}` must be a symbol with one domain, whose ends are numbers"
             ),
+            Self::NotPolynomial => f.write_str("complex solutions need polynomial or rational equations, whose coefficients are rational numbers or their roots"),
+            Self::ComplexOrder => f.write_str("complex numbers have no order, so leave out the domains and inequalities"),
+            Self::Algebra(halt) => halt.fmt(f),
             Self::NoGuess(variable) => write!(f, "the guess has no value for `{variable}`"),
             Self::TooFewEquations {
                 equations,

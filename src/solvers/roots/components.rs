@@ -2,7 +2,7 @@
 
 use super::branch::MAX_ROOT_SIDES;
 use super::certify::hull;
-use super::{Problem, Proof, Root, Solutions, SolveError, SolveOptions, search};
+use super::{Doubt, Problem, Proof, Root, Solutions, SolveError};
 use crate::algebra::{Constraint, Expr};
 use crate::arith::Interval;
 use crate::budget::Stop;
@@ -14,10 +14,16 @@ struct Part {
     positions: Vec<usize>,
 }
 
-pub(super) fn solve(problem: &Problem, options: &SolveOptions) -> Result<Solutions, SolveError> {
+/// Solves one part, given the boxes spent before it.
+type PartSolver<'a> = dyn Fn(&Problem, u64) -> Result<Solutions, SolveError> + 'a;
+
+pub(super) fn solve(
+    problem: &Problem,
+    solve_part: &PartSolver<'_>,
+) -> Result<Solutions, SolveError> {
     let parts = split(problem);
     if let [only] = &parts[..] {
-        return search::solve(&only.problem, options, 0);
+        return solve_part(&only.problem, 0);
     }
     let mut whole = Solutions {
         variables: problem.variables.clone(),
@@ -25,7 +31,7 @@ pub(super) fn solve(problem: &Problem, options: &SolveOptions) -> Result<Solutio
     };
     let mut answers = Vec::with_capacity(parts.len());
     for part in &parts {
-        let answer = search::solve(&part.problem, options, whole.stats.boxes)?;
+        let answer = solve_part(&part.problem, whole.stats.boxes)?;
         whole.stats = answer.stats;
         if answer.roots.is_empty() && answer.pending.is_empty() {
             return Ok(Solutions {
@@ -153,10 +159,14 @@ fn combine(parts: &[Part], answers: &[Solutions], whole: &mut Solutions) {
             .map(|answer| &answer.roots[choose(answer)])
             .collect();
         let weakness = |proof: &Proof| {
-            [Proof::Unique, Proof::Exists]
-                .iter()
-                .take_while(|strong| *strong != proof)
-                .count()
+            [
+                Proof::Unique,
+                Proof::Exists,
+                Proof::Unknown(Doubt::Infinite),
+            ]
+            .iter()
+            .take_while(|strong| *strong != proof)
+            .count()
         };
         whole.roots.push(Root {
             proof: chosen

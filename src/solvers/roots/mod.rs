@@ -1,5 +1,6 @@
 //! Every solution of a system of equations and inequalities, each with a proof.
 
+mod algebraic;
 mod answer;
 mod audit;
 mod branch;
@@ -9,6 +10,7 @@ mod components;
 mod exact;
 mod precise;
 mod problem;
+mod rival;
 mod search;
 mod settle;
 mod strategy;
@@ -34,6 +36,10 @@ pub struct SolveOptions {
     pub digits: Option<u32>,
     /// Prove each root again in a second arithmetic.
     pub audit: bool,
+    /// Whether to use exact algebra: always, never, or with `None` where it is faster or says more.
+    pub groebner: Option<bool>,
+    /// Find the complex solutions too, of a polynomial or rational system without domains.
+    pub complex: bool,
     pub budget: Budget,
     /// The working precision.
     pub(crate) bits: u32,
@@ -45,6 +51,8 @@ impl Default for SolveOptions {
             tol: 1e-8,
             digits: None,
             audit: false,
+            groebner: None,
+            complex: false,
             budget: Budget::default(),
             bits: DOUBLE_BITS,
         }

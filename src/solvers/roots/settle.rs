@@ -57,7 +57,7 @@ impl<'a> Settler<'a> {
         }
         match verdict {
             Some(false) => return None,
-            Some(true) => {}
+            Some(true) => root.multiplicity = Some(1),
             None if self
                 .conditions
                 .iter()

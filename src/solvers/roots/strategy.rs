@@ -1,7 +1,305 @@
 //! The choice between exact algebra and interval search.
+//!
+//! Which is faster cannot be told from a system's looks, so by default the search starts, and
+//! algebra gets its turn as the boxes add up.
 
-use super::{Problem, Solutions, SolveError, SolveOptions, components};
+use super::algebraic::{self, Outcome, Outline, is_algebraic};
+use super::certify::overlap;
+use super::rival::{BOUNDED, Rival, UNBOUNDED};
+use super::{Doubt, Problem, Proof, Root, Solutions, SolveError, SolveOptions, components, search};
+use crate::algebra::{Domain, Effort, Expr, Halt, Node, Relation};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
+use crate::budget::Stop;
+use std::sync::Arc;
 
 pub(super) fn solve(problem: &Problem, options: &SolveOptions) -> Result<Solutions, SolveError> {
-    components::solve(problem, options)
+    let effort = Effort::new(&options.budget);
+    if options.complex {
+        return solve_complex(problem, options, &effort);
+    }
+    components::solve(problem, &|part, boxes| {
+        let outline = Outline::of(&part.equations()).filter(|_| !part.variables.is_empty());
+        let part = Part {
+            problem: part,
+            options,
+            effort: &effort,
+            boxes,
+        };
+        match (options.groebner, outline) {
+            (Some(false), _) | (None, None) => part.search(),
+            (Some(true), None) => part.search_near_algebraic_zeros(),
+            (Some(true), Some(_)) => part.algebra_first(),
+            (None, Some(outline)) => part.contest(outline),
+        }
+    })
+}
+
+fn solve_complex(
+    problem: &Problem,
+    options: &SolveOptions,
+    effort: &Effort,
+) -> Result<Solutions, SolveError> {
+    let equations = problem.equations();
+    let is_plain = |expr: Expr| match expr.node() {
+        Node::Unary(..) | Node::Binary(..) => {
+            !expr.has_symbols() && expr.is_total() && expr.range().is_positive()
+        }
+        _ => true,
+    };
+    if Outline::of(&equations).is_none() || !Expr::postorder(&equations).into_iter().all(is_plain) {
+        return Err(SolveError::NotPolynomial);
+    } else if equations.len() < problem.constraints.len()
+        || problem.domains.iter().any(|d| d.lo.or(d.hi).is_some())
+    {
+        return Err(SolveError::ComplexOrder);
+    }
+    let part = Part {
+        problem,
+        options,
+        effort,
+        boxes: 0,
+    };
+    let mut solutions = match algebraic::solve(problem, options, &[], effort) {
+        Ok(outcome) => part.answer(outcome)?,
+        Err(Halt::Stopped(stop)) => part.stopped(stop),
+        Err(halt) => return Err(SolveError::Algebra(halt)),
+    };
+    let entire = |root: &Root| {
+        root.sides
+            .iter()
+            .map(|side| Enclosure::entire(side.bits()))
+            .collect()
+    };
+    for root in solutions
+        .roots
+        .iter_mut()
+        .filter(|root| root.imaginary.is_none())
+    {
+        root.imaginary = Some(entire(root));
+    }
+    Ok(solutions)
+}
+
+/// A connected system, and the boxes spent before it.
+struct Part<'a> {
+    problem: &'a Problem,
+    options: &'a SolveOptions,
+    effort: &'a Effort,
+    boxes: u64,
+}
+
+impl Part<'_> {
+    fn search(&self) -> Result<Solutions, SolveError> {
+        search::solve(self.problem, self.options, self.boxes)
+    }
+
+    fn domain(&self) -> Vec<Interval> {
+        self.problem.outer_box(DOUBLE_BITS)
+    }
+
+    fn is_bounded(&self) -> bool {
+        self.domain().iter().all(Enclosure::is_bounded)
+    }
+
+    /// The outcome of algebra, if it settles the problem without a search. In a bounded domain a
+    /// search is still wanted to show where infinitely many solutions lie.
+    fn algebra(&self, effort: &Effort) -> Result<Option<Outcome>, Halt> {
+        let hints = if self.is_bounded() {
+            Vec::new()
+        } else {
+            vec![self.domain()]
+        };
+        let outcome = algebraic::solve(self.problem, self.options, &hints, effort)?;
+        Ok(Some(outcome).filter(|outcome| !matches!(outcome, Outcome::Undecided)))
+    }
+
+    fn algebra_first(&self) -> Result<Solutions, SolveError> {
+        match self.algebra(self.effort) {
+            Ok(Some(outcome)) => self.answer(outcome),
+            Ok(None) => self.rescued(self.search()?, BOUNDED.rescue),
+            Err(Halt::Stopped(stop)) => Ok(self.stopped(stop)),
+            Err(_) => self.search(),
+        }
+    }
+
+    /// Solves the algebraic equations in the unknowns that they have, and searches only around
+    /// their solutions.
+    fn search_near_algebraic_zeros(&self) -> Result<Solutions, SolveError> {
+        let mut equations = self.problem.constraints.clone();
+        equations.retain(|c| c.relation == Relation::Equal && is_algebraic(c.expr));
+        let symbols = Expr::symbols(&equations.iter().map(|c| c.expr).collect::<Vec<_>>());
+        let places: Vec<usize> = (0..self.problem.variables.len())
+            .filter(|&k| symbols.contains(&self.problem.variables[k]))
+            .collect();
+        let inner = Problem::new(
+            &equations,
+            places.iter().map(|&k| self.problem.domains[k]).collect(),
+        );
+        let outcome =
+            (!places.is_empty()).then(|| algebraic::solve(&inner, self.options, &[], self.effort));
+        let Some(Ok(Outcome::Roots(zeros))) = outcome else {
+            return self.search();
+        };
+        let widened = |side: Interval| side + Interval::new(-1e-9, 1e-9).scale(side.mag().max(1.0));
+        let regions: Vec<Vec<Interval>> = zeros
+            .iter()
+            .map(|zero| zero.bounds().into_iter().map(widened).collect())
+            .collect();
+        if (0..regions.len()).any(|i| regions[..i].iter().any(|other| overlap(other, &regions[i])))
+        {
+            return self.search();
+        }
+        let mut all = self.solutions(Vec::new());
+        for region in regions {
+            let mut nearby = self.problem.clone();
+            places
+                .iter()
+                .zip(region)
+                .for_each(|(&k, side)| nearby.domains[k] = restricted(nearby.domains[k], side));
+            let found = search::solve(&nearby, self.options, all.stats.boxes)?;
+            all.roots.extend(found.roots);
+            all.pending.extend(found.pending);
+            (all.stop, all.stats) = (all.stop.or(found.stop), found.stats);
+        }
+        Ok(all)
+    }
+
+    fn contest(&self, outline: Outline) -> Result<Solutions, SolveError> {
+        let policy = if self.is_bounded() {
+            BOUNDED
+        } else {
+            UNBOUNDED
+        };
+        // The head start is for the whole system, however many parts it has.
+        let head_start = policy.head_start.saturating_sub(self.effort.spent());
+        if outline.bezout <= policy.small
+            && let Ok(Some(outcome)) = self.algebra(&self.effort.capped(head_start))
+        {
+            return self.answer(outcome);
+        }
+        let rival = Arc::new(Rival::new(
+            self.problem,
+            self.options,
+            self.boxes,
+            policy,
+            outline,
+        ));
+        let turn = Arc::clone(&rival);
+        let budget = self
+            .options
+            .budget
+            .clone()
+            .with_rival(move |boxes| turn.has_won(boxes));
+        let found = search::solve(
+            self.problem,
+            &SolveOptions {
+                budget,
+                ..self.options.clone()
+            },
+            self.boxes,
+        );
+        let boxes = found.as_ref().map_or(self.boxes, |found| found.stats.boxes);
+        match rival.outcome() {
+            Some((outcome, boxes)) => Part { boxes, ..*self }.answer(outcome),
+            None => self.rescued(
+                found?,
+                policy
+                    .rescue
+                    .saturating_add(rival.search_work(boxes).saturating_mul(4)),
+            ),
+        }
+    }
+
+    /// What the search `found`, unless it left doubts that algebra can clear with `allowance`.
+    fn rescued(&self, mut found: Solutions, allowance: u64) -> Result<Solutions, SolveError> {
+        let is_doubtful = |root: &&Root| root.proof != Proof::Unique || root.multiplicity.is_none();
+        let hints: Vec<Vec<Interval>> = found
+            .roots
+            .iter()
+            .filter(is_doubtful)
+            .map(Root::bounds)
+            .collect();
+        if hints.is_empty() || found.stop.is_some() {
+            return Ok(found);
+        }
+        let effort = self.effort.capped(allowance);
+        let outcome = algebraic::forecast(self.problem, &self.effort.capped(allowance / 8))
+            .and_then(|work| {
+                effort.afford(work.unwrap_or(0))?;
+                algebraic::solve(self.problem, self.options, &hints, &effort)
+            });
+        match outcome {
+            Ok(Outcome::Infinite(witness)) => {
+                let holds = |root: &&mut Root| {
+                    witness
+                        .iter()
+                        .zip(root.bounds())
+                        .all(|(w, side)| w.is_subset(&side))
+                };
+                found
+                    .roots
+                    .iter_mut()
+                    .filter(holds)
+                    .for_each(|root| root.proof = Proof::Unknown(Doubt::Infinite));
+                Ok(found)
+            }
+            Ok(Outcome::Undecided) | Err(_) => Ok(found),
+            Ok(outcome) => Part {
+                boxes: found.stats.boxes,
+                ..*self
+            }
+            .answer(outcome),
+        }
+    }
+
+    fn answer(&self, outcome: Outcome) -> Result<Solutions, SolveError> {
+        match outcome {
+            Outcome::Roots(roots) => Ok(self.solutions(roots)),
+            Outcome::Infinite(_) => Ok(self.covered(Doubt::Infinite)),
+            Outcome::Undecided => Ok(self.covered(Doubt::NotIsolated)),
+            Outcome::AuditFailed(sides) => Err(SolveError::AuditFailed(format!(
+                "{:?}",
+                sides.iter().map(|side| side.mid()).collect::<Vec<_>>()
+            ))),
+        }
+    }
+
+    fn solutions(&self, roots: Vec<Root>) -> Solutions {
+        let mut solutions = Solutions {
+            variables: self.problem.variables.clone(),
+            roots,
+            ..Solutions::default()
+        };
+        solutions.stats.boxes = self.boxes;
+        solutions
+    }
+
+    /// The whole domain as one box.
+    fn covered(&self, doubt: Doubt) -> Solutions {
+        self.solutions(vec![Root::new(&self.domain(), Proof::Unknown(doubt))])
+    }
+
+    fn stopped(&self, stop: Stop) -> Solutions {
+        Solutions {
+            pending: vec![self.domain()],
+            stop: Some(stop),
+            ..self.solutions(Vec::new())
+        }
+    }
+}
+
+/// `domain` with each end moved in to `side`, where that surely lies inside.
+fn restricted(domain: Domain, side: Interval) -> Domain {
+    let inside: Interval = domain.inner(DOUBLE_BITS);
+    let end = |new: f64, old: Option<Expr>| {
+        rug::Rational::from_f64(new)
+            .filter(|_| inside.contains(new))
+            .map(Expr::rational)
+            .or(old)
+    };
+    Domain::with_ends(
+        domain.variable,
+        end(side.lo(), domain.lo),
+        end(side.hi(), domain.hi),
+    )
 }

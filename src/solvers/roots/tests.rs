@@ -9,8 +9,11 @@ fn search_with(constraints: &[Constraint], domains: &[Domain], options: SolveOpt
         audit: true,
         ..options
     };
-    let mut solutions =
-        components::solve(&Problem::checked(constraints, domains).unwrap(), &options).unwrap();
+    let mut solutions = components::solve(
+        &Problem::checked(constraints, domains).unwrap(),
+        &|part, boxes| search::solve(part, &options, boxes),
+    )
+    .unwrap();
     cluster::sort_roots(&mut solutions.roots);
     solutions
 }

@@ -1,0 +1,57 @@
+//! What finding the real zeros of an ideal will cost, from its basis modulo a few primes.
+
+use super::monomials::Order;
+use super::quotient::Quotient;
+use super::trace::{Primes, Trace};
+use crate::algebra::effort::product_work;
+use crate::algebra::modular::LANES;
+use crate::algebra::{Effort, Halt, Polynomial};
+
+/// About the work of [`zeros`](super::zeros) and of isolating the real ones; `None` if the zeros
+/// seem to be infinitely many.
+pub(crate) fn forecast(
+    generators: &[Polynomial],
+    variables: usize,
+    effort: &Effort,
+) -> Result<Option<u64>, Halt> {
+    if variables == 1 {
+        let lowest = generators.iter().min_by_key(|generator| generator.degree());
+        return Ok(lowest.map(|p| isolation_work(p.degree().into(), p.height() as f64) as u64));
+    }
+    Primes::until_lucky(|primes| {
+        let start = effort.spent();
+        let mut trace = Trace::record(generators, (variables, Order::Grevlex), primes, effort)?;
+        if !trace.symbolic.independent_variables().is_empty() {
+            return Ok(None);
+        }
+        let recorded = effort.spent();
+        trace.replay(primes.batch()?, effort)?;
+        let per_bit = (effort.spent() - recorded) as f64 / (28 * LANES) as f64;
+        let dimension = if trace.symbolic.has_no_zeros() {
+            0.0
+        } else {
+            Quotient::new(&mut trace, variables, effort)?.dimension as f64
+        };
+        let (bezout, heights) = trace.bezout_factors();
+        let bits = dimension * (0.6 * heights + 2.0);
+        let lifting = bits * (1.5 * per_bit + dimension * dimension * (0.4 + dimension / 300.0));
+        let proof = if trace.last_fall == 0 {
+            0.0
+        } else {
+            (bezout * heights).min(30.0 * bits + 1000.0) * per_bit
+        };
+        let substitution = generators.iter().map(|generator| {
+            let size =
+                (f64::from(generator.degree()).powi(2) * dimension * bits / 2.0).min(1e15) as usize;
+            (generator.terms().len() as f64 / 2.0 + 2.0) * product_work(size, size) as f64
+        });
+        let total = 2.0 * (recorded - start) as f64 + lifting + proof + substitution.sum::<f64>();
+        Ok(Some(
+            (total + isolation_work(dimension, bits) * variables as f64 / 4.0) as u64,
+        ))
+    })
+}
+
+fn isolation_work(degree: f64, bits: f64) -> f64 {
+    100_000.0 + degree * (10_000.0 + degree * (20.0 + degree / 4.0) * (20.0 + bits / 100.0))
+}

@@ -1,0 +1,231 @@
+//! One zero of a system, enclosed as tightly as each question about it needs.
+
+use super::super::precise::log_width;
+use crate::algebra::groebner::Parametrization;
+use crate::algebra::{ComplexRoot, Effort, Expr, Halt, Polynomial, RealRoot, Univariate, ZeroTest};
+use crate::arith::{BigInterval, Enclosure, Scalar};
+use rustc_hash::FxHashMap;
+use std::cmp::Ordering;
+use std::sync::{Mutex, PoisonError};
+
+/// A sign that this many bits leave open is likely that of an exact zero.
+const BITS_BEFORE_ZERO_TEST: f64 = 48.0;
+
+/// The zeros of a system, with what their points share.
+pub(super) struct Variety<'a> {
+    zeros: Parametrization,
+    tests: Mutex<FxHashMap<Polynomial, ZeroTest>>,
+    pub effort: &'a Effort,
+}
+
+#[derive(Clone)]
+enum Parameter {
+    Real(RealRoot),
+    Complex(ComplexRoot),
+}
+
+#[derive(Clone)]
+pub(super) struct Point {
+    parameter: Parameter,
+    /// The parameter is known to within `2^-scale`.
+    scale: i64,
+    pub multiplicity: u32,
+    pub real: Vec<BigInterval>,
+    /// Empty for a real point.
+    pub imaginary: Vec<BigInterval>,
+    /// The coordinates that are known exactly.
+    pub exact: Vec<Option<Expr>>,
+}
+
+impl<'a> Variety<'a> {
+    pub fn new(zeros: Parametrization, effort: &'a Effort) -> Self {
+        Self {
+            zeros,
+            tests: Mutex::default(),
+            effort,
+        }
+    }
+
+    /// The real points, and with `complex` one of each conjugate pair too.
+    pub fn points(&self, complex: bool) -> Result<Vec<Point>, Halt> {
+        let mut points = Vec::new();
+        for (factor, multiplicity) in &self.zeros.factors {
+            let real = factor.simple_real_roots(self.effort)?;
+            let pairs = if complex {
+                (factor.degree() - real.len()) / 2
+            } else {
+                0
+            };
+            let upper = factor
+                .upper_roots(pairs, self.effort)?
+                .into_iter()
+                .map(Parameter::Complex);
+            let parameters = real.into_iter().map(Parameter::Real).chain(upper);
+            points.extend(parameters.map(|parameter| self.point(parameter, *multiplicity)));
+        }
+        Ok(points)
+    }
+
+    fn point(&self, parameter: Parameter, multiplicity: u32) -> Point {
+        let coordinate = |numerator: &Univariate| match &parameter {
+            Parameter::Real(RealRoot::Rational(t)) => Some(Expr::rational(
+                numerator.value(t) / self.zeros.denominator.value(t),
+            )),
+            _ => None,
+        };
+        let exact: Vec<Option<Expr>> = self.zeros.numerators.iter().map(coordinate).collect();
+        let real = vec![BigInterval::entire(64); exact.len()];
+        Point {
+            parameter,
+            scale: 0,
+            multiplicity,
+            real,
+            imaginary: Vec::new(),
+            exact,
+        }
+    }
+
+    /// Leaves out the zeros at which `polynomial` vanishes.
+    pub fn remove(&mut self, polynomial: &Polynomial) -> Result<(), Halt> {
+        let values = self.zeros.substitute(polynomial, self.effort)?;
+        for (factor, _) in &mut self.zeros.factors {
+            let common = factor.gcd(&values, self.effort)?;
+            *factor = factor.div(&common, self.effort)?.expect("a gcd divides");
+        }
+        Ok(())
+    }
+
+    /// The sign of `polynomial` at a real point.
+    pub fn sign(&self, polynomial: &Polynomial, point: &mut Point) -> Result<Ordering, Halt> {
+        let mut is_nonzero = false;
+        loop {
+            self.effort
+                .spend(polynomial.terms().len() * (1000 + point.scale as usize))?;
+            let value = polynomial.evaluate(&point.real, point.bits());
+            if value.is_positive() || value.is_negative() {
+                return Ok(if value.is_positive() {
+                    Ordering::Greater
+                } else {
+                    Ordering::Less
+                });
+            } else if value.is_point() {
+                return Ok(Ordering::Equal);
+            } else if is_nonzero {
+                self.sharpen(point, point.scale)?;
+            } else if !self.narrow(point, &|_| -BITS_BEFORE_ZERO_TEST)? {
+                if self.vanishes(polynomial, point)? {
+                    return Ok(Ordering::Equal);
+                }
+                is_nonzero = true;
+            }
+        }
+    }
+
+    fn vanishes(&self, polynomial: &Polynomial, point: &Point) -> Result<bool, Halt> {
+        let Parameter::Real(root) = &point.parameter else {
+            unreachable!("signs are asked of real points");
+        };
+        let mut tests = self.tests.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut test = match tests.remove(polynomial) {
+            Some(test) => test,
+            None => ZeroTest::new(self.zeros.substitute(polynomial, self.effort)?),
+        };
+        let vanishes = test.vanishes_at(root, self.effort);
+        tests.insert(polynomial.clone(), test);
+        vanishes
+    }
+
+    /// Narrows `point` until `log2` of each width is at most what `wanted` makes of `log2` of the
+    /// coordinate's size. Returns whether there was anything to do.
+    pub fn narrow(&self, point: &mut Point, wanted: &dyn Fn(f64) -> f64) -> Result<bool, Halt> {
+        let before = point.scale;
+        loop {
+            let excess = |k: usize| {
+                let parts = || {
+                    [point.real.get(k), point.imaginary.get(k)]
+                        .into_iter()
+                        .flatten()
+                };
+                let known = parts().filter(|part| !part.contains_zero());
+                let goal = wanted(
+                    known
+                        .map(Enclosure::log2_mag)
+                        .reduce(f64::max)
+                        .unwrap_or(0.0),
+                );
+                let width = |part: &BigInterval| {
+                    if part.is_bounded() {
+                        log_width(part) - goal
+                    } else {
+                        f64::INFINITY
+                    }
+                };
+                parts().map(width).fold(0.0, f64::max)
+            };
+            match (0..point.real.len()).map(excess).fold(0.0, f64::max) {
+                0.0 => return Ok(point.scale > before),
+                f64::INFINITY => self.sharpen(point, point.scale.max(80))?,
+                excess => self.sharpen(point, excess as i64 + 16 + point.scale / 16)?,
+            }
+        }
+    }
+
+    /// Finds `gain` more bits of the parameter, and encloses the coordinates anew.
+    pub fn sharpen(&self, point: &mut Point, gain: i64) -> Result<(), Halt> {
+        point.scale += gain.max(32);
+        let (zeros, effort) = (&self.zeros, self.effort);
+        match &mut point.parameter {
+            Parameter::Real(root) => root.refine(point.scale, effort)?,
+            Parameter::Complex(root) => root.refine(point.scale, effort)?,
+        }
+        let bits = point.bits();
+        effort.spend(point.real.len() * (2000 + 4 * bits as usize))?;
+        match &point.parameter {
+            Parameter::Real(root) => {
+                let below = root.enclose(&zeros.denominator, bits, effort)?;
+                for (k, numerator) in zeros.numerators.iter().enumerate() {
+                    point.real[k] = match point.exact[k] {
+                        Some(value) => value.value(bits),
+                        None if below.contains_zero() => continue,
+                        None => root.enclose(numerator, bits, effort)?.div(&below),
+                    };
+                }
+            }
+            Parameter::Complex(root) => {
+                let [c, d] = root.enclose(&zeros.denominator, bits, effort)?;
+                let norm = c.sqr().add(&d.sqr());
+                point
+                    .imaginary
+                    .resize(point.real.len(), BigInterval::entire(bits));
+                for (k, numerator) in zeros
+                    .numerators
+                    .iter()
+                    .enumerate()
+                    .filter(|_| norm.is_positive())
+                {
+                    let [a, b] = root.enclose(numerator, bits, effort)?;
+                    point.real[k] = a.mul(&c).add(&b.mul(&d)).div(&norm);
+                    point.imaginary[k] = b.mul(&c).sub(&a.mul(&d)).div(&norm);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Point {
+    pub fn is_real(&self) -> bool {
+        matches!(self.parameter, Parameter::Real(_))
+    }
+
+    /// The precision of the coordinates' ends.
+    pub fn bits(&self) -> u32 {
+        self.scale as u32 + 64
+    }
+
+    /// Records that coordinate `k` is exactly `value`.
+    pub fn pin(&mut self, k: usize, value: Expr) {
+        self.exact[k] = Some(value);
+        self.real[k] = value.value(self.bits());
+    }
+}

@@ -1,0 +1,145 @@
+//! Which zeros of the equations are solutions: domains, inequalities and poles, decided exactly.
+
+use super::super::exact::{conjunction, decide_each};
+use super::super::{Doubt, Proof};
+use super::point::{Point, Variety};
+use super::system::System;
+use crate::algebra::{Expr, Halt, Polynomial, Relation};
+use crate::arith::{BigInterval, Enclosure};
+use crate::forms::Tape;
+use std::cmp::Ordering;
+
+/// An inequality that is not algebraic is given up after these numbers of bits.
+const INTERVAL_BITS: [f64; 3] = [64.0, 256.0, 2048.0];
+
+/// A zero that is, or with a doubt may be, a solution.
+pub(super) struct Solution {
+    pub point: Point,
+    pub proof: Proof,
+    pub on_edge: bool,
+    /// Every inequality is strict, so that the points around it satisfy them too.
+    pub is_interior: bool,
+}
+
+/// The real solutions. `unknowns` are the first variables of `system`.
+pub(super) fn real_solutions(
+    system: &System,
+    unknowns: &[Expr],
+    variety: &Variety<'_>,
+) -> Result<Vec<Solution>, Halt> {
+    let judged = variety.effort.map(variety.points(false)?, |point| {
+        judge(system, unknowns, variety, point)
+    })?;
+    Ok(judged.into_iter().flatten().collect())
+}
+
+fn judge(
+    system: &System,
+    unknowns: &[Expr],
+    variety: &Variety<'_>,
+    mut point: Point,
+) -> Result<Option<Solution>, Halt> {
+    let (mut on_edge, mut is_interior) = (false, true);
+    for inequality in &system.inequalities {
+        let mut sign = 1;
+        for factor in &inequality.factors {
+            sign *= variety.sign(factor, &mut point)? as i32;
+        }
+        if sign > 0 || (sign == 0 && inequality.relation == Relation::Below) {
+            return Ok(None);
+        }
+        is_interior &= sign < 0;
+        if let Some((unknown, end)) = inequality.edge.filter(|_| sign == 0) {
+            point.pin(unknown, end);
+            on_edge = true;
+        }
+    }
+    for pole in &system.poles {
+        if variety.sign(pole, &mut point)?.is_eq() {
+            return Ok(None);
+        }
+    }
+    let proof = match others_hold(system, unknowns, variety, &mut point)? {
+        Some(false) => return Ok(None),
+        Some(true) => Proof::Unique,
+        None => Proof::Unknown(Doubt::OnEdge),
+    };
+    Ok(Some(Solution {
+        point,
+        proof,
+        on_edge,
+        is_interior,
+    }))
+}
+
+fn others_hold(
+    system: &System,
+    unknowns: &[Expr],
+    variety: &Variety<'_>,
+    point: &mut Point,
+) -> Result<Option<bool>, Halt> {
+    if system.others.is_empty() {
+        return Ok(Some(true));
+    }
+    let exprs: Vec<Expr> = system.others.iter().map(|c| c.expr).collect();
+    for bits in INTERVAL_BITS {
+        variety.narrow(point, &|_| -bits)?;
+        let tape = Tape::<BigInterval>::compile(&exprs, unknowns, point.bits());
+        let relations = system.others.iter().map(|c| c.relation);
+        if let Some(holds) =
+            conjunction(decide_each(&tape, relations, &point.real[..unknowns.len()]))
+        {
+            return Ok(Some(holds));
+        }
+    }
+    let exact: Option<Vec<Expr>> = point.exact[..unknowns.len()].iter().copied().collect();
+    Ok(exact.and_then(|exact| super::super::exact::all_hold(&system.others, unknowns, &exact)))
+}
+
+/// The complex solutions, one of each conjugate pair. The radicals of `system` are positive constants.
+pub(super) fn complex_solutions(
+    system: &System,
+    unknowns: usize,
+    variety: &mut Variety<'_>,
+) -> Result<Vec<Solution>, Halt> {
+    system
+        .poles
+        .iter()
+        .try_for_each(|pole| variety.remove(pole))?;
+    let judged = variety.effort.map(variety.points(true)?, |mut point| {
+        // The other roots of a radical's equation are its value times a root of unity, far from it.
+        for (k, radical) in (unknowns..).zip(&system.radicals) {
+            let size = radical.range().log2_mag();
+            variety.narrow(&mut point, &|_| size.min(0.0) - 20.0)?;
+            if point.real[k]
+                .intersect(&radical.value(point.bits()))
+                .is_empty()
+            {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Solution {
+            point,
+            proof: Proof::Unique,
+            on_edge: false,
+            is_interior: true,
+        }))
+    })?;
+    Ok(judged.into_iter().flatten().collect())
+}
+
+/// Pins each coordinate of a real point that is zero, and narrows the others until they exclude it.
+pub(super) fn settle_zeros(
+    variety: &Variety<'_>,
+    point: &mut Point,
+    count: usize,
+) -> Result<(), Halt> {
+    for k in 0..count {
+        if point.real[k].contains_zero()
+            && variety.sign(&Polynomial::variable(k), point)? == Ordering::Equal
+        {
+            point.pin(k, 0.into());
+        }
+    }
+    Ok(())
+}
