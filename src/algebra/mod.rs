@@ -14,7 +14,7 @@ pub(crate) use effort::Effort;
 pub use effort::Halt;
 pub use expr::Expr;
 pub(crate) use expr::{Node, Symbol, unary_derivative};
-pub(crate) use poly::{Fraction, Monomial, Polynomial, Ring, expand, horner};
+pub(crate) use poly::{Fraction, Monomial, Polynomial, Ring, expand, horner, rewrite_arithmetic};
 pub(crate) use problem::Relation;
 pub use problem::{Constraint, Domain};
 pub(crate) use simplify::{factor, simplify};

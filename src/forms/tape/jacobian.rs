@@ -178,11 +178,19 @@ impl<T: Differentiable> Jacobian<T> {
 
     /// Computes every entry from the `values` of all slots.
     pub fn update(&mut self, tape: &Tape<T>, values: &[T]) {
+        self.accumulate(tape, |op, slot, partials| {
+            op.partials(slot, values, |partial| partials.push(partial));
+        });
+    }
+
+    /// Applies the chain rule to what `local` pushes for each operand of a nonlinear operation.
+    #[inline]
+    pub fn accumulate(&mut self, tape: &Tape<T>, local: impl Fn(&Op<T>, Slot, &mut Vec<T>)) {
         let (ops, zero) = (tape.ops(), T::from_int(0, tape.bits()));
         self.partials.clear();
         for (slot, op) in ops.iter().enumerate().skip(tape.variable_count()) {
             self.partial_starts[slot] = self.partials.len();
-            op.partials(slot, values, |partial| self.partials.push(partial));
+            local(op, slot, &mut self.partials);
         }
         let adjoints = &mut self.adjoints;
         for (row, &output) in self.rows.iter().zip(tape.outputs()) {
