@@ -15,3 +15,4 @@ pub use arith::{Binary, Interval, Unary};
 pub use budget::{Budget, Stats, Stop};
 pub use solvers::optimize::{Caveat, OptimizeOptions, Optimum, OptimumStatus, maximize, minimize};
 pub use solvers::roots::{Doubt, Proof, Root, Solutions, SolveError, SolveOptions, solve, verify};
+pub use solvers::sets::{Curve, End, Paving, Predicate, SetError, pave, trace};

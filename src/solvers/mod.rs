@@ -1,5 +1,8 @@
 //! The solvers, each with a typed interface that knows nothing of the language.
 
+pub mod narrow;
 pub mod ode;
 pub mod optimize;
+pub mod range;
 pub mod roots;
+pub mod sets;

@@ -29,6 +29,7 @@ pub enum Doubt {
     /// The box is proved to hold infinitely many solutions.
     Infinite,
     Unbounded,
+    SomeParameters,
 }
 
 impl fmt::Display for Doubt {
@@ -41,6 +42,7 @@ impl fmt::Display for Doubt {
             Self::TooManyEquations => "there are more equations than unknowns, and the spare ones could not be checked exactly",
             Self::NotIsolated => "the solutions here do not seem to be isolated points; pave describes such a set",
             Self::Infinite => "there are infinitely many solutions here; pave and trace describe such a set",
+            Self::SomeParameters => "for some values of the coefficients or parameters there is no solution here",
             Self::Unbounded => "solutions this far out could not be ruled out; give a finite domain",
         })
     }

@@ -1,0 +1,238 @@
+//! Equations with uncertain coefficients or parameters: one box around each branch of solutions.
+//!
+//! A cover of the set is refined and parted at its gaps. A part is finished once its hull is proved to
+//! hold one solution for every value of the parameters, or its boxes are many and do hold solutions.
+
+use super::Predicate;
+use super::boxes::{Sides, intersection, order_ending_with, separate};
+use super::branch_proof::{Family, Prover, Verdict};
+use super::compile::Tree;
+use super::refine::{Cover, Grain, Refiner};
+use crate::algebra::{Constraint, Domain, Expr};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
+use crate::budget::{Budget, Stop};
+use crate::solvers::narrow::{Compiled, Method};
+use crate::solvers::roots::{Doubt, Problem, Proof, Root, Solutions, SolveError};
+use std::time::Instant;
+
+/// A part with this many boundary boxes is finished if they hold solutions, and in any case at `FLOOD`.
+const ENOUGH: usize = 500;
+const FLOOD: usize = 200_000;
+const MAX_BRANCHES: usize = 100_000;
+/// The boxes that reach furthest towards each face are split this many at a time, for this many
+/// rounds or this much work.
+const FRONT: usize = 4;
+const SHARPENING_ROUNDS: usize = 80;
+const SHARPENING_WORK: u64 = 150_000;
+
+/// Encloses every point that satisfies `constraints` for some value of `parameters` and of the
+/// uncertain coefficients. A root's proof holds for each of their values.
+pub(crate) fn solve_branches(
+    constraints: &[Constraint],
+    domains: &[Domain],
+    parameters: &[Domain],
+    tol: f64,
+    budget: &Budget,
+) -> Result<Solutions, SolveError> {
+    let start = Instant::now();
+    let all = Problem::checked(constraints, &[parameters, domains].concat())?.domains;
+    let domains = &all[parameters.len()..];
+    let body: Predicate = constraints.iter().copied().collect();
+    let mut tree = Tree::new(
+        &Predicate::Exists(parameters.to_vec(), body.into()),
+        domains,
+    );
+    let variables: Vec<Expr> = domains.iter().map(|domain| domain.variable).collect();
+    tree.newton = Compiled::new(
+        &thickened(constraints, parameters),
+        &variables,
+        Method::SlopeNewton,
+        DOUBLE_BITS,
+    )
+    .ok();
+    let family = Family::new(constraints, domains, parameters);
+    let mut search = Search {
+        refiner: Refiner::new(&tree, budget),
+        prover: Prover::new(&family, budget),
+        tol,
+        branches: Vec::new(),
+        pending: Vec::new(),
+    };
+    search.run();
+    let mut solutions = Solutions {
+        roots: search.roots(),
+        variables,
+        ..Solutions::default()
+    };
+    (solutions.pending, solutions.stop) = (search.pending, search.refiner.stop);
+    solutions.stats.boxes = search.refiner.boxes;
+    solutions.stats.seconds = start.elapsed().as_secs_f64();
+    Ok(solutions)
+}
+
+/// `constraints` with an uncertain coefficient in the place of each parameter.
+fn thickened(constraints: &[Constraint], parameters: &[Domain]) -> Vec<Constraint> {
+    let as_coefficient = |domain: &Domain| {
+        let (lo, hi) = domain.outer::<Interval>(DOUBLE_BITS).to_ends();
+        (domain.variable, Expr::uncertain(lo, hi))
+    };
+    let pairs: Vec<(Expr, Expr)> = parameters.iter().map(as_coefficient).collect();
+    constraints
+        .iter()
+        .map(|&c| Constraint {
+            expr: c.expr.subs(&pairs),
+            ..c
+        })
+        .collect()
+}
+
+struct Search<'a> {
+    refiner: Refiner<'a>,
+    prover: Prover<'a>,
+    tol: f64,
+    /// Hulls, with gaps between them.
+    branches: Vec<(Sides, Verdict)>,
+    pending: Vec<Sides>,
+}
+
+impl Search<'_> {
+    fn run(&mut self) {
+        let dimension = self.refiner.tree.domain().len();
+        let whole = self.refiner.start();
+        let mut parts = self.parted(whole);
+        while let Some(mut part) = parts.pop() {
+            let hull = part.hull(dimension);
+            if self.branches.len() + parts.len() > MAX_BRANCHES {
+                self.refiner.stop.get_or_insert(Stop::MemoryLimit);
+            }
+            if self.refiner.stop.is_some() {
+                self.pending.push(hull);
+                continue;
+            }
+            let quick = self.prover.at_once(&hull);
+            if quick.is_none() && !self.is_resolved(&part) && self.bisect(&mut part, &hull, 2) {
+                parts.extend(self.parted(part));
+                continue;
+            }
+            self.sharpen(&mut part, &hull);
+            if !(part.inner.is_empty() && part.boundary.is_empty()) {
+                let hull = part.hull(dimension);
+                let verdict = self.prover.by_pieces(&hull, quick);
+                self.branches.push((hull, verdict));
+            }
+        }
+        self.refiner.stop = self.refiner.stop.or(self.refiner.budget.check().err());
+    }
+
+    /// Splits sides in proportion to those of `hull`, down to the tolerance.
+    fn bisect(&mut self, part: &mut Cover, hull: &[Interval], depth: u32) -> bool {
+        let grain = Grain::new(self.refiner.tree, hull, |width, _| {
+            self.tol.max(self.tol.min(1e-6) * width)
+        });
+        self.refiner.round(part, &grain, depth)
+    }
+
+    /// The parts of `cover`, each in an order that does not depend on the threads.
+    fn parted(&self, cover: Cover) -> Vec<Cover> {
+        let inner = cover.inner.into_iter().map(|region| (region, true));
+        let boxes = inner.chain(cover.boundary.into_iter().map(|region| (region, false)));
+        let into_cover = |mut group: Vec<(Sides, bool)>| {
+            group.sort_by(|a, b| order_ending_with(&a.0, &b.0, 0));
+            let mut part = Cover::default();
+            for (region, is_inner) in group {
+                if is_inner {
+                    &mut part.inner
+                } else {
+                    &mut part.boundary
+                }
+                .push(region);
+            }
+            part
+        };
+        separate(boxes.collect(), |item| &item.0, 2.0 * self.tol)
+            .into_iter()
+            .map(into_cover)
+            .collect()
+    }
+
+    fn is_resolved(&mut self, part: &Cover) -> bool {
+        let count = part.boundary.len();
+        let samples = part.boundary.iter().step_by(count / 16 + 1);
+        count >= FLOOD
+            || (count >= ENOUGH
+                && samples
+                    .filter(|region| self.prover.seems_inhabited(region))
+                    .count()
+                    >= 6)
+    }
+
+    /// Refines only the boxes that decide the hull.
+    fn sharpen(&mut self, part: &mut Cover, hull: &[Interval]) {
+        let work_limit = self.refiner.work + SHARPENING_WORK;
+        for _ in 0..SHARPENING_ROUNDS {
+            let mut front = Cover::default();
+            for (axis, upward) in (0..hull.len()).flat_map(|axis| [(axis, false), (axis, true)]) {
+                let reach = |region: &Sides| {
+                    if upward {
+                        region[axis].hi()
+                    } else {
+                        -region[axis].lo()
+                    }
+                };
+                let proved = part
+                    .inner
+                    .iter()
+                    .map(reach)
+                    .fold(f64::NEG_INFINITY, f64::max);
+                let order = |a: &Sides, b: &Sides| {
+                    reach(a)
+                        .total_cmp(&reach(b))
+                        .then_with(|| order_ending_with(a, b, 0))
+                };
+                let first = part.boundary.len().saturating_sub(FRONT);
+                if first > 0 {
+                    part.boundary.select_nth_unstable_by(first, order);
+                }
+                front.boundary.extend(
+                    part.boundary
+                        .extract_if(first.., |region| reach(region) > proved),
+                );
+            }
+            let has_split = self.bisect(&mut front, hull, 2);
+            part.inner.append(&mut front.inner);
+            part.boundary.append(&mut front.boundary);
+            if !has_split || self.refiner.work > work_limit {
+                break;
+            }
+        }
+    }
+
+    fn roots(&self) -> Vec<Root> {
+        let root = |(index, (hull, verdict)): (usize, &(Sides, Verdict))| {
+            let others = self
+                .branches
+                .iter()
+                .enumerate()
+                .filter(|other| other.0 != index);
+            let mut others = others.map(|other| &other.1.0).chain(&self.pending);
+            // The proved solutions are in some hull, so in this one if they can be in no other.
+            let proof = match verdict {
+                Ok((proof, reach))
+                    if reach == hull
+                        || others.all(|other| intersection(other, reach).is_none()) =>
+                {
+                    *proof
+                }
+                Ok(_) => Proof::Unknown(Doubt::Singular),
+                Err(doubt) => Proof::Unknown(*doubt),
+            };
+            let mut root = Root::new(hull, proof);
+            root.boundary = hull
+                .iter()
+                .zip(self.refiner.tree.domain())
+                .any(|(side, whole)| !side.is_interior(whole));
+            root
+        };
+        self.branches.iter().enumerate().map(root).collect()
+    }
+}

@@ -1,0 +1,165 @@
+//! Equations solved for some of their variables, for all values of the others at once.
+
+use super::boxes::Sides;
+use crate::arith::{Enclosure, Interval, Matrix, Regularity, dot};
+use crate::forms::Expansion;
+
+const NEWTON_STEPS: usize = 30;
+const INFLATIONS: usize = 6;
+
+/// The equations that are the outputs of a tape.
+pub(super) struct Implicit<'b, 'a>(pub &'b mut Expansion<'a, Interval>);
+
+pub(super) fn middle(region: &[Interval]) -> Vec<f64> {
+    region.iter().map(|side| side.mid()).collect()
+}
+
+pub(super) fn point_box(point: &[f64]) -> Sides {
+    point.iter().map(|&x| Interval::point(x)).collect()
+}
+
+impl Implicit<'_, '_> {
+    fn count(&self) -> usize {
+        self.0.tape().outputs().len()
+    }
+
+    fn values(&self) -> Sides {
+        (0..self.count()).map(|row| *self.0.natural(row)).collect()
+    }
+
+    /// The derivatives on `region` by the variables `columns`, if the mean value theorem holds there.
+    fn derivatives(&mut self, region: &[Interval], columns: &[usize]) -> Option<Matrix<Interval>> {
+        if self.0.evaluate(region) < Regularity::Lipschitz {
+            return None;
+        }
+        self.0.use_derivatives();
+        let mut row = vec![Interval::ZERO; region.len()];
+        let mut entries = Vec::with_capacity(self.count() * columns.len());
+        for i in 0..self.count() {
+            row.fill(Interval::ZERO);
+            self.0
+                .matrix()
+                .row(i)
+                .for_each(|(j, &entry)| row[j] = entry);
+            entries.extend(columns.iter().map(|&j| row[j]));
+        }
+        Some(Matrix::new(self.count(), columns.len(), entries)).filter(Matrix::is_bounded)
+    }
+
+    /// Approximate derivatives at `point` by the variables `columns`.
+    pub fn slopes_at(&mut self, point: &[f64], columns: &[usize]) -> Option<Matrix<f64>> {
+        self.derivatives(&point_box(point), columns)
+            .map(|matrix| matrix.mid())
+    }
+
+    /// Moves the `movable` coordinates of `point` onto a solution within `bounds`, by Newton steps of
+    /// least length. It proves nothing.
+    pub fn project(&mut self, point: &mut [f64], movable: &[usize], bounds: &[Interval]) -> bool {
+        let scale = |k: usize| bounds[k].width().min(1e6);
+        for _ in 0..NEWTON_STEPS {
+            let Some(slopes) = self.slopes_at(point, movable) else {
+                return false;
+            };
+            let slopes = Matrix::from_fn(slopes.rows(), slopes.cols(), |i, j| {
+                slopes[(i, j)] * scale(movable[j])
+            });
+            let transposed = slopes.transpose();
+            let Some(inverse) = slopes.mul(&transposed).inverse() else {
+                return false;
+            };
+            let step = transposed.mul_vec(&inverse.mul_vec(&middle(&self.values())));
+            let (mut is_settled, mut has_moved) = (true, false);
+            for (&k, step) in movable.iter().zip(step) {
+                let next = (point[k] - step * scale(k))
+                    .max(bounds[k].lo())
+                    .min(bounds[k].hi());
+                is_settled &=
+                    (step * scale(k)).abs() <= 1e-11 * point[k].abs().max(scale(k).min(1.0));
+                has_moved |= std::mem::replace(&mut point[k], next) != next;
+            }
+            if is_settled || !has_moved {
+                return is_settled;
+            }
+        }
+        false
+    }
+
+    /// One of `candidates` for each equation, chosen by elimination with complete pivoting at `point`.
+    pub fn pivots(&mut self, point: &[f64], candidates: &[usize]) -> Option<Vec<usize>> {
+        let mut matrix = self.slopes_at(point, candidates)?;
+        let mut chosen = Vec::new();
+        for i in 0..matrix.rows() {
+            let row = matrix.row(i).to_vec();
+            let open = (0..row.len()).filter(|j| !chosen.contains(j));
+            let best = open.max_by(|&a, &b| row[a].abs().total_cmp(&row[b].abs()))?;
+            for below in i + 1..matrix.rows() {
+                let factor = matrix[(below, best)] / row[best];
+                matrix
+                    .row_mut(below)
+                    .iter_mut()
+                    .zip(&row)
+                    .for_each(|(entry, above)| *entry -= factor * above);
+            }
+            chosen.push(best);
+        }
+        Some(chosen.into_iter().map(|j| candidates[j]).collect())
+    }
+
+    /// Krawczyk's operator on the sides `unknowns` of `region`. Its image holds every solution in
+    /// `region`; if it is interior, there is exactly one for each value of the other variables.
+    pub fn krawczyk(&mut self, region: &[Interval], unknowns: &[usize]) -> Option<Sides> {
+        let matrix = self.derivatives(region, unknowns)?;
+        let inverse: Matrix<Interval> = matrix.mid().inverse()?.to_points(0);
+        let mut section = region.to_vec();
+        unknowns
+            .iter()
+            .for_each(|&k| section[k] = region[k].center());
+        let residual = self.preconditioned_values(&section, &inverse)?;
+        let defect = Matrix::identity(unknowns.len(), 0).sub(&inverse.mul(&matrix));
+        let offsets: Sides = unknowns.iter().map(|&k| region[k] - section[k]).collect();
+        let image =
+            |(i, &k): (usize, &usize)| section[k] - residual[i] + dot(defect.row(i), &offsets);
+        Some(unknowns.iter().enumerate().map(image).collect())
+    }
+
+    /// `inverse` times the equations on `section`. The mean value form lets the terms of a variable
+    /// that several equations share cancel.
+    fn preconditioned_values(
+        &mut self,
+        section: &[Interval],
+        inverse: &Matrix<Interval>,
+    ) -> Option<Sides> {
+        let wide: Vec<usize> = (0..section.len())
+            .filter(|&k| !section[k].is_point())
+            .collect();
+        let slopes = inverse.mul(&self.derivatives(section, &wide)?);
+        let natural = inverse.mul_vec(&self.values());
+        let center = point_box(&middle(section));
+        self.0.evaluate(&center);
+        let offsets: Sides = wide.iter().map(|&k| section[k] - center[k]).collect();
+        let central = inverse.mul_vec(&self.values());
+        let value = |i: usize| natural[i].intersect(&(central[i] + dot(slopes.row(i), &offsets)));
+        Some((0..natural.len()).map(value).collect())
+    }
+
+    /// Proves by ε-inflation that the equations have exactly one solution in `unknowns` for each value
+    /// of the other sides. Returns a box around `region` where that is so, and puts the solutions'
+    /// enclosure in `region`.
+    pub fn enclose(&mut self, region: &mut [Interval], unknowns: &[usize]) -> Option<Sides> {
+        let mut trial = region.to_vec();
+        for _ in 0..INFLATIONS {
+            for &k in unknowns {
+                let margin = 0.1 * trial[k].width() + 4.0 * f64::EPSILON * trial[k].mag() + 1e-300;
+                trial[k] = trial[k].inflate(margin);
+            }
+            let image = self.krawczyk(&trial, unknowns)?;
+            let pairs = || unknowns.iter().zip(&image);
+            if pairs().all(|(&k, new)| new.is_bounded() && new.is_interior(&trial[k])) {
+                pairs().for_each(|(&k, &new)| region[k] = new);
+                return Some(trial);
+            }
+            pairs().for_each(|(&k, new)| trial[k] = new.hull(&region[k]));
+        }
+        None
+    }
+}

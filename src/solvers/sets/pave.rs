@@ -1,0 +1,126 @@
+//! Set inversion: boxes proved inside a set, and boxes that hold the rest of it.
+
+use super::boxes::{Sides, intersection, merge_adjacent, peel, volume};
+use super::compile::Tree;
+use super::inner_box::grow_inner_box;
+use super::refine::{Cover, Grain, Refiner};
+use super::{Predicate, SetError};
+use crate::algebra::{Domain, Expr};
+use crate::arith::{Enclosure, Interval};
+use crate::budget::{Budget, Stats, Stop};
+use crate::solvers::roots::Problem;
+use std::time::Instant;
+
+/// Without a tolerance, each side of the set's hull is cut into this many parts at most, and the
+/// work ends once there are this many boundary boxes.
+const DEFAULT_PARTS: f64 = 512.0;
+const DEFAULT_BOXES: usize = 10_000;
+/// Nor is a side then split below this share of its magnitude.
+const FINEST: f64 = 1e-8;
+
+/// The answer of [`pave`]. Every solution lies in a box of `inner` or of `boundary`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Paving {
+    /// The unknowns, in the order of the sides of each box.
+    pub variables: Vec<Expr>,
+    /// Every point of these boxes is a solution. No two boxes share more than a face.
+    pub inner: Vec<Vec<Interval>>,
+    pub boundary: Vec<Vec<Interval>>,
+    pub volume: Interval,
+    /// A box around the set; its sides are empty if the set is proved to be.
+    pub hull: Vec<Interval>,
+    /// One large box of solutions, if any box was proved inside.
+    pub inner_box: Option<Vec<Interval>>,
+    /// Why the work ended early; `None` if it is complete.
+    pub stop: Option<Stop>,
+    pub stats: Stats,
+}
+
+/// Describes the points of `domains` that satisfy `predicate`.
+///
+/// No side narrower than `tol` is split; without it, the tolerance suits the size of the set.
+///
+/// ```
+/// use surebox::{Budget, Domain, Expr, Predicate, pave};
+///
+/// let (x, y) = (Expr::symbol("x"), Expr::symbol("y"));
+/// let disc = Predicate::Holds((x * x + y * y).at_most(1));
+/// let domains = [Domain::new(x, -2, 2), Domain::new(y, -2, 2)];
+///
+/// let paving = pave(&disc, &domains, Some(0.01), &Budget::default())?;
+/// assert!(paving.volume.contains(std::f64::consts::PI) && paving.volume.width() < 0.05);
+/// # Ok::<(), surebox::SetError>(())
+/// ```
+pub fn pave(
+    predicate: &Predicate,
+    domains: &[Domain],
+    tol: Option<f64>,
+    budget: &Budget,
+) -> Result<Paving, SetError> {
+    let start = Instant::now();
+    let domains = Domain::completed(
+        &Problem::checked(&[], domains)?.domains,
+        &predicate.free_symbols(),
+    );
+    if domains.is_empty() {
+        return Err(SetError::Needs("at least one unknown"));
+    }
+    let tree = Tree::new(predicate, &domains);
+    let mut refiner = Refiner::new(&tree, budget);
+    let mut cover = refined(&mut refiner, tol);
+    keep_inside_domain(&tree, &mut cover);
+    merge_adjacent(&mut cover.inner);
+    merge_adjacent(&mut cover.boundary);
+
+    let total = |boxes: &[Sides]| boxes.iter().map(|region| volume(region)).sum::<Interval>();
+    let (inside, doubtful) = (total(&cover.inner), total(&cover.boundary));
+    let hull = cover.hull(domains.len());
+    Ok(Paving {
+        variables: domains.iter().map(|domain| domain.variable).collect(),
+        volume: Interval::new(inside.lo(), (inside + doubtful).hi()),
+        inner_box: grow_inner_box(&tree, &cover.inner, &hull, budget),
+        hull,
+        inner: cover.inner,
+        boundary: cover.boundary,
+        stop: refiner.stop,
+        stats: Stats {
+            boxes: refiner.boxes,
+            seconds: start.elapsed().as_secs_f64(),
+        },
+    })
+}
+
+/// Refines evenly, so that a stop leaves a coarser picture and not half of one.
+fn refined(refiner: &mut Refiner, tol: Option<f64>) -> Cover {
+    let mut cover = refiner.start();
+    loop {
+        let hull = cover.hull(refiner.tree.domain().len());
+        let grain = Grain::new(refiner.tree, &hull, |width, size| {
+            tol.unwrap_or((width / DEFAULT_PARTS).max(FINEST * size.max(1.0)))
+        });
+        let is_small = cover.boundary.len() < DEFAULT_BOXES;
+        let depth = if tol.is_some() && is_small { 4 } else { 2 };
+        if !((is_small || tol.is_some()) && refiner.round(&mut cover, &grain, depth)) {
+            return cover;
+        }
+    }
+}
+
+/// Moves to the boundary what sticks out of the exact domain by rounding, and what has no interior.
+fn keep_inside_domain(tree: &Tree, cover: &mut Cover) {
+    let is_flat = |region: &Sides| {
+        region
+            .iter()
+            .zip(&tree.outer)
+            .any(|(side, whole)| side.is_point() && !whole.is_point())
+    };
+    cover.inner.retain_mut(|region| {
+        let Some(core) = intersection(region, &tree.inner).filter(|core| !is_flat(core)) else {
+            cover.boundary.push(std::mem::take(region));
+            return false;
+        };
+        peel(region, &core, 0.0, |sliver| cover.boundary.push(sliver));
+        true
+    });
+}

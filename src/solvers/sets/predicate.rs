@@ -1,0 +1,63 @@
+//! Constraints joined by logic and quantifiers.
+
+use crate::algebra::{Constraint, Domain, Expr};
+
+/// A statement about a point. A constraint is false where its expression is undefined.
+///
+/// An uncertain coefficient means "for some value", asked as far inside as its occurrences allow.
+#[derive(Clone, Debug)]
+pub enum Predicate {
+    Holds(Constraint),
+    All(Vec<Self>),
+    Any(Vec<Self>),
+    ForAll(Vec<Domain>, Box<Self>),
+    Exists(Vec<Domain>, Box<Self>),
+}
+
+impl FromIterator<Constraint> for Predicate {
+    fn from_iter<I: IntoIterator<Item = Constraint>>(constraints: I) -> Self {
+        Self::All(constraints.into_iter().map(Self::Holds).collect())
+    }
+}
+
+impl Predicate {
+    pub(super) fn parts(&self) -> &[Self] {
+        match self {
+            Self::Holds(_) => &[],
+            Self::All(parts) | Self::Any(parts) => parts,
+            Self::ForAll(_, body) | Self::Exists(_, body) => std::slice::from_ref(body),
+        }
+    }
+
+    pub(super) fn constraints(&self) -> Vec<Constraint> {
+        match self {
+            Self::Holds(constraint) => vec![*constraint],
+            _ => self.parts().iter().flat_map(Self::constraints).collect(),
+        }
+    }
+
+    pub(super) fn exprs(&self) -> Vec<Expr> {
+        self.constraints().iter().map(|c| c.expr).collect()
+    }
+
+    /// The symbols that no quantifier binds, perhaps with repeats.
+    pub(super) fn free_symbols(&self) -> Vec<Expr> {
+        let mut symbols: Vec<Expr> = self.parts().iter().flat_map(Self::free_symbols).collect();
+        match self {
+            Self::Holds(constraint) => return Expr::symbols(&[constraint.expr]),
+            Self::ForAll(bound, _) | Self::Exists(bound, _) => {
+                symbols.retain(|&symbol| bound.iter().all(|domain| domain.variable != symbol));
+            }
+            _ => {}
+        }
+        symbols
+    }
+
+    /// The statements that must all hold, with nested conjunctions opened.
+    pub(super) fn into_conjuncts(self) -> Vec<Self> {
+        match self {
+            Self::All(parts) => parts.into_iter().flat_map(Self::into_conjuncts).collect(),
+            _ => vec![self],
+        }
+    }
+}
