@@ -302,9 +302,17 @@ fn the_three_sets_of_a_linear_equation() {
         )
         .hull[0]
     };
-    let is_near = |found: Interval, exact: Interval| exact.is_subset(&found) && found.is_subset(&exact.inflate(1e-12));
-    assert!(is_near(hull(LinearSet::United, [4, 12]), Interval::new(1.0, 6.0)));
-    assert!(is_near(hull(LinearSet::Tolerable, [4, 12]), Interval::new(2.0, 3.0)));
+    let is_near = |found: Interval, exact: Interval| {
+        exact.is_subset(&found) && found.is_subset(&exact.inflate(1e-12))
+    };
+    assert!(is_near(
+        hull(LinearSet::United, [4, 12]),
+        Interval::new(1.0, 6.0)
+    ));
+    assert!(is_near(
+        hull(LinearSet::Tolerable, [4, 12]),
+        Interval::new(2.0, 3.0)
+    ));
     assert_eq!(
         hull(LinearSet::Controllable, [6, 8]),
         Interval::new(2.0, 3.0)
