@@ -7,6 +7,7 @@ mod eval;
 pub(crate) mod library;
 pub(crate) mod limits;
 mod meter;
+mod model;
 pub(crate) mod output;
 mod session;
 pub(crate) mod syntax;

@@ -88,7 +88,16 @@ impl Session {
         }
         let folder = path.parent().map(Path::to_path_buf).unwrap_or_default();
         let outer = std::mem::replace(&mut self.folder, folder);
-        let result = self.run(Some(&*name).filter(|&name| name != "-"), &content.text);
+        let run = if super::model::is_model(path, &content.text) {
+            Self::run_model
+        } else {
+            Self::run
+        };
+        let result = run(
+            self,
+            Some(&*name).filter(|&name| name != "-"),
+            &content.text,
+        );
         self.folder = outer;
         result
     }

@@ -8,7 +8,7 @@ use super::syntax::{
     Comparison, Counter, Declaration, Function, Kind, Node, Source, Statement, Suffix,
 };
 use super::tokens::{
-    Parsed, after, after_keyword, after_word, blanks, decimal, expected, fail, hexadecimal, name,
+    Parsed, after, after_keyword, after_word, blanks, expected, fail, hexadecimal, name, number,
     past, try_name,
 };
 use nom::Finish;
@@ -333,7 +333,7 @@ fn arguments<'a>(input: &'a str, close: &str, depth: usize) -> Parsed<'a, Vec<No
 
 fn operand(input: &str, depth: usize) -> Parsed<'_, Node<'_>> {
     let (rest, kind) = match input.bytes().next() {
-        Some(b'0'..=b'9' | b'.') => decimal(input)?,
+        Some(b'0'..=b'9' | b'.') => number(input)?,
         Some(b'#') => hexadecimal(input)?,
         Some(sign @ (b'+' | b'-')) => {
             let (rest, covered) = product(blanks(&input[1..]), deeper(input, depth)?)?;

@@ -64,6 +64,15 @@ impl Problem {
 }
 
 impl Model {
+    /// Whether `text` starts as a model does, and as no script can.
+    pub(crate) fn begins(text: &str) -> bool {
+        let start = tokens::blanks(text);
+        let mut blocks = ["constants", "variables"]
+            .into_iter()
+            .filter_map(|word| tokens::after_keyword(start, word));
+        blocks.any(|rest| tokens::try_name(rest).is_some())
+    }
+
     /// Reads a model. Decimals are exact, and an interval in an expression is an uncertain coefficient.
     pub fn parse(text: &str) -> Result<Self, Remark> {
         grammar::parse(text)

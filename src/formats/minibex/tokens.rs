@@ -2,15 +2,16 @@
 
 use super::Problem;
 use super::syntax::{Kind, Name};
-use nom::bytes::complete::{take_while, take_while1};
-use nom::character::complete::{char, digit0, digit1, hex_digit1, one_of};
+use crate::formats::decimal::{exponent, mantissa, parse_rational};
+use nom::bytes::complete::take_while1;
+use nom::character::complete::{char, hex_digit1};
 use nom::combinator::{opt, recognize};
 use nom::error::{ErrorKind, ParseError};
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
-use rug::{Integer, Rational};
+use rug::Rational;
 
-/// The most digits of a number, counting the zeros that its exponent stands for.
+/// The most digits of a number, and the largest size of its exponent.
 const MAX_DIGITS: usize = 10_000;
 
 const KEYWORDS: [&str; 9] = [
@@ -115,39 +116,30 @@ pub(super) fn name(input: &str) -> Parsed<'_, Name<'_>> {
 }
 
 /// A decimal number, read exactly.
-pub(super) fn decimal(input: &str) -> Parsed<'_, Kind<'_>> {
-    let (rest, (whole, fraction, exponent)) = (
-        take_while(|c: char| c.is_ascii_digit()),
-        opt(preceded(char('.'), digit0)),
-        opt(preceded(
-            one_of("eE"),
-            recognize((opt(one_of("+-")), digit1)),
-        )),
-    )
-        .parse(input)?;
-    let fraction = fraction.unwrap_or("").trim_end_matches('0');
-    if whole.is_empty() && !input[1..].starts_with(|c: char| c.is_ascii_digit()) {
+pub(super) fn number(input: &str) -> Parsed<'_, Kind<'_>> {
+    let Ok((rest, written)) = recognize((mantissa, opt(exponent))).parse(input) else {
         return expected(input, "a value");
-    }
-    if let ("", None, Ok(small)) = (fraction, exponent, whole.parse()) {
-        return Ok((blanks(rest), Kind::Integer(small)));
-    }
-    let exponent = exponent
-        .map_or(Ok(0), str::parse::<i32>)
-        .ok()
-        .filter(|n| whole.len() + fraction.len() + n.unsigned_abs() as usize <= MAX_DIGITS);
-    let Some(exponent) = exponent else {
-        return fail(input, format!("a number may have {MAX_DIGITS} digits"));
     };
-    let digits: Integer = ["0", whole, fraction].concat().parse().unwrap_or_default();
-    let exponent = exponent - fraction.len() as i32;
-    let scale = Integer::from(Integer::u_pow_u(10, exponent.unsigned_abs()));
-    let value = if exponent < 0 {
-        Rational::from((digits, scale))
-    } else {
-        Rational::from(digits * scale)
+    let kind = match written.parse() {
+        Ok(small) => Some(Kind::Integer(small)),
+        Err(_) if is_modest(written) => {
+            parse_rational(written).map(|value| Kind::Number(value.into()))
+        }
+        Err(_) => None,
     };
-    Ok((blanks(rest), Kind::Number(value.into())))
+    let too_large = || {
+        fail(
+            input,
+            format!("a number may have {MAX_DIGITS} digits, and an exponent of that size"),
+        )
+    };
+    kind.map_or_else(too_large, |kind| Ok((blanks(rest), kind)))
+}
+
+fn is_modest(number: &str) -> bool {
+    let (digits, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
+    let size = exponent.parse().map_or(usize::MAX, isize::unsigned_abs);
+    size.max(digits.len()) <= MAX_DIGITS
 }
 
 /// `#` and the bits of a binary64 number in hexadecimal.

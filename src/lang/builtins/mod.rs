@@ -9,6 +9,9 @@ mod lists;
 mod logic;
 pub(crate) mod manual;
 mod optimization;
+mod pictures;
+mod ranges;
+mod sets;
 mod strings;
 mod symbolic;
 mod system;
@@ -24,9 +27,9 @@ const AREAS: &[(&str, &[Builtin])] = &[
     // Equations
     ("Optimisation", optimization::BUILTINS),
     ("Algebra", algebra::BUILTINS),
-    // Ranges
+    ("Ranges and narrowing", ranges::BUILTINS),
     // Linear algebra
-    // Sets
+    ("Sets and pictures", sets::BUILTINS),
     // Calculus
     // Boundary value problems
     ("Expressions", symbolic::BUILTINS),

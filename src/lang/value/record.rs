@@ -2,6 +2,7 @@
 
 use super::{Function, List, Value};
 use crate::budget::Stats;
+use crate::formats::figure::Figure;
 use crate::lang::builtins::Signature;
 use crate::lang::syntax::Name;
 use crate::lang::{Call, Error, Result};
@@ -16,9 +17,11 @@ pub(crate) struct Record {
     values: List,
     payload: Option<Rc<dyn Any>>,
     summary: Option<Rc<Summary>>,
+    picture: Option<Rc<Picture>>,
 }
 
 type Summary = dyn Fn(&Record) -> String;
+type Picture = dyn Fn(&Call) -> Result<Figure>;
 type Body = dyn Fn(&mut Call) -> Result<Value>;
 
 /// A field that is called, as in `r.at(t)`.
@@ -96,6 +99,18 @@ impl Record {
         }
     }
 
+    /// Lets `plot` draw the record; `picture` sees that call, with its options.
+    pub fn with_picture(self, picture: impl Fn(&Call) -> Result<Figure> + 'static) -> Self {
+        Self {
+            picture: Some(Rc::new(picture)),
+            ..self
+        }
+    }
+
+    pub fn picture(&self, call: &Call) -> Option<Result<Figure>> {
+        self.picture.as_ref().map(|picture| picture(call))
+    }
+
     pub fn get(&self, name: &str) -> Option<&Value> {
         self.position(name).map(|index| &self.values[index])
     }
@@ -124,11 +139,12 @@ impl Record {
         self.summary.as_ref().map(|summary| summary(self))
     }
 
-    /// Just the fields: once a script changes one, the summary and the payload no longer fit.
+    /// Just the fields: once a script changes one, the summary, picture and payload no longer fit.
     pub fn into_plain(self) -> Self {
         Self {
             payload: None,
             summary: None,
+            picture: None,
             ..self
         }
     }

@@ -5,14 +5,17 @@
 //! at a root of one of those (Lyudvin, who has powers of `x` for the `h[k]`).
 
 use super::SetError;
-use crate::algebra::{Effort, Expr, Halt, Monomial, Polynomial, RealRoot, Ring, Univariate};
+use crate::algebra::{
+    Effort, Expr, Halt, Monomial, Polynomial, RealRoot, Ring, Univariate, ZeroTest,
+};
 use crate::arith::{Enclosure, RationalInterval, Scalar};
 use rug::Rational;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The maximal intervals of roots, ascending. An irrational end is rounded outward.
 pub(crate) struct IntervalRoots {
-    pub intervals: Vec<RationalInterval>,
+    /// Each with whether both its ends are exact.
+    pub intervals: Vec<(RationalInterval, bool)>,
     /// False if some coefficient had to be taken as two independent ones, which may add points.
     pub is_sharp: bool,
 }
@@ -76,7 +79,7 @@ impl Family {
         })
     }
 
-    fn roots(&self, bits: u32, effort: &Effort) -> Result<Vec<RationalInterval>, Halt> {
+    fn roots(&self, bits: u32, effort: &Effort) -> Result<Vec<(RationalInterval, bool)>, Halt> {
         let mut factors: BTreeSet<Polynomial> = self.0.iter().map(|term| term.0.clone()).collect();
         for x in points_between(&roots_of_all(&factors, effort)?) {
             factors.extend(self.bounds_at(&x).into_iter().flatten());
@@ -92,22 +95,29 @@ impl Family {
                 && upper.iter().all(|p| !value(p, x).is_negative())
         };
         let mut intervals = Vec::new();
-        let mut start = None;
+        let (mut start, mut starts_exactly) = (None, true);
         for (k, cut) in cuts.iter_mut().enumerate() {
             let (before, after) = (is_filled(k), is_filled(k + 1));
             if before && after || !(before || after || touches_zero(&cells[k], cut, effort)?) {
                 continue;
             }
             let (lo, hi) = sharp_ends(cut, bits, effort)?;
+            let is_exact = lo == hi;
             if !before {
-                start = Some(lo);
+                (start, starts_exactly) = (Some(lo), is_exact);
             }
             if !after {
-                intervals.push(RationalInterval::from_ends(start.as_ref(), Some(&hi), bits));
+                intervals.push((
+                    RationalInterval::from_ends(start.as_ref(), Some(&hi), bits),
+                    starts_exactly && is_exact,
+                ));
             }
         }
         if is_filled(cuts.len()) {
-            intervals.push(RationalInterval::from_ends(start.as_ref(), None, bits));
+            intervals.push((
+                RationalInterval::from_ends(start.as_ref(), None, bits),
+                starts_exactly,
+            ));
         }
         Ok(intervals)
     }
@@ -121,7 +131,7 @@ fn touches_zero(
 ) -> Result<bool, Halt> {
     let above_zero = lower.as_ref().filter(|p| value(p, x).is_positive());
     above_zero.or(upper.as_ref()).map_or(Ok(true), |p| {
-        cut.is_root_of(&Univariate::from_polynomial(p)?, effort)
+        ZeroTest::new(Univariate::from_polynomial(p)?).vanishes_at(cut, effort)
     })
 }
 

@@ -27,7 +27,7 @@ pub(crate) use interval_roots::interval_roots;
 pub(crate) use linear::{LinearSet, linear_set};
 pub use pave::{Paving, pave};
 pub use predicate::Predicate;
-pub(crate) use sweep::{Sweep, image_boxes, sweep};
+pub(crate) use sweep::{Stretch, Sweep, image_boxes, sweep};
 pub use trace::{Curve, End, trace};
 
 use crate::algebra::{Expr, Halt};

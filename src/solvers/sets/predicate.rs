@@ -41,7 +41,7 @@ impl Predicate {
     }
 
     /// The symbols that no quantifier binds, perhaps with repeats.
-    pub(super) fn free_symbols(&self) -> Vec<Expr> {
+    pub(crate) fn free_symbols(&self) -> Vec<Expr> {
         let mut symbols: Vec<Expr> = self.parts().iter().flat_map(Self::free_symbols).collect();
         match self {
             Self::Holds(constraint) => return Expr::symbols(&[constraint.expr]),

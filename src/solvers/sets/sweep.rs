@@ -32,6 +32,28 @@ pub(crate) struct Sweep {
     pub stretches: Vec<Stretch>,
 }
 
+impl Stretch {
+    fn join(self, other: &Self) -> Self {
+        Self {
+            parameter: self.parameter.hull(&other.parameter),
+            radius: self.radius.max(other.radius),
+            thickness: self.thickness.max(other.thickness),
+        }
+    }
+}
+
+impl Sweep {
+    /// One stretch that holds them all.
+    pub fn whole(&self) -> Stretch {
+        let none = Stretch {
+            parameter: Interval::EMPTY,
+            radius: 0.0,
+            thickness: 0.0,
+        };
+        self.stretches.iter().fold(none, Stretch::join)
+    }
+}
+
 /// Encloses `boxes` in discs along `curve`, for `parameter` in or near `span`, cut into `count`
 /// stretches. With a `direction`, the discs are shown to be nearly segments along it.
 pub(crate) fn sweep(
@@ -96,14 +118,15 @@ pub(crate) fn sweep(
         for k in index(feet.lo()) - 1..=index(feet.hi()) + 1 {
             let parameter = feet.intersect(&Interval::new(edge(k), edge(k + 1)));
             if !parameter.is_empty() {
-                let known = stretches.entry(k).or_insert(Stretch {
+                let new = Stretch {
                     parameter,
                     radius,
                     thickness,
-                });
-                known.parameter = known.parameter.hull(&parameter);
-                (known.radius, known.thickness) =
-                    (known.radius.max(radius), known.thickness.max(thickness));
+                };
+                stretches
+                    .entry(k)
+                    .and_modify(|known| *known = new.join(known))
+                    .or_insert(new);
             }
         }
     }

@@ -334,13 +334,13 @@ fn interval_roots_are_exactly_the_points_where_zero_is_a_value() {
         assert!(
             roots
                 .windows(2)
-                .all(|pair| pair[0].to_f64s().1 < pair[1].to_f64s().0)
+                .all(|pair| pair[0].0.to_f64s().1 < pair[1].0.to_f64s().0)
         );
         for k in -36..36 {
             let point: RationalInterval = ratio(k, 12).value(53);
             let is_root = polynomial.evaluate(53, |_| point.clone()).contains_zero();
             assert_eq!(
-                roots.iter().any(|root| point.is_subset(root)),
+                roots.iter().any(|root| point.is_subset(&root.0)),
                 is_root,
                 "{polynomial} at {k}/12"
             );
@@ -466,7 +466,7 @@ fn swept_discs_hold_every_point_of_a_ring() {
     let mut random = Rng::with_seed(11);
     for _ in 0..1000 {
         let (angle, radius) = (PI * random.f64(), 0.9 + 0.2 * random.f64());
-        let reaches = |stretch: &sweep::Stretch| {
+        let reaches = |stretch: &Stretch| {
             stretch.parameter.contains(angle) && (radius - 1.0).abs() <= stretch.radius
         };
         assert!(radius * angle.sin() < 0.5 || found.stretches.iter().any(reaches));
