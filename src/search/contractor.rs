@@ -55,7 +55,7 @@ impl<'a> Contractor<'a> {
         budget: &'a Budget,
     ) -> Self {
         let relaxation = Some(Relaxation::new(system))
-            .filter(|r| r.column_count() * system.relations().len() <= tune(5, 20000.0) as usize);
+            .filter(|r| r.column_count() * system.given_relations().len() <= tune(5, 20000.0) as usize);
         Self {
             propagator: Propagator::new(system),
             shaver: Shaver::new(),

@@ -18,7 +18,6 @@ pub(crate) use contractor::{Contractor, Effort};
 pub(crate) use newton::{Newton, Verdict, magnitude};
 pub(crate) use propagate::{Empty, Propagator};
 pub(crate) use queue::{Worker, explore};
-pub(crate) use redundancy::with_redundancies;
 pub(crate) use relax::Relaxation;
 pub(crate) use shave::Shaver;
 pub(crate) use system::System;

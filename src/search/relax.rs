@@ -27,7 +27,7 @@ impl Relaxation {
     pub fn new(system: &System<Interval>) -> Self {
         let (tape, forms) = (system.tape(), AffineForms::new(system.tape()));
         let mut rows_with = vec![0_usize; tape.ops().len()];
-        (0..tape.outputs().len())
+        (0..system.given_relations().len())
             .flat_map(|row| forms.cone(row))
             .for_each(|&slot| rows_with[slot] += 1);
         let mut column_count = 0;
@@ -59,7 +59,7 @@ impl Relaxation {
         self.forms.update(system.tape(), propagator.ranges());
         self.lp
             .reset(std::iter::repeat_n((-1.0, 1.0), self.column_count));
-        for (row, &relation) in system.relations().iter().enumerate() {
+        for (row, &relation) in system.given_relations().iter().enumerate() {
             self.add_row(row, relation)?;
         }
         if self.lp.rows() == 0 {

@@ -10,6 +10,8 @@ use crate::forms::{Op, Slot, Tape};
 pub(crate) struct System<T> {
     tape: Tape<T>,
     relations: Vec<Relation>,
+    /// The constraints from this one on are implied by those before.
+    given: usize,
     /// The operations that read each slot are `readers[reader_starts[slot]..reader_starts[slot + 1]]`.
     readers: Vec<Slot>,
     reader_starts: Vec<usize>,
@@ -61,8 +63,20 @@ impl<T: Enclosure> System<T> {
             readers: links.into_iter().map(|link| link.1).collect(),
             reader_starts,
             required,
+            given: constraints.len(),
             tape,
         }
+    }
+
+    /// [`Self::new`], with implied equations added after the given ones.
+    pub fn strengthened(constraints: &[Constraint], variables: &[Expr], bits: u32) -> Self {
+        let all = [constraints, &super::redundancy::implied_equations(constraints)].concat();
+        Self { given: constraints.len(), ..Self::new(&all, variables, bits) }
+    }
+
+    /// The relations of the constraints that were given, which imply the rest.
+    pub fn given_relations(&self) -> &[Relation] {
+        &self.relations[..self.given]
     }
 
     pub fn tape(&self) -> &Tape<T> {

@@ -8,7 +8,7 @@ use super::{Problem, Root, Solutions, SolveError, SolveOptions, audit};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Stop;
 use crate::forms::Tape;
-use crate::search::{Newton, System, explore, with_redundancies};
+use crate::search::{Newton, System, explore};
 
 /// After a flood of undecided boxes, the search starts again with the next of these relative floors.
 const COARSER_FLOORS: [f64; 9] = [1e-6, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 1e2, 1e30, f64::INFINITY];
@@ -35,9 +35,8 @@ pub(super) fn solve(
     options: &SolveOptions,
     boxes_spent: u64,
 ) -> Result<Solutions, SolveError> {
-    let constraints = with_redundancies(&problem.constraints, &problem.domains);
     let mut search = Search {
-        system: System::new(&constraints, &problem.variables, DOUBLE_BITS),
+        system: System::strengthened(&problem.constraints, &problem.variables, DOUBLE_BITS),
         square: problem
             .square_system()
             .map(|square| Tape::compile(&square, &problem.variables, DOUBLE_BITS)),
