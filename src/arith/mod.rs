@@ -26,6 +26,7 @@ pub mod round;
 mod sets;
 #[cfg(test)]
 pub(crate) mod tests;
+pub(crate) mod slices;
 mod traits;
 
 pub use binary64::Interval;

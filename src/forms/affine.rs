@@ -141,6 +141,25 @@ impl AffineForms {
         (magnitude < LARGEST).then_some(Remainder { center, error })
     }
 
+    /// Hands the `blame` of each operation down to the variables whose ranges make its noise.
+    pub fn share_blame(&mut self, tape: &Tape<Interval>, ranges: &[Interval], blame: &mut [f64]) {
+        for slot in (tape.variable_count()..blame.len()).rev() {
+            let (own, passed) = (std::mem::take(&mut blame[slot]), std::mem::take(&mut self.weights[slot]));
+            if own + passed == 0.0 {
+                continue;
+            }
+            let links = &self.links[self.link_starts[slot]..self.link_starts[slot + 1]];
+            let spread = |&(operand, slope): &(Slot, f64)| slope.abs() * ranges[operand].width().min(LARGEST) + self.noises[slot].radius * 0.5 + UNDERFLOW;
+            let total: f64 = links.iter().map(spread).sum();
+            for link in links {
+                self.weights[link.0] += own + passed * spread(link) / total;
+            }
+        }
+        for variable in 0..tape.variable_count() {
+            blame[variable] = std::mem::take(&mut self.weights[variable]);
+        }
+    }
+
     /// The values of `variable` for which its unit lies in `unit`.
     pub fn value_of(&self, variable: Slot, unit: Interval) -> Interval {
         let noise = self.noises[variable];

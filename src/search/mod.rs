@@ -10,6 +10,7 @@ mod queue;
 mod redundancy;
 mod relax;
 mod shave;
+mod slice_shave;
 mod slot_set;
 mod system;
 

@@ -21,6 +21,7 @@ pub(crate) struct Relaxation {
     columns: Vec<usize>,
     column_count: usize,
     entries: Vec<(usize, f64)>,
+    blame: Vec<f64>,
 }
 
 impl Relaxation {
@@ -45,7 +46,7 @@ impl Relaxation {
             lp: Lp::default(),
             columns,
             column_count,
-            entries: Vec::new(),
+            entries: Vec::new(), blame: Vec::new(),
         }
     }
 
@@ -55,6 +56,11 @@ impl Relaxation {
 
     /// Narrows each variable to its range over the relaxation. The caller propagates afterwards.
     pub fn contract(&mut self, propagator: &mut Propagator<Interval>) -> Result<(), Empty> {
+        self.contract_some(propagator, &[])
+    }
+
+    /// Narrows the variables of `first`, and the others only if these are all at least halved.
+    pub(super) fn contract_some(&mut self, propagator: &mut Propagator<Interval>, first: &[usize]) -> Result<(), Empty> {
         let system = propagator.system();
         self.forms.update(system.tape(), propagator.ranges());
         self.lp
@@ -65,9 +71,15 @@ impl Relaxation {
         if self.lp.rows() == 0 {
             return Ok(());
         }
-        self.lp
-            .tighten(0..system.variable_count())
-            .map_err(|_| Empty)?;
+        self.lp.tighten(first.iter().copied()).map_err(|_| Empty)?;
+        let is_settled = |&variable: &usize| {
+            let ((lo, hi), side) = (self.lp.bounds(variable), propagator.ranges()[variable]);
+            hi - lo < 1.0 || side.width() < 1e-6 * side.mig().max(1.0)
+        };
+        if first.len() < system.variable_count() && first.iter().all(is_settled) {
+            let others = (0..system.variable_count()).filter(|variable| first.binary_search(variable).is_err());
+            self.lp.tighten(others).map_err(|_| Empty)?;
+        }
         for variable in 0..system.variable_count() {
             let (lo, hi) = self.lp.bounds(variable);
             if (lo, hi) != (-1.0, 1.0) {
@@ -78,6 +90,25 @@ impl Relaxation {
             }
         }
         Ok(())
+    }
+
+    pub fn blame(&mut self, propagator: &Propagator<Interval>) -> &[f64] {
+        let system = propagator.system();
+        self.forms.update(system.tape(), propagator.ranges());
+        self.blame.clear();
+        self.blame.resize(self.columns.len(), 0.0);
+        let n = system.variable_count();
+        for row in 0..system.given_relations().len() {
+            self.entries.clear();
+            let (mut lin, mut noise) = (0.0, 0.0);
+            let form = self.forms.form(row, |slot, c| if slot < n { lin += c.abs() } else { noise += c.abs(); self.entries.push((slot, c.abs())) });
+            if form.is_some() {
+                let total = if super::contractor::tune(9, 0.0) == 0.0 { lin + noise } else { lin + 0.1 * noise };
+                for &(slot, c) in &self.entries { self.blame[slot] += c / (total + 1e-300); }
+            }
+        }
+        self.forms.share_blame(system.tape(), propagator.ranges(), &mut self.blame);
+        &self.blame[..n]
     }
 
     fn add_row(&mut self, row: usize, relation: Relation) -> Result<(), Empty> {

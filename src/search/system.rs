@@ -3,6 +3,7 @@
 use crate::algebra::{Constraint, Expr, Relation};
 use crate::arith::Enclosure;
 use crate::forms::{Op, Slot, Tape};
+use std::sync::OnceLock;
 
 /// Constraints on one tape, with the links that propagation follows. Output `i` of the tape is the
 /// expression of constraint `i`.
@@ -16,6 +17,7 @@ pub(crate) struct System<T> {
     readers: Vec<Slot>,
     reader_starts: Vec<usize>,
     required: Vec<bool>,
+    neighbours: OnceLock<Vec<Vec<usize>>>,
 }
 
 impl<T: Enclosure> System<T> {
@@ -63,6 +65,7 @@ impl<T: Enclosure> System<T> {
             readers: links.into_iter().map(|link| link.1).collect(),
             reader_starts,
             required,
+            neighbours: OnceLock::new(),
             given: constraints.len(),
             tape,
         }
@@ -94,6 +97,26 @@ impl<T: Enclosure> System<T> {
     #[inline]
     pub(super) fn readers(&self, slot: Slot) -> &[Slot] {
         &self.readers[self.reader_starts[slot]..self.reader_starts[slot + 1]]
+    }
+
+    /// The variables that share a short constraint with `variable`, and itself.
+    pub(super) fn neighbours(&self, variable: usize) -> &[usize] {
+        const SHORT: usize = 12;
+        let find_all = || {
+            let mut all: Vec<Vec<usize>> = (0..self.variable_count()).map(|variable| vec![variable]).collect();
+            for mut cone in self.tape.cones() {
+                cone.retain(|&slot| slot < self.variable_count());
+                if cone.len() <= SHORT {
+                    cone.iter().for_each(|&variable| all[variable].extend(&cone));
+                }
+            }
+            all.iter_mut().for_each(|list| {
+                list.sort_unstable();
+                list.dedup();
+            });
+            all
+        };
+        &self.neighbours.get_or_init(find_all)[variable]
     }
 
     /// Whether `slot` is defined at every solution; one that only a branch reads need not be.
