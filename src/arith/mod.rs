@@ -24,9 +24,9 @@ mod regularity;
 mod reverse;
 pub mod round;
 mod sets;
+pub(crate) mod slices;
 #[cfg(test)]
 pub(crate) mod tests;
-pub(crate) mod slices;
 mod traits;
 
 pub use binary64::Interval;

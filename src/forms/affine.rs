@@ -42,6 +42,11 @@ pub(crate) struct AffineForms {
 
 impl AffineForms {
     pub fn new(tape: &Tape<Interval>) -> Self {
+        Self::of_slots(tape, tape.outputs())
+    }
+
+    /// Takes `outputs` in place of those of the tape.
+    pub fn of_slots(tape: &Tape<Interval>, outputs: &[Slot]) -> Self {
         let (mut link_starts, mut links) = (vec![0], Vec::new());
         for op in tape.ops() {
             match op {
@@ -61,7 +66,11 @@ impl AffineForms {
                 .sum();
             (cone, roundings)
         };
-        let cones = tape.cones().into_iter().map(with_roundings).collect();
+        let cones = tape
+            .cones_of(outputs)
+            .into_iter()
+            .map(with_roundings)
+            .collect();
         let slots = tape.ops().len();
         Self {
             link_starts,
@@ -144,12 +153,19 @@ impl AffineForms {
     /// Hands the `blame` of each operation down to the variables whose ranges make its noise.
     pub fn share_blame(&mut self, tape: &Tape<Interval>, ranges: &[Interval], blame: &mut [f64]) {
         for slot in (tape.variable_count()..blame.len()).rev() {
-            let (own, passed) = (std::mem::take(&mut blame[slot]), std::mem::take(&mut self.weights[slot]));
+            let (own, passed) = (
+                std::mem::take(&mut blame[slot]),
+                std::mem::take(&mut self.weights[slot]),
+            );
             if own + passed == 0.0 {
                 continue;
             }
             let links = &self.links[self.link_starts[slot]..self.link_starts[slot + 1]];
-            let spread = |&(operand, slope): &(Slot, f64)| slope.abs() * ranges[operand].width().min(LARGEST) + self.noises[slot].radius * 0.5 + UNDERFLOW;
+            let spread = |&(operand, slope): &(Slot, f64)| {
+                slope.abs() * ranges[operand].width().min(LARGEST)
+                    + self.noises[slot].radius * 0.5
+                    + UNDERFLOW
+            };
             let total: f64 = links.iter().map(spread).sum();
             for link in links {
                 self.weights[link.0] += own + passed * spread(link) / total;

@@ -17,9 +17,15 @@ pub(crate) fn split_point(side: Interval) -> Option<f64> {
             (near * near.clamp(8.0, 1e16)).min(f64::MAX)
         }
     };
-    let point = if hi - lo <= super::contractor::tune(10, MANY_SCALES) * side.mig().max(1.0) && side.is_bounded() {
+    let point = if hi - lo <= super::contractor::tune(10, MANY_SCALES) * side.mig().max(1.0)
+        && side.is_bounded()
+    {
         let (t, m) = (super::contractor::tune(11, 0.7), side.mid());
-        if lo < 0.0 && hi > 0.0 && m.abs() < t * side.rad() { 0.0 } else { m }
+        if lo < 0.0 && hi > 0.0 && m.abs() < t * side.rad() {
+            0.0
+        } else {
+            m
+        }
     } else if lo < 0.0 && 0.0 < hi {
         0.0
     } else if lo >= 0.0 {

@@ -21,25 +21,51 @@ struct Row {
 
 /// Sparser equations that hold wherever `constraints` do.
 pub(crate) fn implied_equations(constraints: &[Constraint]) -> Vec<Constraint> {
-    let equations = constraints.iter().filter(|constraint| constraint.relation == Relation::Equal);
-    let mut rows: Vec<Row> = equations.map(|constraint| Row::new(constraint.expr)).collect();
+    let equations = constraints
+        .iter()
+        .filter(|constraint| constraint.relation == Relation::Equal);
+    let mut rows: Vec<Row> = equations
+        .map(|constraint| Row::new(constraint.expr))
+        .collect();
     let weights: Vec<usize> = rows.iter().map(Row::weight).collect();
     let mut work = 0;
     while sparsify(&mut rows, &mut work) {}
-    let is_worthwhile = |(row, weight): &(Row, usize)| row.weight() as f64 <= super::contractor::tune(7, WORTHWHILE) * *weight as f64;
-    let equation = |(row, _): (Row, usize)| Expr::linear(row.constant, row.terms.into_iter().map(|(term, factor, _)| (factor, term))).equals(0);
-    rows.into_iter().zip(weights).filter(is_worthwhile).map(equation).collect()
+    let is_worthwhile = |(row, weight): &(Row, usize)| {
+        row.weight() as f64 <= super::contractor::tune(7, WORTHWHILE) * *weight as f64
+    };
+    let equation = |(row, _): (Row, usize)| {
+        Expr::linear(
+            row.constant,
+            row.terms
+                .into_iter()
+                .map(|(term, factor, _)| (factor, term)),
+        )
+        .equals(0)
+    };
+    rows.into_iter()
+        .zip(weights)
+        .filter(is_worthwhile)
+        .map(equation)
+        .collect()
 }
 
 /// One pass that lightens each row by multiples of others. Says whether any changed.
 fn sparsify(rows: &mut [Row], work: &mut usize) -> bool {
     let mut rows_with: FxHashMap<Expr, Vec<usize>> = FxHashMap::default();
     for (index, row) in rows.iter().enumerate() {
-        row.terms.iter().for_each(|term| rows_with.entry(term.0).or_default().push(index));
+        row.terms
+            .iter()
+            .for_each(|term| rows_with.entry(term.0).or_default().push(index));
     }
     let mut changed = false;
     for index in 0..rows.len() {
-        let mut others: Vec<usize> = rows[index].terms.iter().filter_map(|term| rows_with.get(&term.0)).flatten().copied().collect();
+        let mut others: Vec<usize> = rows[index]
+            .terms
+            .iter()
+            .filter_map(|term| rows_with.get(&term.0))
+            .flatten()
+            .copied()
+            .collect();
         *work += others.len() / 4;
         others.sort_unstable();
         others.dedup();
@@ -75,14 +101,22 @@ fn weight(term: Expr) -> usize {
 impl Row {
     fn new(expr: Expr) -> Self {
         match Expr::sum([expr]).node() {
-            Node::Sum { constant, terms } => Self::from_parts(constant.clone(), terms.iter().cloned()),
+            Node::Sum { constant, terms } => {
+                Self::from_parts(constant.clone(), terms.iter().cloned())
+            }
             _ => Self::from_parts(Rational::new(), [(1.into(), expr)]),
         }
     }
 
     fn from_parts(constant: Rational, terms: impl IntoIterator<Item = (Rational, Expr)>) -> Self {
         let nonzero = terms.into_iter().filter(|term| !term.0.is_zero());
-        Self { constant, terms: nonzero.map(|(factor, term)| (term, factor.to_f64(), factor)).map(|(term, rough, factor)| (term, factor, rough)).collect() }
+        Self {
+            constant,
+            terms: nonzero
+                .map(|(factor, term)| (term, factor.to_f64(), factor))
+                .map(|(term, rough, factor)| (term, factor, rough))
+                .collect(),
+        }
     }
 
     fn weight(&self) -> usize {
@@ -90,7 +124,10 @@ impl Row {
     }
 
     fn find(&self, term: Expr) -> Option<&(Expr, Rational, f64)> {
-        self.terms.binary_search_by_key(&term, |entry| entry.0).ok().map(|index| &self.terms[index])
+        self.terms
+            .binary_search_by_key(&term, |entry| entry.0)
+            .ok()
+            .map(|index| &self.terms[index])
     }
 
     /// The term whose elimination by `other` seems to save most weight, with that saving.
@@ -104,17 +141,36 @@ impl Row {
         }
         ratios.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let groups = ratios.chunk_by(|a, b| (a.0 - b.0).abs() <= 1e-13 * a.0.abs());
-        let (cancelled, term) = groups.map(|group| (group.iter().map(|entry| weight(entry.1)).sum::<usize>(), group[0].1)).max()?;
+        let (cancelled, term) = groups
+            .map(|group| {
+                (
+                    group.iter().map(|entry| weight(entry.1)).sum::<usize>(),
+                    group[0].1,
+                )
+            })
+            .max()?;
         (cancelled > added).then(|| (cancelled - added, term))
     }
 
     /// This row less the multiple of `other` that cancels `term`, which both have.
     fn without(&self, term: Expr, other: &Self) -> Self {
-        let factor = self.find(term).zip(other.find(term)).map_or_else(Rational::new, |(own, theirs)| Rational::from(&own.1 / &theirs.1));
-        let mut terms: std::collections::BTreeMap<Expr, Rational> = self.terms.iter().map(|entry| (entry.0, entry.1.clone())).collect();
+        let factor = self
+            .find(term)
+            .zip(other.find(term))
+            .map_or_else(Rational::new, |(own, theirs)| {
+                Rational::from(&own.1 / &theirs.1)
+            });
+        let mut terms: std::collections::BTreeMap<Expr, Rational> = self
+            .terms
+            .iter()
+            .map(|entry| (entry.0, entry.1.clone()))
+            .collect();
         for (term, theirs, _) in &other.terms {
             *terms.entry(*term).or_default() -= Rational::from(&factor * theirs);
         }
-        Self::from_parts(&self.constant - factor * &other.constant, terms.into_iter().map(|(term, factor)| (factor, term)))
+        Self::from_parts(
+            &self.constant - factor * &other.constant,
+            terms.into_iter().map(|(term, factor)| (factor, term)),
+        )
     }
 }

@@ -5,7 +5,9 @@
 
 use super::slot_set::SlotSet;
 use super::{Empty, Propagator, System};
-use crate::arith::slices::{Mask, RegisterWork, Registers, SLICES, Slices, StoredSlices, Term, run_in_registers};
+use crate::arith::slices::{
+    Mask, RegisterWork, Registers, SLICES, Slices, StoredSlices, Term, run_in_registers,
+};
 use crate::arith::{Enclosure, Interval, Scalar};
 use crate::forms::{Op, Slot};
 
@@ -23,11 +25,22 @@ struct Sum {
 
 impl Sum {
     fn new(op: &Op<Interval>) -> Option<Self> {
-        let Op::Linear { offset, terms } = op else { return None };
+        let Op::Linear { offset, terms } = op else {
+            return None;
+        };
         let terms = terms.iter().filter(|term| term.0 != Interval::ZERO);
-        let spread = terms.clone().map(|(c, _)| c.width() / c.mig()).fold(0.0, f64::max);
-        let terms: Vec<_> = terms.map(|&(coefficient, slot)| Term::new(coefficient, slot)).collect::<Option<_>>()?;
-        Some(Self { offset: *offset, doubt: 2.0 * spread + (terms.len() + 2) as f64 * f64::EPSILON, terms })
+        let spread = terms
+            .clone()
+            .map(|(c, _)| c.width() / c.mig())
+            .fold(0.0, f64::max);
+        let terms: Vec<_> = terms
+            .map(|&(coefficient, slot)| Term::new(coefficient, slot))
+            .collect::<Option<_>>()?;
+        Some(Self {
+            offset: *offset,
+            doubt: 2.0 * spread + (terms.len() + 2) as f64 * f64::EPSILON,
+            terms,
+        })
     }
 }
 
@@ -60,8 +73,23 @@ impl<'a> SliceShaver<'a> {
         let slots = system.tape().ops().len();
         let [forward, backward, touched] = [(); 3].map(|()| SlotSet::new(slots));
         let (binding, stale) = (vec![0; slots], vec![0; slots]);
-        let lanes = Lanes { system, ranges: Vec::new(), alive: 0, forward, backward, touched, binding, stale, share: 0.0, work: 0 };
-        Self { system, sums: system.tape().ops().iter().map(Sum::new).collect(), lanes }
+        let lanes = Lanes {
+            system,
+            ranges: Vec::new(),
+            alive: 0,
+            forward,
+            backward,
+            touched,
+            binding,
+            stale,
+            share: 0.0,
+            work: 0,
+        };
+        Self {
+            system,
+            sums: system.tape().ops().iter().map(Sum::new).collect(),
+            lanes,
+        }
     }
 
     /// On the scale of [`Propagator::work`].
@@ -72,24 +100,46 @@ impl<'a> SliceShaver<'a> {
     /// Copies the propagator's ranges, which then only [`Self::shave`] may change.
     pub fn load(&mut self, propagator: &Propagator<Interval>) {
         self.lanes.ranges.clear();
-        self.lanes.ranges.extend(propagator.ranges().iter().map(|&range| StoredSlices::splat(range)));
+        self.lanes.ranges.extend(
+            propagator
+                .ranges()
+                .iter()
+                .map(|&range| StoredSlices::splat(range)),
+        );
     }
 
     /// Shaves `variable`. Tells `narrowed` of each variable that shrinks, and the share that is left.
-    pub fn shave(&mut self, propagator: &mut Propagator<Interval>, variable: Slot, mut narrowed: impl FnMut(Slot, f64)) -> Result<(), Empty> {
+    pub fn shave(
+        &mut self,
+        propagator: &mut Propagator<Interval>,
+        variable: Slot,
+        mut narrowed: impl FnMut(Slot, f64),
+    ) -> Result<(), Empty> {
         let side = propagator.ranges()[variable];
         if !(side.width() < f64::MAX && side.width() > 1e-12 * side.mag().max(1e-30)) {
             return Ok(());
         }
-        run_in_registers(Trial { lanes: &mut self.lanes, sums: &self.sums, variable, slices: StoredSlices::cut(side) });
+        run_in_registers(Trial {
+            lanes: &mut self.lanes,
+            sums: &self.sums,
+            variable,
+            slices: StoredSlices::cut(side),
+        });
         let lanes = &mut self.lanes;
         let mut outcome = if lanes.alive == 0 { Err(Empty) } else { Ok(()) };
         while let Some(slot) = lanes.touched.pop_first() {
-            let (before, hull) = (propagator.ranges()[slot], lanes.ranges[slot].hull(lanes.alive));
+            let (before, hull) = (
+                propagator.ranges()[slot],
+                lanes.ranges[slot].hull(lanes.alive),
+            );
             if hull != before && outcome.is_ok() {
                 outcome = propagator.restrict(slot, &hull);
                 if slot < self.system.variable_count() {
-                    narrowed(slot, (hull.width().min(1e300) + 1e-14 * hull.mag().min(1e300) + 1e-30) / before.width().min(1e300));
+                    narrowed(
+                        slot,
+                        (hull.width().min(1e300) + 1e-14 * hull.mag().min(1e300) + 1e-30)
+                            / before.width().min(1e300),
+                    );
                 }
             }
             lanes.ranges[slot] = StoredSlices::splat(hull);
@@ -166,7 +216,11 @@ impl Lanes<'_> {
     }
 
     /// `step` on each of the `chosen` lanes, for an operation with no SIMD form.
-    fn one_by_one(&mut self, chosen: Mask, step: impl Fn(&[StoredSlices], usize) -> Interval) -> StoredSlices {
+    fn one_by_one(
+        &mut self,
+        chosen: Mask,
+        step: impl Fn(&[StoredSlices], usize) -> Interval,
+    ) -> StoredSlices {
         let mut result = StoredSlices::splat(Interval::ENTIRE);
         for k in (0..SLICES).filter(|k| (chosen & self.alive) >> k & 1 == 1) {
             result.set(k, step(&self.ranges, k));
@@ -188,9 +242,17 @@ impl Lanes<'_> {
             (&Op::Div(a, b), _) => self.range(a).div(self.range(b)),
             (&Op::Sqr(a), _) => self.range(a).powi(2),
             (&Op::Powi(a, exponent @ 3..=64), _) => self.range(a).powi(exponent),
-            (&Op::Powi(a, exponent), _) => self.one_by_one(stale, |ranges, k| ranges[a].get(k).powi(exponent)).load(),
-            (&Op::Unary(function, a), _) => self.one_by_one(stale, |ranges, k| ranges[a].get(k).unary(function)).load(),
-            (&Op::Binary(function, a, b), _) => self.one_by_one(stale, |ranges, k| ranges[a].get(k).binary(function, &ranges[b].get(k))).load(),
+            (&Op::Powi(a, exponent), _) => self
+                .one_by_one(stale, |ranges, k| ranges[a].get(k).powi(exponent))
+                .load(),
+            (&Op::Unary(function, a), _) => self
+                .one_by_one(stale, |ranges, k| ranges[a].get(k).unary(function))
+                .load(),
+            (&Op::Binary(function, a, b), _) => self
+                .one_by_one(stale, |ranges, k| {
+                    ranges[a].get(k).binary(function, &ranges[b].get(k))
+                })
+                .load(),
             _ => return,
         };
         let binding = self.range(slot).meet(image).narrower(image, 0.95) & stale;
@@ -203,11 +265,19 @@ impl Lanes<'_> {
 
     #[inline(always)]
     fn step_backward<R: Registers>(&mut self, slot: Slot, op: &Op<Interval>, sum: &Option<Sum>) {
-        let (result, binding) = (self.range::<R>(slot), std::mem::take(&mut self.binding[slot]));
+        let (result, binding) = (
+            self.range::<R>(slot),
+            std::mem::take(&mut self.binding[slot]),
+        );
         self.work += sum.as_ref().map_or(8, |sum| 3 + sum.terms.len() as u64);
         let (operand, new) = match (op, sum) {
             (_, Some(sum)) => {
-                let slack = result.slack(Slices::linear(sum.offset, sum.doubt, &sum.terms, &self.ranges));
+                let slack = result.slack(Slices::linear(
+                    sum.offset,
+                    sum.doubt,
+                    &sum.terms,
+                    &self.ranges,
+                ));
                 for term in &sum.terms {
                     if slack.squeezes(term, self.range(term.slot), self.share) & self.alive != 0 {
                         self.narrow(term.slot, slack.reverse_term(term, self.range(term.slot)));
@@ -224,10 +294,31 @@ impl Lanes<'_> {
                 (b, self.range(b).reverse_mul(result, self.range(a)))
             }
             (&Op::Sqr(a), _) => (a, self.range(a).reverse_sqr(result)),
-            (&Op::Powi(a, exponent), _) => (a, self.one_by_one(binding, |ranges, k| ranges[a].get(k).reverse_powi(exponent, &ranges[slot].get(k))).load()),
-            (&Op::Unary(function, a), _) => (a, self.one_by_one(binding, |ranges, k| ranges[a].get(k).reverse_unary(function, &ranges[slot].get(k))).load()),
+            (&Op::Powi(a, exponent), _) => (
+                a,
+                self.one_by_one(binding, |ranges, k| {
+                    ranges[a]
+                        .get(k)
+                        .reverse_powi(exponent, &ranges[slot].get(k))
+                })
+                .load(),
+            ),
+            (&Op::Unary(function, a), _) => (
+                a,
+                self.one_by_one(binding, |ranges, k| {
+                    ranges[a]
+                        .get(k)
+                        .reverse_unary(function, &ranges[slot].get(k))
+                })
+                .load(),
+            ),
             (&Op::Binary(function, a, b), _) => {
-                let first = |ranges: &[StoredSlices], k| ranges[a].get(k).reverse_binary(function, &ranges[b].get(k), &ranges[slot].get(k)).0;
+                let first = |ranges: &[StoredSlices], k| {
+                    ranges[a]
+                        .get(k)
+                        .reverse_binary(function, &ranges[b].get(k), &ranges[slot].get(k))
+                        .0
+                };
                 (a, self.one_by_one(binding, first).load())
             }
             _ => return,

@@ -73,8 +73,15 @@ impl<T: Enclosure> System<T> {
 
     /// [`Self::new`], with implied equations added after the given ones.
     pub fn strengthened(constraints: &[Constraint], variables: &[Expr], bits: u32) -> Self {
-        let all = [constraints, &super::redundancy::implied_equations(constraints)].concat();
-        Self { given: constraints.len(), ..Self::new(&all, variables, bits) }
+        let all = [
+            constraints,
+            &super::redundancy::implied_equations(constraints),
+        ]
+        .concat();
+        Self {
+            given: constraints.len(),
+            ..Self::new(&all, variables, bits)
+        }
     }
 
     /// The relations of the constraints that were given, which imply the rest.
@@ -103,11 +110,14 @@ impl<T: Enclosure> System<T> {
     pub(super) fn neighbours(&self, variable: usize) -> &[usize] {
         const SHORT: usize = 12;
         let find_all = || {
-            let mut all: Vec<Vec<usize>> = (0..self.variable_count()).map(|variable| vec![variable]).collect();
+            let mut all: Vec<Vec<usize>> = (0..self.variable_count())
+                .map(|variable| vec![variable])
+                .collect();
             for mut cone in self.tape.cones() {
                 cone.retain(|&slot| slot < self.variable_count());
                 if cone.len() <= SHORT {
-                    cone.iter().for_each(|&variable| all[variable].extend(&cone));
+                    cone.iter()
+                        .for_each(|&variable| all[variable].extend(&cone));
                 }
             }
             all.iter_mut().for_each(|list| {

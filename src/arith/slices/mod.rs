@@ -46,15 +46,27 @@ pub(crate) struct StoredSlices {
 impl StoredSlices {
     #[inline(always)]
     pub fn splat(range: Interval) -> Self {
-        Self { lo: [range.lo(); SLICES], hi: [range.hi(); SLICES] }
+        Self {
+            lo: [range.lo(); SLICES],
+            hi: [range.hi(); SLICES],
+        }
     }
 
     /// Equal parts that cover `range`, whose width must be finite.
     #[inline(always)]
     pub fn cut(range: Interval) -> Self {
         let (lo, hi) = (range.lo(), range.hi());
-        let cut = |k: usize| if k == SLICES { hi } else { hi.min(lo + (hi - lo) * (k as f64 / SLICES as f64)) };
-        Self { lo: std::array::from_fn(cut), hi: std::array::from_fn(|k| cut(k + 1)) }
+        let cut = |k: usize| {
+            if k == SLICES {
+                hi
+            } else {
+                hi.min(lo + (hi - lo) * (k as f64 / SLICES as f64))
+            }
+        };
+        Self {
+            lo: std::array::from_fn(cut),
+            hi: std::array::from_fn(|k| cut(k + 1)),
+        }
     }
 
     #[inline(always)]
@@ -73,7 +85,10 @@ impl StoredSlices {
         let (mut lo, mut hi) = (f64::INFINITY, f64::NEG_INFINITY);
         while chosen != 0 {
             let k = chosen.trailing_zeros() as usize;
-            (lo, hi) = (if self.lo[k] < lo { self.lo[k] } else { lo }, if self.hi[k] > hi { self.hi[k] } else { hi });
+            (lo, hi) = (
+                if self.lo[k] < lo { self.lo[k] } else { lo },
+                if self.hi[k] > hi { self.hi[k] } else { hi },
+            );
             chosen &= chosen - 1;
         }
         Interval::new(lo, hi)
@@ -81,7 +96,10 @@ impl StoredSlices {
 
     #[inline(always)]
     pub fn load<R: Registers>(&self) -> Slices<R> {
-        Slices { lo: Row::new(self.lo), hi: Row::new(self.hi) }
+        Slices {
+            lo: Row::new(self.lo),
+            hi: Row::new(self.hi),
+        }
     }
 }
 
@@ -94,18 +112,27 @@ pub(crate) struct Slices<R> {
 impl<R: Registers> Slices<R> {
     #[inline(always)]
     pub fn store(self) -> StoredSlices {
-        StoredSlices { lo: self.lo.0, hi: self.hi.0 }
+        StoredSlices {
+            lo: self.lo.0,
+            hi: self.hi.0,
+        }
     }
 
     #[inline(always)]
     fn outward(lo: Row<R>, hi: Row<R>) -> Self {
-        Self { lo: lo.down(), hi: hi.up() }
+        Self {
+            lo: lo.down(),
+            hi: hi.up(),
+        }
     }
 
     /// The intersection with `new`, whose NaN ends say nothing.
     #[inline(always)]
     pub fn meet(self, new: Self) -> Self {
-        Self { lo: self.lo.raise(new.lo), hi: self.hi.lower(new.hi) }
+        Self {
+            lo: self.lo.raise(new.lo),
+            hi: self.hi.lower(new.hi),
+        }
     }
 
     #[inline(always)]
@@ -116,21 +143,34 @@ impl<R: Registers> Slices<R> {
     /// The slices that are narrower than `share` of those of `other`, or finite where those are not.
     #[inline(always)]
     pub fn narrower(self, other: Self, share: f64) -> Mask {
-        (self.hi - self.lo).below(Row::splat(share) * (other.hi - other.lo)).mask()
+        (self.hi - self.lo)
+            .below(Row::splat(share) * (other.hi - other.lo))
+            .mask()
     }
 
     /// Zero times infinity may be left out of the four products: another of them bounds it, unless all
     /// are NaN, and then the infinite start values turn to NaN in rounding.
     #[inline(always)]
     pub fn mul(self, other: Self) -> Self {
-        let (a, b, c, d) = (self.lo * other.lo, self.lo * other.hi, self.hi * other.lo, self.hi * other.hi);
+        let (a, b, c, d) = (
+            self.lo * other.lo,
+            self.lo * other.hi,
+            self.hi * other.lo,
+            self.hi * other.hi,
+        );
         let (top, bottom) = (Row::splat(f64::INFINITY), Row::splat(f64::NEG_INFINITY));
-        Self::outward(top.lower(a).lower(b).lower(c).lower(d), bottom.raise(a).raise(b).raise(c).raise(d))
+        Self::outward(
+            top.lower(a).lower(b).lower(c).lower(d),
+            bottom.raise(a).raise(b).raise(c).raise(d),
+        )
     }
 
     #[inline(always)]
     fn abs(self) -> Self {
-        Self { lo: Row::splat(0.0).raise(self.lo).raise(-self.hi), hi: self.hi.raise(-self.lo) }
+        Self {
+            lo: Row::splat(0.0).raise(self.lo).raise(-self.hi),
+            hi: self.hi.raise(-self.lo),
+        }
     }
 
     /// The power for an exponent from 2 to 64; its roundings are counted into the widening.
@@ -142,14 +182,21 @@ impl<R: Registers> Slices<R> {
             (lo, hi) = (lo * base.lo.abs(), hi * base.hi.abs());
         }
         let share = Row::splat(f64::from(exponent) * f64::EPSILON);
-        if exponent <= 4 { Self::outward(lo, hi) } else { Self::outward(lo - lo.abs() * share, hi + hi.abs() * share) }
+        if exponent <= 4 {
+            Self::outward(lo, hi)
+        } else {
+            Self::outward(lo - lo.abs() * share, hi + hi.abs() * share)
+        }
     }
 
     /// Ends for the points of `self` whose square lies in `square`.
     #[inline(always)]
     pub fn reverse_sqr(self, square: Self) -> Self {
         let root = Self::outward(Row::splat(0.0).raise(square.lo).sqrt(), square.hi.sqrt());
-        Self { lo: (-root.lo).below(self.lo).choose(root.lo, -root.hi), hi: self.hi.below(root.lo).choose(-root.lo, root.hi) }
+        Self {
+            lo: (-root.lo).below(self.lo).choose(root.lo, -root.hi),
+            hi: self.hi.below(root.lo).choose(-root.lo, root.hi),
+        }
     }
 
     /// Ends for the points of `self` whose product with some point of `factor` lies in `product`.
@@ -159,20 +206,32 @@ impl<R: Registers> Slices<R> {
         // Change signs so that the factor is positive, or else holds zero and the product reaches above it.
         let has_zero = factor.lo.at_most(zero) & zero.at_most(factor.hi);
         let flip = has_zero.choose(product.hi, factor.hi).below(zero);
-        let (a, b) = (flip.choose(-product.hi, product.lo), flip.choose(-product.lo, product.hi));
-        let (c, d) = (flip.choose(-factor.hi, factor.lo), flip.choose(-factor.lo, factor.hi));
+        let (a, b) = (
+            flip.choose(-product.hi, product.lo),
+            flip.choose(-product.lo, product.hi),
+        );
+        let (c, d) = (
+            flip.choose(-factor.hi, factor.lo),
+            flip.choose(-factor.lo, factor.hi),
+        );
         let above = (a / a.below(zero).choose(c, d.abs())).down();
-        let below = (has_zero.choose(a, b) / has_zero.choose(-c.abs(), b.below(zero).choose(d, c))).up();
+        let below =
+            (has_zero.choose(a, b) / has_zero.choose(-c.abs(), b.below(zero).choose(d, c))).up();
         // With zero in the factor and none in the product, the quotient is two rays, from `above` up
         // and from `below` down; only one of them may meet `self`. A set comparison is a NaN.
         let no_gap = a.at_most(zero);
-        Self { lo: above | (has_zero & (no_gap | self.lo.at_most(below))), hi: below | (has_zero & (no_gap | above.at_most(self.hi))) }
+        Self {
+            lo: above | (has_zero & (no_gap | self.lo.at_most(below))),
+            hi: below | (has_zero & (no_gap | above.at_most(self.hi))),
+        }
     }
 
     /// `self / divisor`, with nothing said where zero is inside the divisor.
     #[inline(always)]
     pub fn div(self, divisor: Self) -> Self {
-        StoredSlices::splat(Interval::ENTIRE).load().reverse_mul(divisor, self)
+        StoredSlices::splat(Interval::ENTIRE)
+            .load()
+            .reverse_mul(divisor, self)
     }
 
     /// `offset` plus each coefficient times its slot of `ranges`. The true coefficients differ from
@@ -180,15 +239,34 @@ impl<R: Registers> Slices<R> {
     #[inline(always)]
     pub fn linear(offset: Interval, doubt: f64, terms: &[Term], ranges: &[StoredSlices]) -> Self {
         let mut sum: Self = StoredSlices::splat(offset).load();
-        let mut size = Self { lo: sum.lo.abs(), hi: sum.hi.abs() };
+        let mut size = Self {
+            lo: sum.lo.abs(),
+            hi: sum.hi.abs(),
+        };
         for term in terms {
             let range = &ranges[term.slot];
-            let (least, greatest) = if term.coefficient > 0.0 { (&range.lo, &range.hi) } else { (&range.hi, &range.lo) };
-            let (lo, hi) = (Row::splat(term.coefficient) * Row::new(*least), Row::splat(term.coefficient) * Row::new(*greatest));
-            sum = Self { lo: sum.lo + lo, hi: sum.hi + hi };
-            size = Self { lo: size.lo + lo.abs(), hi: size.hi + hi.abs() };
+            let (least, greatest) = if term.coefficient > 0.0 {
+                (&range.lo, &range.hi)
+            } else {
+                (&range.hi, &range.lo)
+            };
+            let (lo, hi) = (
+                Row::splat(term.coefficient) * Row::new(*least),
+                Row::splat(term.coefficient) * Row::new(*greatest),
+            );
+            sum = Self {
+                lo: sum.lo + lo,
+                hi: sum.hi + hi,
+            };
+            size = Self {
+                lo: size.lo + lo.abs(),
+                hi: size.hi + hi.abs(),
+            };
         }
-        Self::outward(sum.lo - Row::splat(doubt) * size.lo, sum.hi + Row::splat(doubt) * size.hi)
+        Self::outward(
+            sum.lo - Row::splat(doubt) * size.lo,
+            sum.hi + Row::splat(doubt) * size.hi,
+        )
     }
 
     /// How far a term of the sum `image` may fall below its greatest value (`lo`) and rise above its
@@ -196,20 +274,33 @@ impl<R: Registers> Slices<R> {
     #[inline(always)]
     pub fn slack(self, image: Self) -> Self {
         let extra = Row::splat(1.0 + 2.0 * WIDEN);
-        Self { lo: (image.hi - self.lo).up() * extra, hi: (self.hi - image.lo).up() * extra }
+        Self {
+            lo: (image.hi - self.lo).up() * extra,
+            hi: (self.hi - image.lo).up() * extra,
+        }
     }
 
     /// The slices of `term` that this slack narrows to less than `share` of their width.
     #[inline(always)]
     pub fn squeezes(self, term: &Term, range: Self, share: f64) -> Mask {
-        self.lo.lower(self.hi).below(Row::splat(share * term.coefficient.abs()) * (range.hi - range.lo)).mask()
+        self.lo
+            .lower(self.hi)
+            .below(Row::splat(share * term.coefficient.abs()) * (range.hi - range.lo))
+            .mask()
     }
 
     /// Ends for the `range` of `term`, in a sum with this slack.
     #[inline(always)]
     pub fn reverse_term(self, term: &Term, range: Self) -> Self {
-        let (fall, rise) = if term.coefficient > 0.0 { (self.lo, self.hi) } else { (self.hi, self.lo) };
-        Self::outward(range.hi - fall * Row::splat(term.inverse), range.lo + rise * Row::splat(term.inverse))
+        let (fall, rise) = if term.coefficient > 0.0 {
+            (self.lo, self.hi)
+        } else {
+            (self.hi, self.lo)
+        };
+        Self::outward(
+            range.hi - fall * Row::splat(term.inverse),
+            range.lo + rise * Row::splat(term.inverse),
+        )
     }
 }
 
@@ -224,7 +315,12 @@ pub(crate) struct Term {
 
 impl Term {
     pub fn new(coefficient: Interval, slot: usize) -> Option<Self> {
-        let is_sharp = coefficient.width() <= 1e-14 * coefficient.mig() && (1e-100..1e100).contains(&coefficient.mig());
-        is_sharp.then(|| Self { slot, coefficient: coefficient.mid(), inverse: coefficient.recip().mag() })
+        let is_sharp = coefficient.width() <= 1e-14 * coefficient.mig()
+            && (1e-100..1e100).contains(&coefficient.mig());
+        is_sharp.then(|| Self {
+            slot,
+            coefficient: coefficient.mid(),
+            inverse: coefficient.recip().mag(),
+        })
     }
 }

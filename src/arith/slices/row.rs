@@ -167,6 +167,8 @@ impl<R: Registers> Row<R> {
                 return (_mm256_movemask_pd(low) | _mm256_movemask_pd(high) << 4) as Mask;
             }
         }
-        (0..SLICES).fold(0, |bits, k| bits | Mask::from(self.0[k].is_sign_negative()) << k)
+        (0..SLICES).fold(0, |bits, k| {
+            bits | Mask::from(self.0[k].is_sign_negative()) << k
+        })
     }
 }

@@ -2,16 +2,33 @@ use super::*;
 use crate::arith::{BigInterval, Enclosure, Scalar};
 
 fn end(random: &mut fastrand::Rng) -> f64 {
-    let sizes = [0.0, 1.0, random.f64(), 9.0 * random.f64(), 1e-200, 5e-324, 1e200, f64::MAX, f64::INFINITY];
+    let sizes = [
+        0.0,
+        1.0,
+        random.f64(),
+        9.0 * random.f64(),
+        1e-200,
+        5e-324,
+        1e200,
+        f64::MAX,
+        f64::INFINITY,
+    ];
     sizes[random.usize(..sizes.len())] * if random.bool() { 1.0 } else { -1.0 }
 }
 
 fn range(random: &mut fastrand::Rng) -> Interval {
-    std::iter::repeat_with(|| Interval::new(end(random), end(random))).find(|range| !range.is_empty()).unwrap()
+    std::iter::repeat_with(|| Interval::new(end(random), end(random)))
+        .find(|range| !range.is_empty())
+        .unwrap()
 }
 
 fn known<R: Registers>(slices: Slices<R>, within: Interval) -> BigInterval {
-    StoredSlices::splat(within).load().meet(slices).store().get(5).convert(4400)
+    StoredSlices::splat(within)
+        .load()
+        .meet(slices)
+        .store()
+        .get(5)
+        .convert(4400)
 }
 
 struct AgainstMpfr;
@@ -24,8 +41,15 @@ impl RegisterWork for AgainstMpfr {
             let stored = ranges.map(StoredSlices::splat);
             let [x, y, z] = stored.map(|slices| slices.load::<R>());
             let [big_x, big_y, big_z] = ranges.map(|range| range.convert::<BigInterval>(4400));
-            let (all, n, c) = (Interval::ENTIRE, random.i32(2..9), Interval::point(4.0 * random.f64() - 2.0));
-            let terms = [Term::new(c, 0).unwrap(), Term::new(-Interval::ONE, 1).unwrap()];
+            let (all, n, c) = (
+                Interval::ENTIRE,
+                random.i32(2..9),
+                Interval::point(4.0 * random.f64() - 2.0),
+            );
+            let terms = [
+                Term::new(c, 0).unwrap(),
+                Term::new(-Interval::ONE, 1).unwrap(),
+            ];
             let sum = Slices::<R>::linear(Interval::ONE, 4.0 * f64::EPSILON, &terms, &stored);
             let (big_c, one) = (c.convert::<BigInterval>(4400), big_x.int(1));
             let checks = [
@@ -33,12 +57,26 @@ impl RegisterWork for AgainstMpfr {
                 (big_x.div(&big_y), known(x.div(y), all)),
                 (big_x.powi(n), known(x.powi(n), all)),
                 (big_c.mul(&big_x).sub(&big_y).add(&one), known(sum, all)),
-                (big_x.reverse_powi(2, &big_z), known(x.reverse_sqr(z), ranges[0])),
-                (big_x.reverse_mul(&big_y, &big_z), known(x.reverse_mul(y, z), ranges[0])),
-                (big_x.reverse_mul(&big_c, &big_z.add(&big_y).sub(&one)), known(z.slack(sum).reverse_term(&terms[0], x), ranges[0])),
+                (
+                    big_x.reverse_powi(2, &big_z),
+                    known(x.reverse_sqr(z), ranges[0]),
+                ),
+                (
+                    big_x.reverse_mul(&big_y, &big_z),
+                    known(x.reverse_mul(y, z), ranges[0]),
+                ),
+                (
+                    big_x.reverse_mul(&big_c, &big_z.add(&big_y).sub(&one)),
+                    known(z.slack(sum).reverse_term(&terms[0], x), ranges[0]),
+                ),
             ];
             for (index, (truth, found)) in checks.iter().enumerate() {
-                assert!(truth.is_subset(found), "check {index} on {ranges:?}, {c:?}: {:?} misses {:?}", found.to_f64s(), truth.to_f64s());
+                assert!(
+                    truth.is_subset(found),
+                    "check {index} on {ranges:?}, {c:?}: {:?} misses {:?}",
+                    found.to_f64s(),
+                    truth.to_f64s()
+                );
             }
         }
     }
@@ -54,6 +92,9 @@ fn every_operation_holds_what_mpfr_gives() {
 fn a_reverse_product_cuts_out_its_gap() {
     let slices = |lo, hi| StoredSlices::splat(Interval::new(lo, hi)).load::<row::Portable>();
     let x = slices(-0.25, 9.0);
-    let narrowed = x.meet(x.reverse_mul(slices(-2.0, 4.0), slices(1.0, 2.0))).store().get(0);
+    let narrowed = x
+        .meet(x.reverse_mul(slices(-2.0, 4.0), slices(1.0, 2.0)))
+        .store()
+        .get(0);
     assert!((narrowed.lo() - 0.25).abs() < 1e-15 && narrowed.hi() == 9.0);
 }

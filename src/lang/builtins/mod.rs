@@ -4,6 +4,7 @@
 mod algebra;
 mod declaration;
 mod elementary;
+mod equations;
 mod intervals;
 mod lists;
 mod logic;
@@ -24,7 +25,7 @@ use std::sync::LazyLock;
 /// The sections of the reference, in order.
 #[rustfmt::skip]
 const AREAS: &[(&str, &[Builtin])] = &[
-    // Equations
+    ("Equations", equations::BUILTINS),
     ("Optimisation", optimization::BUILTINS),
     ("Algebra", algebra::BUILTINS),
     ("Ranges and narrowing", ranges::BUILTINS),

@@ -116,6 +116,14 @@ impl Record {
     }
 
     /// [`Self::get`], with an error that lists the fields.
+    /// The entries of a field that is a list; none if it is absent.
+    pub fn items(&self, name: &str) -> Vec<Value> {
+        match self.get(name) {
+            Some(Value::List(list)) => list.iter().cloned().collect(),
+            _ => Vec::new(),
+        }
+    }
+
     pub fn field(&self, name: &str) -> Result<&Value> {
         self.get(name).ok_or_else(|| {
             Error::new(format!("this record has no field `{name}`"))

@@ -4,7 +4,7 @@ use super::certify::{approximate, hull, is_inside};
 use super::exact::{self, CHECK_BITS};
 use super::{Problem, Proof, Root, SolveError};
 use crate::algebra::Expr;
-use crate::arith::{BigInterval, Reference, DOUBLE_BITS, Enclosure, Scalar};
+use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Reference, Scalar};
 use crate::forms::Tape;
 use crate::search::Newton;
 
