@@ -13,8 +13,20 @@ const SLOW_ORDER: usize = 48;
 
 /// An arithmetic in which the centre of a set is carried along.
 pub(super) trait Center: Scalar {
+    /// The arithmetic of the errors.
+    type Plain: Enclosure;
+
     fn of<E: Enclosure>(value: &E, bits: u32) -> Self;
     fn hull(&self) -> Interval;
+    fn to_plain(&self) -> Self::Plain;
+    /// A value without uncertainty, and what must be added to it.
+    fn split(self) -> (Self, Self::Plain);
+
+    /// `self`, as precisely as a Taylor coefficient of this order needs.
+    #[inline]
+    fn as_term(self, _order: usize) -> Self {
+        self
+    }
 
     #[inline]
     fn float(value: f64, bits: u32) -> Self {
@@ -23,6 +35,17 @@ pub(super) trait Center: Scalar {
 }
 
 impl<T: Enclosure> Center for T {
+    type Plain = Self;
+
+    fn to_plain(&self) -> Self {
+        self.clone()
+    }
+
+    fn split(self) -> (Self, Self) {
+        let point = self.center();
+        (point.clone(), self.sub(&point))
+    }
+
     #[inline]
     fn of<E: Enclosure>(value: &E, bits: u32) -> Self {
         value.convert(bits)
@@ -35,6 +58,17 @@ impl<T: Enclosure> Center for T {
 }
 
 impl Center for TaylorModel {
+    type Plain = Interval;
+
+    fn to_plain(&self) -> Interval {
+        self.bound()
+    }
+
+    fn split(mut self) -> (Self, Interval) {
+        let remainder = self.take_remainder();
+        (self, remainder)
+    }
+
     fn of<E: Enclosure>(value: &E, _: u32) -> Self {
         Self::constant(value.convert(DOUBLE_BITS))
     }
@@ -140,7 +174,10 @@ impl<T: Center> Field<T> {
                 series.set(
                     state,
                     k + 1,
-                    self.recurrences.output(series, state)[k].div(&divisor),
+                    self.recurrences.output(series, state)[k]
+                        .clone()
+                        .as_term(k + 1)
+                        .div(&divisor),
                 );
             }
         }

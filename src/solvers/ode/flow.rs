@@ -42,7 +42,7 @@ pub(crate) fn enclose_flow(
     extended.rates.extend(problem.rates.iter().map(varied));
     let options = OdeOptions {
         method: OdeMethod::Lohner,
-        digits: None,
+        ..OdeOptions::default()
     };
     let mut flow = Flow {
         states: vec![Interval::ENTIRE; size],

@@ -7,11 +7,9 @@ use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, Scalar};
 use crate::budget::Budget;
 use crate::forms::series::{Series, Tangents, horner};
 
-/// Each `x` of the start box is carried to a point of `base + increment + slopes * (x - centre)`.
+/// Each `x` of the start box is carried to a point of `center + slopes * (x - old center)`.
 pub(super) struct Image<T> {
-    pub base: Vec<T>,
-    /// Kept apart from the base, so that its rounding errors are relative to its own size.
-    pub increment: Vec<T>,
+    pub center: Vec<T>,
     /// A column for each state, then for each parameter that moves.
     pub slopes: Matrix<Interval>,
 }
@@ -118,19 +116,16 @@ impl<'a, T: Center> Formulas<'a, T> {
             self.budget,
         )?;
         let length = proved.length.hull();
-        let increment = |i: usize| {
-            let high = proved.from_box.of(i)[order + 1..=step.order.max(order)]
-                .iter()
-                .rev();
+        let moved = |i: usize| {
+            let high = proved.from_box.of(i)[order + 1..=step.order].iter().rev();
             let tail = T::of(
                 &high.fold(step.remainder[i], |sum, &term| sum * length + term),
                 bits,
             );
-            let low = self.from_center.of(i)[1..=order].iter().rev();
+            let low = self.from_center.of(i)[..=order].iter().rev();
             low.fold(tail, |sum, term| sum.mul(&proved.length).add(term))
-                .mul(&proved.length)
         };
-        let increment = (0..self.boxes.states()).map(increment).collect();
+        let center = (0..self.boxes.states()).map(moved).collect();
         self.mean
             .mean(proved.from_box, &self.from_center, order, T::hull);
         let slopes = self.slopes(
@@ -138,11 +133,7 @@ impl<'a, T: Center> Formulas<'a, T> {
             step.unit,
             &powers(length, order, |_| Interval::ONE),
         )?;
-        Ok(Image {
-            base: center[..slopes.rows()].to_vec(),
-            increment,
-            slopes,
-        })
+        Ok(Image { center, slopes })
     }
 
     /// The slopes of the sum of each coefficient times its weight, from the centre in `self.mean`.
@@ -225,7 +216,7 @@ impl<'a, T: Center> Formulas<'a, T> {
 
         let mut end_box = proved.end_box();
         let guess: Vec<f64> = end_box.iter().map(|side| side.mid()).collect();
-        let mut base: Vec<T> = guess
+        let base: Vec<T> = guess
             .iter()
             .map(|&x| T::float(x, bits))
             .chain(center[states..].iter().cloned())
@@ -280,15 +271,9 @@ impl<'a, T: Center> Formulas<'a, T> {
         let leftover = Matrix::identity(states, DOUBLE_BITS)
             .sub(&inverse.mul(&by_states))
             .mul_vec(&deviation);
-        let increment = correction
-            .into_iter()
-            .zip(leftover)
-            .map(|(a, b)| T::of(&(a + b), bits))
-            .collect();
-        base.truncate(states);
+        let corrected = |i: usize| base[i].add(&T::of(&(correction[i] + leftover[i]), bits));
         Ok(Some(Image {
-            base,
-            increment,
+            center: (0..states).map(corrected).collect(),
             slopes: inverse.mul(&start_slopes),
         }))
     }
@@ -302,11 +287,11 @@ pub(super) fn hermite_obreshkov_constant(order: usize) -> f64 {
 }
 
 /// The weights from 1 up to `order`, where each is the one before times `x` and the `ratio` of its order.
-fn powers<T: Scalar>(x: T, order: usize, ratio: impl Fn(usize) -> T) -> Vec<T> {
+fn powers<T: Center>(x: T, order: usize, ratio: impl Fn(usize) -> T) -> Vec<T> {
     let mut weights = Vec::with_capacity(order + 1);
     weights.push(x.int(1));
     for k in 1..=order {
-        weights.push(weights[k - 1].mul(&x).mul(&ratio(k)));
+        weights.push(weights[k - 1].mul(&x).mul(&ratio(k)).as_term(k));
     }
     weights
 }

@@ -4,6 +4,7 @@
 //! set, and one of the `sets` holds the result. A `run` repeats that through time. This file chooses
 //! among them: a doubleton first, and Taylor models on `pieces` of the data if that proves too loose.
 
+mod compensated;
 mod field;
 mod flow;
 mod formula;
@@ -18,10 +19,11 @@ mod tests;
 pub(crate) use flow::{Flow, enclose_flow};
 pub use solution::{OdeSolution, TubeSegment};
 
-use crate::algebra::{Domain, Expr, Node};
+use crate::algebra::{Domain, Expr};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, RationalInterval, Scalar};
 use crate::budget::{Budget, Stop};
-use field::System;
+use compensated::Compensated;
+use field::{Center, System};
 use run::{Corrector, Run, Scheme, Track};
 use sets::Doubleton;
 use solution::Leg;
@@ -70,6 +72,8 @@ pub struct OdeOptions {
     pub method: OdeMethod,
     /// Raise the precision until the final states have this many digits, as far as the data allow.
     pub digits: Option<u32>,
+    /// The least working precision, if it is above that of binary64.
+    pub bits: u32,
 }
 
 /// Why the solutions were not followed to the end.
@@ -150,7 +154,7 @@ pub fn solve_ode(
     options: &OdeOptions,
     budget: &Budget,
 ) -> Result<OdeSolution, OdeError> {
-    if options.digits.is_some_and(|digits| digits > MAX_DIGITS) {
+    if options.digits.is_some_and(|digits| digits > MAX_DIGITS) || options.bits > 4 * MAX_DIGITS {
         return Err(OdeError::TooManyDigits);
     }
     let data = Data::new(problem)?;
@@ -217,51 +221,26 @@ impl Data {
         if count == 0 || problem.rates.len() != count || problem.initial.len() != count {
             return Err(OdeError::Shape);
         }
-        let fixed = problem
-            .parameters
-            .iter()
-            .filter(|domain| domain.lo == domain.hi);
-        let fixed: Vec<(Expr, Expr)> = fixed
-            .filter_map(|domain| Some((domain.variable, domain.lo?)))
-            .collect();
-        let (rates, mut initial) = (
-            Expr::subs_all(&problem.rates, &fixed),
-            Expr::subs_all(&problem.initial, &fixed),
-        );
         let mut variables = problem.states.clone();
-        let mut unknowns = Vec::new();
-        let leaves = |exprs: &[Expr]| {
-            Expr::postorder_where(exprs, |e| e.has_symbols() || e.has_uncertainty())
-        };
-        let in_rates = leaves(&rates)
-            .into_iter()
-            .filter(|&leaf| leaf != problem.time && !problem.states.contains(&leaf));
-        for (leaf, is_in_rates) in in_rates
-            .map(|leaf| (leaf, true))
-            .chain(leaves(&initial).into_iter().map(|leaf| (leaf, false)))
-        {
-            let domain = match leaf.node() {
-                Node::Uncertain(range) => Domain::with_ends(
-                    leaf,
-                    range.lo.as_ref().map(Expr::rational),
-                    range.hi.as_ref().map(Expr::rational),
-                ),
-                Node::Symbol(_) => *problem
-                    .parameters
-                    .iter()
-                    .find(|domain| domain.variable == leaf)
-                    .ok_or(OdeError::UnknownSymbol(leaf))?,
-                _ => continue,
-            };
-            if !domain.outer::<Interval>(DOUBLE_BITS).is_bounded() {
-                return Err(OdeError::BadData(leaf));
-            } else if !unknowns.contains(&domain) {
-                unknowns.push(domain);
-                variables.extend(is_in_rates.then_some(leaf));
-            }
-        }
-        initial.extend(&variables[count..]);
         variables.push(problem.time);
+        let (rates, moving) = Domain::of_constants(&problem.rates, &variables, &problem.parameters)
+            .map_err(OdeError::UnknownSymbol)?;
+        let (mut initial, others) =
+            Domain::of_constants(&problem.initial, &[], &problem.parameters)
+                .map_err(OdeError::UnknownSymbol)?;
+        initial.extend(moving.iter().map(|domain| domain.variable));
+        variables.splice(count..count, initial[count..].iter().copied());
+        let unknowns: Vec<Domain> = moving
+            .iter()
+            .chain(others.iter().filter(|other| !moving.contains(other)))
+            .copied()
+            .collect();
+        if let Some(domain) = unknowns
+            .iter()
+            .find(|domain| !domain.outer::<Interval>(DOUBLE_BITS).is_bounded())
+        {
+            return Err(OdeError::BadData(domain.variable));
+        }
         let data = Self {
             system: System {
                 variables,
@@ -324,10 +303,14 @@ impl Task<'_> {
     }
 
     fn least_bits(&self) -> u32 {
-        match self.options.digits {
-            Some(digits @ 13..) => (f64::from(digits) * std::f64::consts::LOG2_10) as u32 + 24,
-            _ => DOUBLE_BITS,
-        }
+        let needed = self
+            .options
+            .digits
+            .filter(|&digits| digits > 14)
+            .map_or(0, |digits| {
+                (f64::from(digits) * std::f64::consts::LOG2_10) as u32 + 24
+            });
+        needed.max(self.options.bits).max(DOUBLE_BITS)
     }
 
     /// A doubleton if it is tight, and else the better of it and Taylor models.
@@ -373,22 +356,27 @@ impl Task<'_> {
     /// One run of a doubleton, and its looseness.
     fn doubleton(&self, bits: u32, max_looseness: f64) -> (Leg, f64) {
         if bits == DOUBLE_BITS {
-            self.doubleton_in::<Interval>(bits, max_looseness)
+            self.doubleton_in::<Compensated>(bits, max_looseness)
         } else {
             self.doubleton_in::<BigInterval>(bits, max_looseness)
         }
     }
 
-    fn doubleton_in<E: Enclosure>(&self, bits: u32, max_looseness: f64) -> (Leg, f64) {
+    fn doubleton_in<T: Center>(&self, bits: u32, max_looseness: f64) -> (Leg, f64) {
         let corrector = match self.options.method {
             OdeMethod::Lohner => Corrector::Never,
             OdeMethod::HermiteObreshkov => Corrector::Always,
             _ => Corrector::WhereItPays,
         };
-        // About 0.35 orders for each bit make the work for a unit of time least.
-        let order = (2 * (bits as usize * 7 / 40 + 1)).min(600);
         let data = self.data;
-        let set = Doubleton::<E>::new(
+        // About 0.35 orders for each bit make the work for a unit of time least. Over a box of data the
+        // slopes of long steps are overestimated, so a lower order is tighter.
+        let order = if data.unknowns.is_empty() || bits > DOUBLE_BITS {
+            (2 * (bits as usize * 7 / 40 + 1)).min(600)
+        } else {
+            16
+        };
+        let set = Doubleton::<T>::new(
             &data.initial,
             self.system.rates.len(),
             &data.symbols(),

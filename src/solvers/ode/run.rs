@@ -212,7 +212,7 @@ impl<S: Set> Run<S> {
         let image = corrected.map_or_else(|| formulas.taylor(&proved, set.center()), Ok)?;
         if !image.slopes.is_bounded()
             || !image
-                .increment
+                .center
                 .iter()
                 .all(|part| Center::hull(part).is_bounded())
         {
@@ -226,7 +226,12 @@ impl<S: Set> Run<S> {
             .iter_mut()
             .zip(plain)
             .for_each(|(side, plain)| *side = side.intersect(&plain));
-        stepper.tighten(&mut step, &position.bounds, &bounds);
+        let slack = if step.reaches_limit {
+            2.0 * rounded_limit.width()
+        } else {
+            0.0
+        };
+        stepper.tighten(&mut step, &position.bounds, &bounds, slack);
         (position.bounds, position.clock, position.guess) = (bounds, step.end, stepper.guess);
         position.steps += 1;
         Ok(step)
@@ -243,18 +248,19 @@ impl<S: Set> Run<S> {
             }
     }
 
-    /// A step may add a little of the error already made. The share falls so that the sum stays small.
     fn allowance(&self) -> Vec<f64> {
-        let mut allowance = self.set().error();
-        if self.scheme.centers.bits() > DOUBLE_BITS {
-            allowance.fill(0.0);
-            return allowance;
-        }
-        let share = 0.01 / (self.position.steps + 200) as f64;
-        for (error, spread) in allowance.iter_mut().zip(self.set().spread()) {
-            *error = (*error * share + spread * self.scheme.spread_share).min(f64::MAX);
-        }
-        allowance
+        let share = |spread: f64| (spread * self.scheme.spread_share).clamp(0.0, f64::MAX);
+        self.set()
+            .spread()
+            .into_iter()
+            .map(|spread| {
+                if spread.is_finite() {
+                    share(spread)
+                } else {
+                    0.0
+                }
+            })
+            .collect()
     }
 
     fn record(&mut self, step: Step, watches_looseness: bool) {

@@ -127,17 +127,17 @@ impl<E: Enclosure> Errors<E> {
 
 /// `center + shape * data + errors`, where `data` is the deviation of the uncertain data from their middle.
 #[derive(Clone)]
-pub(super) struct Doubleton<E> {
-    center: Vec<E>,
+pub(super) struct Doubleton<T: Center> {
+    center: Vec<T>,
     /// Of points. A row for each state and parameter.
     shape: Matrix<Interval>,
-    data: Vec<E>,
+    data: Vec<T::Plain>,
     /// `shape * data`.
-    linear: Vec<E>,
-    errors: Errors<E>,
+    linear: Vec<T::Plain>,
+    errors: Errors<T::Plain>,
 }
 
-impl<E: Enclosure> Doubleton<E> {
+impl<E: Enclosure, T: Center<Plain = E>> Doubleton<T> {
     /// The image of the box `ranges` of the `unknowns` under `initial`, whose first entries are the
     /// `states`, and whose others are the first unknowns.
     pub fn new(
@@ -153,13 +153,19 @@ impl<E: Enclosure> Doubleton<E> {
             .zip(&middle)
             .map(|(range, middle)| range.sub(middle))
             .collect();
-        let tape = Tape::<E>::compile(initial, unknowns, bits);
+        let tape = Tape::<T>::compile(initial, unknowns, bits);
+        let precise = |values: &[E]| {
+            values
+                .iter()
+                .map(|value| T::of(value, bits))
+                .collect::<Vec<T>>()
+        };
         let (values, slopes) = match derivatives(initial, unknowns, ranges) {
-            Some(slopes) => (tape.output_values(&middle), slopes),
+            Some(slopes) => (tape.output_values(&precise(&middle)), slopes),
             None => {
                 let identity = |i: usize, j: usize| Interval::point(f64::from(i == states + j));
-                let mut values = tape.output_values(ranges);
-                values[states..].clone_from_slice(&middle[..initial.len() - states]);
+                let mut values = tape.output_values(&precise(ranges));
+                values.splice(states.., precise(&middle[..initial.len() - states]));
                 (
                     values,
                     Matrix::from_fn(initial.len(), unknowns.len(), identity),
@@ -167,13 +173,11 @@ impl<E: Enclosure> Doubleton<E> {
             }
         };
         let shape = slopes.map(Interval::center);
-        let center: Vec<E> = values.iter().map(E::center).collect();
-        let rest = apply(&slopes.sub(&shape), &data, bits);
-        let errors = Errors::new(
-            (0..states)
-                .map(|i| values[i].sub(&center[i]).add(&rest[i]))
-                .collect(),
-        );
+        let (center, rounding): (Vec<T>, Vec<E>) = values.into_iter().map(T::split).unzip();
+        let errors = Errors::new(sum(
+            &rounding[..states],
+            &apply(&slopes.sub(&shape), &data, bits),
+        ));
         Self {
             center,
             linear: apply(&shape, &data, bits),
@@ -189,8 +193,8 @@ impl<E: Enclosure> Doubleton<E> {
             .zip(&self.linear)
             .enumerate()
             .map(|(i, (center, linear))| match self.errors.plain.get(i) {
-                Some(error) => center.add(&linear.add(error)),
-                None => center.add(linear),
+                Some(error) => center.to_plain().add(&linear.add(error)),
+                None => center.to_plain().add(linear),
             })
     }
 }
@@ -217,10 +221,10 @@ fn derivatives<E: Enclosure>(
     (recurrences.regularity(&series) == Regularity::Smooth && slopes.is_bounded()).then_some(slopes)
 }
 
-impl<E: Enclosure> Set for Doubleton<E> {
-    type Center = E;
+impl<E: Enclosure, T: Center<Plain = E>> Set for Doubleton<T> {
+    type Center = T;
 
-    fn center(&self) -> &[E] {
+    fn center(&self) -> &[T] {
         &self.center
     }
 
@@ -247,20 +251,12 @@ impl<E: Enclosure> Set for Doubleton<E> {
             .collect()
     }
 
-    fn advance(
-        &mut self,
-        Image {
-            base,
-            increment,
-            slopes,
-        }: Image<E>,
-    ) {
-        let (states, bits) = (base.len(), base[0].bits());
+    fn advance(&mut self, Image { center, slopes }: Image<T>) {
+        let (states, bits) = (center.len(), center[0].bits());
         let carried = slopes.mul(&self.shape);
         let mut fresh = Vec::with_capacity(states);
-        for (i, (base, increment)) in base.iter().zip(&increment).enumerate() {
-            self.center[i] = base.add(increment).center();
-            let mut error = base.sub(&self.center[i]).add(increment);
+        for (i, (point, mut error)) in center.into_iter().map(T::split).enumerate() {
+            self.center[i] = point;
             if !self.data.is_empty() {
                 self.shape
                     .row_mut(i)
@@ -350,16 +346,8 @@ impl Set for Polynomials {
             .collect()
     }
 
-    fn advance(
-        &mut self,
-        Image {
-            base,
-            increment,
-            slopes,
-        }: Image<TaylorModel>,
-    ) {
-        let mut moved = sum(&base, &increment);
-        let fresh: Vec<Interval> = moved.iter_mut().map(TaylorModel::take_remainder).collect();
+    fn advance(&mut self, Image { center, slopes }: Image<TaylorModel>) {
+        let (moved, fresh): (Vec<_>, Vec<_>) = center.into_iter().map(TaylorModel::split).unzip();
         self.center.splice(..moved.len(), moved);
         self.errors.advance(&slopes, &fresh);
     }

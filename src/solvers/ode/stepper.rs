@@ -238,11 +238,14 @@ impl<'a> Stepper<'a> {
         Ok(Attempt::Shorten(0.5, Halt::Unbounded))
     }
 
-    /// Narrows the tube of the latest step, now that the boxes at both its ends are known.
-    pub fn tighten(&self, step: &mut Step, from: &[Interval], to: &[Interval]) {
+    /// Narrows the tube of the latest step, now that the boxes at both its ends are known. The
+    /// tube stays true for `slack` beyond an end that is not a binary64 number.
+    pub fn tighten(&self, step: &mut Step, from: &[Interval], to: &[Interval], slack: f64) {
         let bend = step.elapsed().sqr().scale(-0.25);
         for (i, tube) in step.tube.iter_mut().enumerate() {
-            let (ends, coefficients) = (from[i].hull(&to[i]), self.over_step.of(i));
+            let coefficients = self.over_step.of(i);
+            let ends =
+                from[i].hull(&(to[i] + coefficients[1] * Interval::symmetric(slack / step.unit)));
             if !coefficients[1].contains_zero() {
                 *tube = tube.intersect(&ends);
             } else if step.order > 0 {
@@ -292,7 +295,7 @@ impl Request<'_> {
     /// The error to accept in each state, if the working precision were binary64's.
     fn tolerance(&self, path: &[Interval]) -> Vec<f64> {
         let floor = SMALL_COMPONENT * path.iter().map(|side| side.mag()).fold(0.0, f64::max);
-        let rounding = |side: &Interval| side.mag().max(floor) * (f64::EPSILON / 16.0);
+        let rounding = |side: &Interval| side.mag().max(floor) * (f64::EPSILON / 32.0);
         path.iter()
             .zip(self.allowance)
             .map(|(side, allowance)| rounding(side) + allowance + TINY)

@@ -40,7 +40,7 @@ fn solve(problem: &InitialValueProblem, end: impl Into<Expr>, method: OdeMethod)
         end.into(),
         &OdeOptions {
             method,
-            digits: None,
+            ..OdeOptions::default()
         },
         &Budget::default(),
     )
