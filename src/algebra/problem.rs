@@ -1,6 +1,6 @@
 //! What a problem is stated with: constraints, and domains for the unknowns.
 
-use super::Expr;
+use super::{Expr, Node};
 use crate::arith::{Binary, Enclosure};
 
 /// How a constraint's expression compares with zero.
@@ -129,6 +129,41 @@ impl Domain {
             |hi| end(hi.value(bits)).binary(Binary::Min, &all),
         );
         above.intersect(&below)
+    }
+
+    /// `exprs` with each parameter whose range is a point put in, and the ranges of the constants
+    /// that are left: parameters and uncertain coefficients. The error is a symbol that is neither
+    /// among `variables` nor a parameter.
+    pub(crate) fn of_constants(
+        exprs: &[Expr],
+        variables: &[Expr],
+        parameters: &[Self],
+    ) -> Result<(Vec<Expr>, Vec<Self>), Expr> {
+        let points = parameters.iter().filter(|domain| domain.lo == domain.hi);
+        let points: Vec<_> = points
+            .filter_map(|domain| Some((domain.variable, domain.lo?)))
+            .collect();
+        let exprs = Expr::subs_all(exprs, &points);
+        let mut domains = Vec::new();
+        for leaf in Expr::postorder(&exprs) {
+            match leaf.node() {
+                Node::Uncertain(range) => {
+                    let [lo, hi] =
+                        [&range.lo, &range.hi].map(|end| end.as_ref().map(Expr::rational));
+                    domains.push(Self::with_ends(leaf, lo, hi));
+                }
+                Node::Symbol(_) if !variables.contains(&leaf) => {
+                    domains.push(
+                        *parameters
+                            .iter()
+                            .find(|domain| domain.variable == leaf)
+                            .ok_or(leaf)?,
+                    );
+                }
+                _ => {}
+            }
+        }
+        Ok((exprs, domains))
     }
 
     /// `domains`, followed by all reals for each other symbol of `exprs`, sorted by name.

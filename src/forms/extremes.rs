@@ -11,7 +11,14 @@ pub(crate) struct Sample {
 
 impl Sample {
     pub fn scaled(self, factor: f64) -> Self {
-        Self { value: self.value.scale(factor), gradient: self.gradient.iter().map(|slope| slope.scale(factor)).collect() }
+        Self {
+            value: self.value.scale(factor),
+            gradient: self
+                .gradient
+                .iter()
+                .map(|slope| slope.scale(factor))
+                .collect(),
+        }
     }
 }
 
@@ -27,11 +34,18 @@ struct Cell {
 }
 
 /// A lower bound of a function on the box `sides`, and whether it `is_close` to a value that is reached.
-pub(crate) fn least_value(sides: &[Interval], max_splits: usize, is_close: impl Fn(f64, f64) -> bool, sample: impl Fn(&[Interval]) -> Sample) -> (f64, bool) {
+pub(crate) fn least_value(
+    sides: &[Interval],
+    max_splits: usize,
+    is_close: impl Fn(f64, f64) -> bool,
+    sample: impl Fn(&[Interval]) -> Sample,
+) -> (f64, bool) {
     let mut lowest = Cell::new(sides.to_vec(), &sample);
     let (mut others, mut reached) = (Vec::new(), lowest.reached);
     for _ in 0..max_splits {
-        let Some(index) = lowest.steepest.filter(|_| !is_close(lowest.least, reached)) else { break };
+        let Some(index) = lowest.steepest.filter(|_| !is_close(lowest.least, reached)) else {
+            break;
+        };
         let side = lowest.sides[index];
         let [left, right] = [side.lower(), side.upper()].map(|end| {
             let mut sides = lowest.sides.clone();
@@ -68,11 +82,27 @@ impl Cell {
             sides = face;
         }
         let center: Vec<Interval> = sides.iter().map(Enclosure::center).collect();
-        let at_center = if center == sides { over.value } else { sample(&center).value };
+        let at_center = if center == sides {
+            over.value
+        } else {
+            sample(&center).value
+        };
         let change = |i: usize| over.gradient[i] * (sides[i] - center[i]);
         let centred = at_center + (0..sides.len()).map(change).sum();
-        let by_change = |&i: &usize, &j: &usize| change(i).width().total_cmp(&change(j).width()).then(sides[i].width().total_cmp(&sides[j].width()));
-        let steepest = (0..sides.len()).filter(|&i| !sides[i].is_point()).max_by(by_change);
-        Self { least: over.value.lo().max(centred.lo()), reached: at_center.hi(), steepest, sides }
+        let by_change = |&i: &usize, &j: &usize| {
+            change(i)
+                .width()
+                .total_cmp(&change(j).width())
+                .then(sides[i].width().total_cmp(&sides[j].width()))
+        };
+        let steepest = (0..sides.len())
+            .filter(|&i| !sides[i].is_point())
+            .max_by(by_change);
+        Self {
+            least: over.value.lo().max(centred.lo()),
+            reached: at_center.hi(),
+            steepest,
+            sides,
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod affine;
 mod chord;
+pub(crate) mod extremes;
 pub(crate) mod series;
 mod slope;
 mod tape;

@@ -3,6 +3,7 @@
 pub mod narrow;
 pub mod ode;
 pub mod optimize;
+pub mod quadrature;
 pub mod range;
 pub mod roots;
 pub mod sets;

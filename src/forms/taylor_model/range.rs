@@ -1,8 +1,7 @@
 //! A tight bound of a Taylor model.
 
 use super::TaylorModel;
-use crate::arith::Enclosure;
-use crate::arith::Interval;
+use crate::arith::{Enclosure, Interval};
 use crate::forms::extremes::{Sample, least_value};
 
 /// The interval products that each end of a range may cost.
@@ -35,7 +34,6 @@ impl TaylorModel {
     /// The polynomial on a part of the cube.
     fn sample(&self, sides: &[Interval]) -> Sample {
         let degree = self
-            .model
             .monomials
             .as_ref()
             .map_or(0, |monomials| monomials.degree());

@@ -22,6 +22,7 @@ pub(crate) struct Builtin {
     has_budget: bool,
     pub binds: bool,
     pub has_unknown_functions: bool,
+    pub has_limits: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -55,6 +56,7 @@ impl Builtin {
             has_budget: false,
             binds: false,
             has_unknown_functions: false,
+            has_limits: false,
         }
     }
 
@@ -98,6 +100,15 @@ impl Builtin {
     pub const fn with_unknown_functions(self) -> Self {
         Self {
             has_unknown_functions: true,
+            ..self.binds()
+        }
+    }
+
+    /// [`Self::binds`], and the ends of its last argument `x in [a, b]` may be reversed or symbolic:
+    /// see [`crate::lang::Arg::limits`].
+    pub const fn with_limits(self) -> Self {
+        Self {
+            has_limits: true,
             ..self.binds()
         }
     }

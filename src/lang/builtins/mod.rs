@@ -2,13 +2,16 @@
 //! of calls and `docs/reference.md` all come from that declaration.
 
 mod algebra;
+mod calculus;
 mod declaration;
+mod differential;
 mod elementary;
 mod equations;
 mod intervals;
 mod lists;
 mod logic;
 pub(crate) mod manual;
+mod ode;
 mod optimization;
 mod pictures;
 mod ranges;
@@ -31,7 +34,8 @@ const AREAS: &[(&str, &[Builtin])] = &[
     ("Ranges and narrowing", ranges::BUILTINS),
     // Linear algebra
     ("Sets and pictures", sets::BUILTINS),
-    // Calculus
+    ("Integrals and series", calculus::BUILTINS),
+    ("Differential equations", ode::BUILTINS),
     // Boundary value problems
     ("Expressions", symbolic::BUILTINS),
     ("Elementary functions", elementary::BUILTINS),

@@ -82,6 +82,16 @@ impl Arg {
         Ok(domains)
     }
 
+    /// One `x in [a, b]`, whose ends may be reversed or symbolic.
+    pub fn limits(&self) -> Result<Domain> {
+        match self.formula() {
+            Some(&Formula::Within { expr, lo, hi }) if expr.as_symbol().is_some() => {
+                Ok(Domain::with_ends(expr, lo, hi))
+            }
+            _ => Err(self.expected("a variable with its limits, such as `x in [0, 1]`")),
+        }
+    }
+
     /// `{x = 1.2, y = 0.7}`: each symbol with its value, in the order written.
     pub fn assignments(&self) -> Result<Vec<(Expr, Self)>> {
         let assignment = |leaf: &Self| match leaf.formula().and_then(Formula::as_assignment) {

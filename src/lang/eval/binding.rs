@@ -7,6 +7,7 @@ use super::calls::Written;
 use super::present;
 use crate::lang::builtins::Builtin;
 use crate::lang::syntax::{Comparison, Kind, Name, Term};
+use crate::lang::value::Formula;
 use crate::lang::{Arg, Result, Session, Value};
 
 type Arguments = (Vec<Arg>, Vec<(Name, Arg)>);
@@ -70,7 +71,7 @@ impl Session {
             let outer = builtin
                 .has_unknown_functions
                 .then(|| session.declare_unknown_functions(written));
-            let arguments = session.bound_arguments(written, mark);
+            let arguments = session.bound_arguments(written, mark, builtin.has_limits);
             if let Some(outer) = outer {
                 session.unknowns.problem = outer;
             }
@@ -78,7 +79,12 @@ impl Session {
         })
     }
 
-    fn bound_arguments(&mut self, written: &Written, mark: usize) -> Result<Arguments> {
+    fn bound_arguments(
+        &mut self,
+        written: &Written,
+        mark: usize,
+        has_limits: bool,
+    ) -> Result<Arguments> {
         let (params, others): (Vec<_>, Vec<_>) = written
             .options
             .iter()
@@ -89,7 +95,11 @@ impl Session {
         }
         let later = written.positional.iter().skip(1).rev();
         let mut positional = later
-            .map(|term| self.binder(term, mark))
+            .enumerate()
+            .map(|(from_last, term)| match has_limits && from_last == 0 {
+                true => self.limits(term, mark),
+                false => self.binder(term, mark),
+            })
             .collect::<Result<Vec<_>>>()?;
         self.unknowns.note_domains(positional.iter().rev());
         if let Some(first) = written.positional.first() {
@@ -107,6 +117,33 @@ impl Session {
         let value = present(self.binder_value(term, mark)?, term)?;
         self.bind_names_in(&value);
         Ok(Arg::new(value, term.span, self.bits))
+    }
+
+    /// [`Self::binder`], but the ends of a written `x in [a, b]` need not be ascending constants.
+    fn limits(&mut self, term: &Term, mark: usize) -> Result<Arg> {
+        if let Kind::In(sides) = &term.kind
+            && let Kind::Interval(ends) = &sides[1].kind
+            && let Some(name) = sides[0].base_name()
+            && let Some(expr) = self.evaluate(&sides[0])?.as_symbol()
+        {
+            let hidden = self.scope.hide(name, mark);
+            let values = [&ends[0], &ends[1]].map(|end| self.evaluate(end));
+            hidden
+                .into_iter()
+                .for_each(|slot| self.scope.reveal(slot, name));
+            let [lo, hi] = values.map(|value| match value {
+                Ok(end @ (Value::Number(_) | Value::Expr(_))) => end.to_expr().ok(),
+                _ => None,
+            });
+            if lo.is_some() && hi.is_some() {
+                return Ok(Arg::new(
+                    Formula::Within { expr, lo, hi }.into(),
+                    term.span,
+                    self.bits,
+                ));
+            }
+        }
+        self.binder(term, mark)
     }
 
     /// In `x in x` or `{x = x}` the right side has the value that the name has outside the call.

@@ -188,7 +188,7 @@ pub fn solve_ode(
 }
 
 /// -1, 0 or 1 as `time` is before, at or after `start`.
-fn side_of(time: Expr, start: Expr) -> Result<i32, OdeError> {
+pub(crate) fn side_of(time: Expr, start: Expr) -> Result<i32, OdeError> {
     let is_number = |e: &Expr| {
         !e.has_symbols() && !e.has_uncertainty() && e.value::<Interval>(DOUBLE_BITS).is_bounded()
     };
