@@ -67,7 +67,7 @@ fn run(call: &mut Call, solver: Solver, noun: &'static str) -> Result<Value> {
     Ok(record(call, optimum, options.all, noun))
 }
 
-fn options(call: &Call) -> Result<OptimizeOptions> {
+pub(super) fn options(call: &Call) -> Result<OptimizeOptions> {
     let tol = call.tol(OptimizeOptions::default().tol)?;
     Ok(OptimizeOptions {
         tol,

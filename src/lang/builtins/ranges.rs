@@ -5,6 +5,7 @@ use crate::algebra::{Constraint, Domain, Effort, Expr};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, RationalInterval};
 use crate::lang::{Call, Error, Record, Result, Value, output};
 use crate::solvers::narrow::{self, Finding, Method};
+use crate::solvers::optimize;
 use crate::solvers::range::{self, Form, FormError};
 
 const DEFAULT_STEPS: usize = 100;
@@ -52,8 +53,13 @@ fn range(call: &mut Call) -> Result<Value> {
     }
 }
 
-fn true_range(_: &mut Call, _: Expr, _: &[Domain]) -> Result<Value> {
-    Err(Error::new("`range` needs a `form`"))
+fn true_range(call: &mut Call, function: Expr, domains: &[Domain]) -> Result<Value> {
+    let options = super::optimization::options(call)?;
+    let (range, caveat) = optimize::range(function, domains, &options).map_err(Error::new)?;
+    if let Some(caveat) = caveat {
+        call.stopped(caveat);
+    }
+    Ok(range.into())
 }
 
 fn by_form<T: Enclosure + Into<Value>>(

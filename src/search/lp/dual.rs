@@ -59,12 +59,16 @@ impl Tableau {
         Outcome::Stalled
     }
 
-    fn leaving_line(&self) -> Option<usize> {
+    fn leaving_line(&mut self) -> Option<usize> {
         let (mut best, mut best_score) = (None, 0.0);
-        for (index, (variable, weight)) in self.basic.iter().zip(&self.weights).enumerate() {
-            let violation = variable.violation();
-            if violation > FEASIBILITY_TOLERANCE && violation * violation > best_score * weight {
-                (best, best_score) = (Some(index), violation * violation / weight);
+        for index in 0..self.basic.len() {
+            let violation = self.basic[index].violation();
+            // A weight is at least 1, so most lines lose without being measured.
+            if violation > FEASIBILITY_TOLERANCE && violation * violation > best_score {
+                let score = violation * violation / self.weight(index);
+                if score > best_score {
+                    (best, best_score) = (Some(index), score);
+                }
             }
         }
         best

@@ -5,6 +5,7 @@
 
 use super::Outcome;
 use super::dual::Breakpoint;
+use super::primal::Blocker;
 
 /// By how much a scaled variable may break its bounds.
 pub(super) const FEASIBILITY_TOLERANCE: f64 = 1e-9;
@@ -14,6 +15,8 @@ pub(super) const COST_TOLERANCE: f64 = 1e-10;
 pub(super) const PIVOT_TOLERANCE: f64 = 1e-9;
 /// Lines are padded to a multiple of this, so that their loops vectorise without a remainder.
 const LANES: usize = 8;
+/// The weight of a line that has changed since it was measured.
+const STALE: f64 = 0.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Variable {
@@ -58,8 +61,10 @@ pub(super) struct Tableau {
     stride: usize,
     pub(super) basic: Vec<Variable>,
     pub(super) nonbasic: Vec<Variable>,
-    /// The squared length of each line, plus one: the dual steepest-edge weights.
-    pub(super) weights: Vec<f64>,
+    /// The squared length of each line, plus one.
+    weights: Vec<f64>,
+    /// The Devex estimates of the squared length of each column, for the primal method.
+    pub(super) reference: Vec<f64>,
     /// The objective as a linear form in the nonbasic variables.
     pub(super) costs: Vec<f64>,
     objective: Vec<(usize, f64)>,
@@ -68,6 +73,7 @@ pub(super) struct Tableau {
     /// The line that could not be made feasible, and the sign of the move that it needed.
     pub(super) blocked: (usize, f64),
     pub(super) breakpoints: Vec<Breakpoint>,
+    pub(super) blockers: Vec<Blocker>,
     spare_line: Vec<f64>,
     /// Whether the basis has been optimal for some objective.
     warm: bool,
@@ -90,6 +96,8 @@ impl Tableau {
             line.clear();
             line.resize(self.stride, 0.0);
         }
+        self.reference.clear();
+        self.reference.resize(self.stride, 1.0);
         self.entries.clear();
         self.basic.clear();
         self.weights.clear();
@@ -112,7 +120,7 @@ impl Tableau {
                     Place::Nonbasic(slot) => self.nonbasic[slot].value,
                 };
         }
-        self.weights.push(1.0 + dot(line, line));
+        self.weights.push(STALE);
         let id = self.nonbasic.len() + self.basic.len();
         self.basic.push(Variable { id, lo, hi, value });
     }
@@ -198,6 +206,14 @@ impl Tableau {
         &self.entries[index * self.stride..][..self.stride]
     }
 
+    /// The dual steepest-edge weight of a line. Few are ever asked for, so they are found late.
+    pub(super) fn weight(&mut self, index: usize) -> f64 {
+        if self.weights[index] == STALE {
+            self.weights[index] = 1.0 + dot(self.line(index), self.line(index));
+        }
+        self.weights[index]
+    }
+
     /// The rate at which each basic variable follows the nonbasic one in `slot`.
     pub(super) fn rates(&self, slot: usize) -> impl Iterator<Item = f64> {
         (self.entries.chunks_exact(self.stride)).map(move |line| line[slot])
@@ -229,7 +245,7 @@ impl Tableau {
     /// Moves the variable in `slot` until the one in line `index` is at `target`, and swaps them.
     pub(super) fn pivot(&mut self, index: usize, slot: usize, target: f64) {
         let stride = self.stride;
-        self.work += (stride + self.basic.len() * (24 + stride) / 32) as u64;
+        self.work += (stride / 2 + self.basic.len() * (48 + stride) / 96) as u64;
         let pivot_line = &mut self.entries[index * stride..][..stride];
         let inverse = pivot_line[slot].recip();
         let step = (target - self.basic[index].value) * inverse;
@@ -246,7 +262,8 @@ impl Tableau {
             let rate = line[slot];
             if rate != 0.0 {
                 variable.value += rate * step;
-                *weight = 1.0 + eliminate(line, slot, &self.spare_line);
+                *weight = STALE;
+                eliminate(line, slot, &self.spare_line);
             }
         }
         eliminate(&mut self.costs, slot, &self.spare_line);
@@ -272,22 +289,16 @@ fn substitute(line: &mut [f64], coefficient: f64, place: Place, lines: &[f64]) {
     }
 }
 
-/// Replaces the variable in `slot` by the form `solved`, and returns the new squared length.
-#[inline]
-fn eliminate(line: &mut [f64], slot: usize, solved: &[f64]) -> f64 {
+/// Replaces the variable in `slot` by the form `solved`.
+#[inline(always)]
+fn eliminate(line: &mut [f64], slot: usize, solved: &[f64]) {
     let rate = line[slot];
-    let mut squares = [0.0; LANES];
     let blocks = line.as_chunks_mut::<LANES>().0.iter_mut();
     for (block, terms) in blocks.zip(solved.as_chunks::<LANES>().0) {
-        for lane in 0..LANES {
-            block[lane] += rate * terms[lane];
-            squares[lane] += block[lane] * block[lane];
-        }
+        *block = std::array::from_fn(|lane| block[lane] + rate * terms[lane]);
     }
     // Patching the slot afterwards spares the loop a stall on a fresh scalar store.
-    let (stale, fresh) = (line[slot], rate * solved[slot]);
-    line[slot] = fresh;
-    (total(squares) - stale * stale).max(0.0) + fresh * fresh
+    line[slot] = rate * solved[slot];
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {

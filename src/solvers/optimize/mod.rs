@@ -26,7 +26,7 @@ pub use answer::{Caveat, Optimum, OptimumStatus};
 
 use super::roots::SolveError;
 use crate::algebra::{Constraint, Domain, Expr};
-use crate::arith::Scalar;
+use crate::arith::{BigInterval, Enclosure, Scalar};
 use crate::budget::Budget;
 use prepare::Model;
 use std::time::Instant;
@@ -114,6 +114,35 @@ pub fn maximize(
     let mut optimum = optimize(-objective, constraints, domains, options, -1.0)?;
     optimum.enclosure.value = optimum.enclosure.value.neg();
     Ok(optimum)
+}
+
+/// The hull of the values of `function`, with an excess width within the tolerance, or else with
+/// the reason why it may be wider.
+pub(crate) fn range(
+    function: Expr,
+    domains: &[Domain],
+    options: &OptimizeOptions,
+) -> Result<(BigInterval, Option<Caveat>), SolveError> {
+    let domains = Domain::completed(domains, &[function]);
+    let model = uncertain::with_coefficients_free(&Model {
+        objective: function,
+        constraints: Vec::new(),
+        domains,
+    });
+    let options = OptimizeOptions {
+        tol: 0.5 * options.tol,
+        ..options.clone()
+    };
+    let least = minimize(model.objective, &[], &model.domains, &options)?;
+    let greatest = maximize(model.objective, &[], &model.domains, &options)?;
+    let stopped = [&least, &greatest]
+        .into_iter()
+        .find(|end| end.status == OptimumStatus::Stopped);
+    let caveat = stopped.and_then(|end| end.caveats.first().copied());
+    Ok((
+        least.enclosure.value.hull(&greatest.enclosure.value),
+        caveat,
+    ))
 }
 
 /// Minimises; the user's objective is `sign` times `objective`.

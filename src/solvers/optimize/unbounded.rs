@@ -2,7 +2,7 @@
 //! without end. The curves are guessed from the best point; growth rates along them decide.
 
 use super::point::simple_rational;
-use super::prepare::Model;
+use super::prepare::{Model, terms_of};
 use crate::algebra::{Expr, Node};
 use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Regularity, Scalar, Unary};
 use crate::budget::Budget;
@@ -52,7 +52,11 @@ fn curves(model: &Model, x: &[f64], t: Expr) -> Vec<Vec<Expr>> {
             .into_iter()
             .flatten();
         let mut near = ends.filter(|end| (end.range().mid() - x[i]).abs() < 1e-3);
+        let turns = simple_rational(x[i] / std::f64::consts::PI, 1e-7)
+            .map(|turns| Expr::pi().scaled(turns));
+        let of_pi = turns.filter(|_| simple_rational(x[i], 1e-7).is_none());
         near.next()
+            .or(of_pi)
             .or_else(|| simple_rational(x[i], 1e-3).map(Expr::rational))
     };
     let toward = |i: usize, pole: Expr| pole + exact(1f64.copysign(x[i] - pole.range().mid())) / t;
@@ -85,6 +89,11 @@ fn curves(model: &Model, x: &[f64], t: Expr) -> Vec<Vec<Expr>> {
 fn falls_along(model: &Model, curve: Vec<Expr>) -> Option<bool> {
     let pairs: Vec<(Expr, Expr)> = model.variables().into_iter().zip(curve).collect();
     let exprs = Expr::subs_all(&model.exprs(), &pairs);
+    let angles: Vec<_> = Expr::postorder(&exprs)
+        .into_iter()
+        .filter_map(|expr| Some((expr, shifted_angle(expr)?)))
+        .collect();
+    let exprs = Expr::subs_all(&exprs, &angles);
     let mut growths: FxHashMap<Expr, Growth> = FxHashMap::default();
     for expr in Expr::postorder(&exprs) {
         let growth = Growth::of(expr.node(), |child| &growths[&child])?;
@@ -99,6 +108,32 @@ fn falls_along(model: &Model, curve: Vec<Expr>) -> Option<bool> {
                 constraint.relation.decide(&growths[expr].size) == Some(true)
             }),
     )
+}
+
+/// A circular function of a multiple of π/2 plus a varying angle, as one of that angle alone.
+fn shifted_angle(expr: Expr) -> Option<Expr> {
+    let Node::Unary(function, argument) = *expr.node() else {
+        return None;
+    };
+    let (constant, terms) = terms_of(argument);
+    let fixed = Expr::linear(
+        constant,
+        terms.into_iter().filter(|term| !term.1.has_symbols()),
+    );
+    let [sin, cos] = [Unary::Sin, Unary::Cos]
+        .map(|part| [fixed, argument - fixed].map(|angle| angle.apply(part)));
+    let (sine, cosine) = (
+        sin[0] * cos[1] + cos[0] * sin[1],
+        cos[0] * cos[1] - sin[0] * sin[1],
+    );
+    match function {
+        _ if !(sin[0].is_zero() || cos[0].is_zero()) => None,
+        Unary::Sin => Some(sine),
+        Unary::Cos => Some(cosine),
+        Unary::Tan => Some(sine / cosine),
+        Unary::Cot => Some(cosine / sine),
+        _ => None,
+    }
 }
 
 /// A function of `t` that, for all large `t`, is defined and lies in `size * t^p * log(t)^q`.
@@ -223,6 +258,15 @@ impl Growth {
                 size: size.abs(),
                 ..self.clone()
             }),
+            // These have slope 1 at zero.
+            Unary::Sin | Unary::Asin | Unary::Atan | Unary::Sinh | Unary::Tanh
+                if self.trend().is_lt() && size.is_bounded() =>
+            {
+                Some(Self {
+                    size: size * Interval::ONE.inflate(VANISHING.hi()),
+                    ..self.clone()
+                })
+            }
             Unary::Sqrt if size.lo() >= 0.0 => Some(self.raised(size.sqrt(), &(1, 2).into())),
             Unary::Log if size.is_positive() && size.is_bounded() && !power.is_zero() => {
                 Some(Self::new(

@@ -25,11 +25,6 @@ pub(super) struct Needs {
 }
 
 impl Needs {
-    pub const BOTH: Self = Self {
-        below: true,
-        above: true,
-    };
-
     /// The needs of a quantity on which this one depends with a slope in `slope`.
     pub fn through(self, slope: Interval) -> Self {
         let (rises, falls) = (slope.hi() > 0.0, slope.lo() < 0.0);

@@ -76,6 +76,10 @@ impl<'a> Taylor<'a> {
         self.work
     }
 
+    pub fn is_smooth(&self) -> bool {
+        self.regularity == Regularity::Smooth
+    }
+
     fn objective(&self) -> usize {
         self.relations.len()
     }
@@ -105,10 +109,20 @@ impl<'a> Taylor<'a> {
             .map(|k| (k, constraint_weight))
             .chain([(self.objective(), 1.0)])
         {
-            let smears = self
-                .on_box
-                .gradient(output)
-                .map(|(i, slope)| (i, slope.mag().min(1e100) * region[i].width().min(1e100)));
+            let slopes = self.on_box.gradient(output);
+            // An infinite slope tells nothing, and would starve the other variables.
+            let is_wild = slopes.clone().any(|(_, slope)| !slope.is_bounded());
+            let k = crate::solvers::optimize::tune(19, 0.0);
+            let smears = slopes.map(|(i, slope)| {
+                (
+                    i,
+                    if is_wild {
+                        1.0
+                    } else {
+                        ((1.0 - k) * slope.mag() + k * slope.width()).min(1e100)
+                    } * region[i].width().min(1e100),
+                )
+            });
             let total: f64 = smears.clone().map(|smear| smear.1).sum();
             if total > 0.0 {
                 smears.for_each(|(i, smear)| add(i, weight * smear / total));

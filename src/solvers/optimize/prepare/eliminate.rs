@@ -3,7 +3,7 @@
 use super::tidy::{definedness, is_at_most};
 use super::{Model, factors_of, terms_of};
 use crate::algebra::{Constraint, Domain, Expr, Relation};
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
+use crate::arith::{DOUBLE_BITS, Interval, Scalar};
 use crate::budget::Budget;
 use crate::forms::Tape;
 use crate::search::Empty;

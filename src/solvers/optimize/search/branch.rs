@@ -74,7 +74,7 @@ impl<'a> Brancher<'a> {
                 self.shares
                     .push((input, self.relative_width(input, ranges).powf(tune(5, 1.0))));
             }
-            self.share_out(cost / costs + tune(6, 0.1) * error / errors);
+            self.share_out(cost / costs + tune(6, 0.05) * error / errors);
         }
         for (slot, op) in self
             .lifted

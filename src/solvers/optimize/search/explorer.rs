@@ -12,13 +12,14 @@ use crate::solvers::optimize::point::{Guess, modest_point, nearest_in};
 use crate::solvers::optimize::tune;
 
 /// The contractors run again on a box while they narrow it this much, in halvings of its volume.
-const GOOD_ROUND: f64 = 1.0;
+const GOOD_ROUND: f64 = 2.0;
 const MAX_ROUNDS: usize = 8;
 
 /// The contractors that run only while they pay.
 #[derive(Clone, Copy)]
 enum Tool {
-    FirstOrder,
+    /// The first-order tests, and with them the second-order ones.
+    Derivatives,
     SecondOrder,
     Shave,
     Relax,
@@ -49,7 +50,7 @@ pub(crate) struct Explorer<'a> {
     relaxed_bound: Option<f64>,
     /// The box in the variables of the reduced model.
     reduced: Vec<Interval>,
-    before: Vec<Interval>,
+
     random: fastrand::Rng,
 }
 
@@ -62,7 +63,6 @@ impl<'a> Explorer<'a> {
         budget: &'a Budget,
         seed: u64,
     ) -> Self {
-        let is_constrained = !compiled.model.constraints.is_empty();
         Self {
             compiled,
             incumbent,
@@ -73,18 +73,7 @@ impl<'a> Explorer<'a> {
             relaxation: Relaxation::new(&compiled.lifted, first),
             brancher: Brancher::new(&compiled.lifted, first),
             scout: Scout::new(compiled, incumbent, budget),
-            habits: [
-                tune(10, 20.0),
-                tune(11, 20.0),
-                tune(12, 5.0),
-                if is_constrained {
-                    tune(13, 300.0)
-                } else {
-                    tune(14, 10.0)
-                },
-                tune(15, 20.0),
-            ]
-            .map(Habit::new),
+            habits: [Habit::new(); 5],
             plain_work: 0.0,
             upper: f64::INFINITY,
             best: Guess::default(),
@@ -94,7 +83,7 @@ impl<'a> Explorer<'a> {
             taylor_bound: None,
             relaxed_bound: None,
             reduced: Vec::new(),
-            before: Vec::new(),
+
             random: fastrand::Rng::with_seed(seed),
         }
     }
@@ -234,44 +223,68 @@ impl<'a> Explorer<'a> {
 
     /// Runs the contractors that are due, and returns the halvings of the box's volume.
     fn round(&mut self) -> Result<f64, Empty> {
-        let mut gain = 0.0;
-        if let Some(first) = self.attempt(Tool::FirstOrder, self.plain_work, Self::first_order)? {
-            let plain = self.plain_work + self.habits[Tool::FirstOrder as usize].cost();
-            gain += first
-                + self
-                    .attempt(Tool::SecondOrder, plain, Self::second_order)?
-                    .unwrap_or(0.0);
-        }
-        gain += self
-            .attempt(Tool::Shave, self.plain_work, Self::shave)?
+        let mut gain = self
+            .attempt(Tool::Derivatives, Self::differentiate)?
             .unwrap_or(0.0);
-        if let Some(first) = self.attempt(Tool::Relax, self.plain_work, Self::relax)? {
-            let plain = self.plain_work + self.habits[Tool::Relax as usize].cost();
-            gain += first
-                + self
-                    .attempt(Tool::Tighten, plain, Self::tighten)?
-                    .unwrap_or(0.0);
+        gain += self.attempt(Tool::Shave, Self::shave)?.unwrap_or(0.0);
+        if let Some(relaxed) = self.attempt(Tool::Relax, Self::relax)? {
+            gain += relaxed + self.attempt(Tool::Tighten, Self::tighten)?.unwrap_or(0.0);
         }
         Ok(gain)
+    }
+
+    fn is_due(&mut self, tool: Tool) -> bool {
+        let habit = |tool: Tool| &self.habits[tool as usize];
+        let load = |tool: Tool| habit(tool).load();
+        let relaxing =
+            load(Tool::Relax) * (1.0 + load(Tool::Tighten) / habit(Tool::Relax).cost().max(1.0));
+        let others = self.plain_work + load(Tool::Derivatives) + relaxing;
+        let is_constrained = !self.compiled.relations.is_empty();
+        let wanted = match tool {
+            Tool::Derivatives => 1.0 / (tune(10, 20.0) * others),
+            Tool::SecondOrder => 1.0 / (tune(11, 10.0) * others),
+            Tool::Shave => 1.0 / (tune(12, 1.0) * others),
+            Tool::Relax => {
+                let worth = if is_constrained {
+                    tune(13, 30.0)
+                } else {
+                    tune(14, 2.0)
+                };
+                habit(Tool::Derivatives)
+                    .efficiency()
+                    .max(1.0 / (tune(17, 30.0) * self.plain_work))
+                    / worth
+            }
+            Tool::Tighten => 1.0 / (tune(15, 10.0) * (self.plain_work + habit(Tool::Relax).cost())),
+        };
+        self.habits[tool as usize].is_due(wanted, others)
     }
 
     fn attempt(
         &mut self,
         tool: Tool,
-        plain: f64,
         run: fn(&mut Self) -> Result<(), Empty>,
     ) -> Result<Option<f64>, Empty> {
-        if !self.habits[tool as usize].is_due(plain) {
+        if !self.is_due(tool) {
             return Ok(None);
         }
-        let start = self.work();
-        self.before.clone_from(&self.reduced);
-        let outcome = run(self).map(|()| halvings(&self.before, &self.reduced));
-        let gain = outcome.map_or(1.0, |halvings| tune(9, 0.25) * halvings);
+        let (start, volume) = (self.work(), log_volume(&self.reduced));
+        let outcome = run(self).map(|()| (volume - log_volume(&self.reduced)).max(0.0));
+        let gain = outcome.map_or(1.0, |halvings| {
+            tune(18, 0.7) * halvings / (halvings + tune(9, 2.0))
+        });
         let cost = self.work() - start;
         self.habits[tool as usize].record(gain, cost);
         super::super::trace(tool as usize, gain, cost);
         outcome.map(Some)
+    }
+
+    fn differentiate(&mut self) -> Result<(), Empty> {
+        self.first_order()?;
+        if self.taylor.as_ref().is_some_and(Taylor::is_smooth) {
+            self.attempt(Tool::SecondOrder, Self::second_order)?;
+        }
+        Ok(())
     }
 
     fn first_order(&mut self) -> Result<(), Empty> {
@@ -297,7 +310,13 @@ impl<'a> Explorer<'a> {
     fn adopt_taylor(&mut self, bound: f64) -> Result<(), Empty> {
         self.taylor_bound = Some(self.taylor_bound.map_or(bound, |other| other.max(bound)));
         self.lower = self.lower.max(bound);
-        if self.reduced == self.before {
+        if self
+            .compiled
+            .kept
+            .iter()
+            .zip(&self.reduced)
+            .all(|(&variable, side)| self.propagator.ranges()[variable] == *side)
+        {
             return Ok(());
         }
         for (&variable, side) in self.compiled.kept.iter().zip(&self.reduced) {
@@ -378,12 +397,11 @@ impl<'a> Explorer<'a> {
     }
 }
 
-/// By how many halvings a box has shrunk. One side counts for only a few, however much it shrank.
-fn halvings(before: &[Interval], after: &[Interval]) -> f64 {
-    let ratio = |(old, new): (&Interval, &Interval)| {
-        let noise = 1e-13 * old.mig() + 1e-20;
-        ((old.width().min(1e300) + noise) / (new.width().min(1e300) + noise)).min(8.0)
-    };
-    let changed = before.iter().zip(after).filter(|(old, new)| old != new);
-    changed.map(ratio).product::<f64>().log2()
+/// The binary logarithm of a box's volume. A side counts for little once it is tiny or vast.
+fn log_volume(region: &[Interval]) -> f64 {
+    let width = |side: &Interval| side.width().min(1e12) + 1e-7 * side.mig().min(1e12) + 1e-9;
+    region
+        .chunks(16)
+        .map(|sides| sides.iter().map(width).product::<f64>().log2())
+        .sum()
 }

@@ -2,8 +2,6 @@
 
 use crate::solvers::optimize::tune;
 
-/// Even a contractor that gains nothing gets this share of the work, in case that changes.
-const LEAST_SHARE: f64 = 0.04;
 /// The weight of the latest run in the averages.
 const RECENCY: f64 = 0.05;
 
@@ -12,38 +10,57 @@ pub(super) struct Habit {
     /// The average gain of a run: 1 for closing a box, less for narrowing it.
     gain: f64,
     cost: f64,
+    runs: f64,
+    /// The share of boxes on which it has been running.
+    frequency: f64,
     credit: f64,
-    /// How many plain boxes a gain of 1 is taken to save.
-    worth: f64,
 }
 
 impl Habit {
-    pub fn new(worth: f64) -> Self {
+    pub fn new() -> Self {
         Self {
-            gain: 0.3,
+            gain: 0.0,
             cost: 0.0,
+            runs: 0.0,
+            frequency: 1.0,
             credit: 0.0,
-            worth,
         }
     }
 
-    /// Whether to run on this box, when a box costs `plain` without the contractor.
-    pub fn is_due(&mut self, plain: f64) -> bool {
-        let repaid = self.gain * self.worth * plain / self.cost.max(1.0);
-        self.credit += (repaid * repaid)
-            .max(tune(2, LEAST_SHARE) * plain / self.cost.max(1.0))
+    /// What a unit of work gains. One that nearly always succeeds could have closed larger boxes,
+    /// so it counts by its odds. Until there is evidence, it is given the benefit of the doubt.
+    pub fn efficiency(&self) -> f64 {
+        let gain = self.gain.max(tune(16, 0.3) / (1.0 + self.runs));
+        gain / (1.02 - gain) / self.cost.max(1.0)
+    }
+
+    /// Whether to run on this box. It always does if its efficiency reaches `wanted`; however
+    /// poor that is, it gets a small share of the `others` work for a box, in case that changes.
+    pub fn is_due(&mut self, wanted: f64, others: f64) -> bool {
+        let earned = (self.efficiency() / wanted).powi(2);
+        self.frequency = earned
+            .max(tune(2, 0.04) * others / self.cost.max(1.0))
             .min(1.0);
+        self.credit += self.frequency;
         let is_due = self.credit >= 1.0;
         self.credit -= f64::from(is_due);
         is_due
     }
 
     pub fn record(&mut self, gain: f64, cost: u64) {
-        self.gain += RECENCY * (gain.min(1.0) - self.gain);
-        self.cost += if self.cost == 0.0 { 1.0 } else { RECENCY } * (cost as f64 - self.cost);
+        self.runs += 1.0;
+        let weight = self.runs.recip().max(RECENCY);
+        self.gain += weight * (gain.min(1.0) - self.gain);
+        self.cost += weight * (cost as f64 - self.cost);
     }
 
+    /// The average work of a run.
     pub fn cost(&self) -> f64 {
         self.cost
+    }
+
+    /// The average work for a box.
+    pub fn load(&self) -> f64 {
+        self.cost * self.frequency
     }
 }

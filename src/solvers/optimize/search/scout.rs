@@ -134,9 +134,11 @@ impl<'a> Scout<'a> {
 
     fn local_minimum(&mut self, start: &[f64], region: &[Interval], barrier: f64) -> Option<Guess> {
         let accuracy = |value: f64| 0.5 * WORTHWHILE * self.incumbent.gap(value);
-        self.solver
-            .as_mut()?
-            .solve(start, region, barrier, accuracy, self.budget)
+        let solver = self.solver.as_mut()?;
+        let w = solver.work();
+        let guess = solver.solve(start, region, barrier, accuracy, self.budget);
+        super::super::trace(5, 0.0, solver.work().saturating_sub(w));
+        guess
     }
 
     fn is_worthwhile(&self, value: f64) -> bool {
@@ -173,6 +175,7 @@ impl<'a> Scout<'a> {
         }
         let (compiled, incumbent) = (self.compiled, self.incumbent);
         let on_face = self.faces.attempt(|| {
+            super::super::trace(7, 0.0, 0);
             let x = compiled.reduction.lift(&guess.x, DOUBLE_BITS);
             prove_on_face(&compiled.model, &x, incumbent.upper(), self.budget)
                 .is_some_and(|witness| incumbent.offer(witness, guess))
@@ -193,6 +196,7 @@ impl<'a> Scout<'a> {
     }
 
     fn prove(&self, x: &[f64], basis: Vec<usize>, multipliers: &[f64]) -> bool {
+        super::super::trace(6, 0.0, 0);
         let Compiled {
             reduction,
             intervals,
