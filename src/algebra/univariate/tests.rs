@@ -152,7 +152,7 @@ fn complex_roots_are_all_found_and_refined() {
         let roots = poly.upper_roots(pairs, &effort).unwrap();
         assert_eq!(roots.len(), pairs);
         for mut root in roots {
-            root.refine(700, &effort).unwrap();
+            root.refine(1000, &effort).unwrap();
             let value = root.enclose(&poly, 64, &effort).unwrap();
             assert!(
                 value
