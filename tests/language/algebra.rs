@@ -95,7 +95,7 @@ fn bases_remainders_and_elimination() {
 fn an_unchecked_basis_says_so() {
     let basis = |n: u32, option: &str| run(&format!("n = {n}{KATSURA}len(groebner(F{option}))"));
     assert!(
-        basis(7, "")
+        basis(8, "")
             .stderr
             .contains("too large for a quick exact check")
     );
@@ -221,6 +221,23 @@ fn infinitely_many_solutions_are_reported_only_if_proved() {
     assert!(is_infinite("solve((x + 1)^2 == x^2 + 2x + 1)"));
     assert!(is_infinite("solve(x^2 + y^2 == -1, complex = true)"));
     assert!(!is_infinite("solve(x^2 + y^2 == 0)"));
+    assert!(!is_infinite(
+        "solve(x^2 + y^2 == 1, x in [1, 2], y in [-1, 1])"
+    ));
+}
+
+#[test]
+fn complex_curves_do_not_hide_isolated_real_solutions() {
+    let only = |script: &str| roots(script).has_len(1).at("1.exact").shown();
+    assert_eq!(only("solve((x - 1)^2 + (x + y)^2 == 0)"), "{1, -1}");
+    assert_eq!(
+        only("solve({x^2 + y^2 + z^2 == 1, (x - 2)^2 + y^2 + z^2 == 1})"),
+        "{1, 0, 0}"
+    );
+    assert_eq!(
+        only("solve({x*(x - 1)^2 == 0, x*(y - 2) == 0}, x in [1/2, inf])"),
+        "{1, 2}"
+    );
 }
 
 #[test]

@@ -1,28 +1,30 @@
 //! What finding the real zeros of an ideal will cost, from its basis modulo a few primes.
 
 use super::monomials::Order;
+use super::parametrize::Zeros;
 use super::quotient::Quotient;
 use super::trace::{Primes, Trace};
 use crate::algebra::effort::product_work;
 use crate::algebra::modular::LANES;
 use crate::algebra::{Effort, Halt, Polynomial};
 
-/// About the work of [`zeros`](super::zeros) and of isolating the real ones; `None` if the zeros
-/// seem to be infinitely many.
+/// About the work of [`zeros`](super::zeros) and of isolating the real ones.
 pub(crate) fn forecast(
     generators: &[Polynomial],
     variables: usize,
     effort: &Effort,
-) -> Result<Option<u64>, Halt> {
+) -> Result<Zeros<u64>, Halt> {
     if variables == 1 {
         let lowest = generators.iter().min_by_key(|generator| generator.degree());
-        return Ok(lowest.map(|p| isolation_work(p.degree().into(), p.height() as f64) as u64));
+        let work = lowest.map(|p| isolation_work(p.degree().into(), p.height() as f64) as u64);
+        return Ok(work.map_or(Zeros::SeemInfinite(vec![0]), Zeros::Finite));
     }
     Primes::until_lucky(|primes| {
         let start = effort.spent();
         let mut trace = Trace::record(generators, (variables, Order::Grevlex), primes, effort)?;
-        if !trace.symbolic.independent_variables().is_empty() {
-            return Ok(None);
+        let free = trace.symbolic.independent_variables();
+        if !free.is_empty() {
+            return Ok(Zeros::SeemInfinite(free));
         }
         let recorded = effort.spent();
         trace.replay(primes.batch()?, effort)?;
@@ -46,7 +48,7 @@ pub(crate) fn forecast(
             (generator.terms().len() as f64 / 2.0 + 2.0) * product_work(size, size) as f64
         });
         let total = 2.0 * (recorded - start) as f64 + lifting + proof + substitution.sum::<f64>();
-        Ok(Some(
+        Ok(Zeros::Finite(
             (total + isolation_work(dimension, bits) * variables as f64 / 4.0) as u64,
         ))
     })

@@ -4,6 +4,7 @@
 //! from both sides: [`exact`] shows that a result is large enough, and [`bound`] that it is not too large.
 
 mod bound;
+mod constants;
 mod division;
 mod exact;
 mod fglm;
@@ -18,6 +19,7 @@ mod symbolic;
 mod tests;
 mod trace;
 
+pub(crate) use constants::constant_coordinates;
 pub(crate) use division::Divisors;
 pub(crate) use forecast::forecast;
 pub(crate) use monomials::Order;

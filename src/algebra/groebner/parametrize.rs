@@ -9,12 +9,11 @@ use crate::algebra::{Effort, Halt, Monomial, Polynomial, Univariate};
 use rug::Integer;
 
 /// Linear forms tried before the primes are blamed.
-const MAX_FORMS: u32 = 16;
+const MAX_FORMS: u32 = 48;
 
-/// The complex zeros of an ideal.
-pub(crate) enum Zeros {
-    /// Proved to be all of them.
-    Finite(Parametrization),
+/// What was found about the complex zeros of an ideal.
+pub(crate) enum Zeros<T = Parametrization> {
+    Finite(T),
     /// Modulo a prime these variables are free. Nothing is proved.
     SeemInfinite(Vec<usize>),
 }
@@ -31,7 +30,7 @@ pub(crate) struct Parametrization {
     pub(super) form: Vec<Integer>,
 }
 
-/// The zeros of `generators`, polynomials in `variables` variables.
+/// The zeros of `generators`, polynomials in `variables` variables. A finite list is proved complete.
 pub(crate) fn zeros(
     generators: &[Polynomial],
     variables: usize,
@@ -94,7 +93,8 @@ pub(super) fn simple_zeros(
         .collect();
     let (mut extended, mut dimension) = (None, None);
     let mut rng = fastrand::Rng::with_seed(1);
-    for attempt in 0..MAX_FORMS {
+    let mut reach = variables as i64;
+    for _ in 0..MAX_FORMS {
         let current: &mut Trace = extended.as_mut().unwrap_or(&mut *trace);
         let quotient = Quotient::new(current, current.symbolic.monomials.variables() - 1, effort)?;
         if *dimension.get_or_insert(quotient.dimension) != quotient.dimension {
@@ -117,10 +117,10 @@ pub(super) fn simple_zeros(
             return Ok(Some(zeros));
         }
         // The last variable does not tell the zeros apart, so a new one stands for a linear form.
-        let reach = (variables as i64 * 4) << (3 * attempt).min(48);
-        form = (0..variables)
-            .map(|_| rng.i64(-reach..=reach).into())
-            .collect();
+        // Small coefficients keep the result small, so they grow slowly once few zeros collide.
+        let is_close = 8 * minimal.len() > 7 * quotient.dimension;
+        reach = (reach + if is_close { reach / 3 + 1 } else { reach }).min(1 << 40);
+        form = distinct_coefficients(variables, reach, &mut rng);
         let terms = form.iter().cloned().chain([(-1).into()]).enumerate();
         let definition = Polynomial::new(terms.map(|(v, c)| (Monomial::new([(v, 1)]), c.into())));
         let all: Vec<Polynomial> = generators.iter().cloned().chain([definition]).collect();
@@ -135,6 +135,17 @@ pub(super) fn simple_zeros(
         }
     }
     Err(Failure::Unlucky)
+}
+
+/// Equal coefficients would never separate the zeros of a symmetric system.
+fn distinct_coefficients(count: usize, reach: i64, rng: &mut fastrand::Rng) -> Vec<Integer> {
+    let mut seen = std::collections::BTreeSet::new();
+    let random = std::iter::repeat_with(|| rng.i64(-reach / 2..=reach / 2));
+    random
+        .filter(|&c| seen.insert(c))
+        .take(count)
+        .map(Integer::from)
+        .collect()
 }
 
 /// For a random functional `u` and the last variable `t`: twice the dimension of terms `u(t^k)`,

@@ -39,6 +39,7 @@ impl Frobenius {
 }
 
 impl Field {
+    /// The distinct roots. The polynomial need not be square-free.
     pub(crate) fn roots(self, poly: &[u32], effort: &Effort) -> Result<Vec<u32>, Halt> {
         effort.spend(work(32, poly))?;
         let power = self.power_modulo(X, self.prime, poly);

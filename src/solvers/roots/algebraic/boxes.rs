@@ -2,10 +2,10 @@
 
 use super::super::certify::overlap;
 use super::super::{Problem, Proof, Root, SolveOptions, audit, exact};
-use super::point::{Point, Variety};
+
 use super::select::{Solution, settle_zeros};
-use super::system::System;
-use crate::algebra::{Expr, Halt};
+
+use crate::algebra::{Effort, Expr, Halt};
 use crate::arith::{BigInterval, Enclosure, Interval, Scalar};
 use crate::forms::Tape;
 
@@ -14,21 +14,20 @@ const AUDIT_BITS: [f64; 3] = [256.0, 4096.0, 32768.0];
 
 pub(super) struct Boxer<'a> {
     pub problem: &'a Problem,
-    pub system: &'a System,
-    pub variety: &'a Variety<'a>,
+    pub effort: &'a Effort,
     pub options: &'a SolveOptions,
 }
 
 impl Boxer<'_> {
     /// A root for each solution, and one more for the conjugate of each that is not real.
-    pub fn roots(&self, solutions: &mut [Solution]) -> Result<Vec<Root>, Halt> {
+    pub fn roots(&self, solutions: &mut [Solution<'_>]) -> Result<Vec<Root>, Halt> {
         let digit_bits = self
             .options
             .digits
             .map_or(0, |d| (f64::from(d) * std::f64::consts::LOG2_10) as u32 + 8);
         let mut bits = vec![self.options.bits.max(digit_bits); solutions.len()];
         loop {
-            let effort = self.variety.effort;
+            let effort = self.effort;
             let roots = effort.map(solutions.iter_mut().zip(&bits), |(solution, &bits)| {
                 self.root(solution, bits)
             })?;
@@ -47,8 +46,12 @@ impl Boxer<'_> {
     }
 
     /// A box with about `bits` correct bits in each side, and more where the tolerance asks for them.
-    fn root(&self, solution: &mut Solution, bits: u32) -> Result<Root, Halt> {
-        let (point, unknowns) = (&mut solution.point, self.problem.variables.len());
+    fn root(&self, solution: &mut Solution<'_>, bits: u32) -> Result<Root, Halt> {
+        let (variety, point, unknowns) = (
+            solution.variety,
+            &mut solution.point,
+            self.problem.variables.len(),
+        );
         let digits = self
             .options
             .digits
@@ -56,10 +59,9 @@ impl Boxer<'_> {
         let tolerance = self.options.tol.log2().max(-1100.0).min(digits) - 3.0;
         let bits_at = |size: f64| f64::from(bits).max(size - tolerance + 1.0).ceil();
         if point.is_real() {
-            settle_zeros(self.variety, point, unknowns + self.system.radicals.len())?;
+            settle_zeros(variety, point, unknowns + variety.system.radicals.len())?;
         }
-        self.variety
-            .narrow(point, &|size| size - bits_at(size) - 4.0)?;
+        variety.narrow(point, &|size| size - bits_at(size) - 4.0)?;
         let rounded = |side: &BigInterval| {
             let (bits, (lo, hi)) = (bits_at(side.log2_mag()) as u32, side.floats());
             let end = |end: &rug::Float, round| rug::Float::with_val_round(bits, end, round).0;
@@ -71,18 +73,17 @@ impl Boxer<'_> {
         };
         let sides: Vec<BigInterval> = point.real[..unknowns].iter().map(rounded).collect();
         let imaginary = |k: usize| {
-            point
+            solution
+                .point
                 .imaginary
                 .get(k)
                 .map_or_else(|| BigInterval::from_int(0, bits), rounded)
         };
-        // A radical is analytic, and leaves the multiplicity as it is, wherever it is not zero.
-        let radicals = &point.real[unknowns..][..self.system.radicals.len()];
+
         let is_unique = solution.proof == Proof::Unique;
         Ok(Root {
-            exact: self.exact(point, &sides).filter(|_| is_unique),
-            multiplicity: (is_unique && !radicals.iter().any(Enclosure::contains_zero))
-                .then_some(point.multiplicity),
+            exact: self.exact(solution, &sides).filter(|_| is_unique),
+            multiplicity: self.multiplicity(solution).filter(|_| is_unique),
             boundary: solution.on_edge,
             imaginary: self
                 .options
@@ -92,10 +93,22 @@ impl Boxer<'_> {
         })
     }
 
+    /// A radical is analytic, and leaves the multiplicity as it is, wherever it is not zero.
+    fn multiplicity(&self, Solution { variety, point, .. }: &Solution<'_>) -> Option<u32> {
+        let radicals = &point.real[self.problem.variables.len()..][..variety.system.radicals.len()];
+        let is_known =
+            variety.system.keeps_multiplicities && !radicals.iter().any(Enclosure::contains_zero);
+        is_known.then_some(point.multiplicity)
+    }
+
     /// With radicals, the unknowns can be rational though the point as a whole is not.
-    fn exact(&self, point: &Point, sides: &[BigInterval]) -> Option<Vec<Expr>> {
+    fn exact(
+        &self,
+        Solution { variety, point, .. }: &Solution<'_>,
+        sides: &[BigInterval],
+    ) -> Option<Vec<Expr>> {
         let known: Option<Vec<Expr>> = point.exact[..sides.len()].iter().copied().collect();
-        if known.is_some() || self.system.radicals.is_empty() || !point.is_real() {
+        if known.is_some() || variety.system.radicals.is_empty() || !point.is_real() {
             return known;
         }
         exact::guess(&self.problem.domains, sides, false)
@@ -104,21 +117,20 @@ impl Boxer<'_> {
 
     /// Whether a second method confirms `solution`: Newton's operator for a simple real root, and
     /// for any other real one that the equations can vanish in a very narrow box around it.
-    pub fn passes_audit(&self, solution: &Solution) -> Result<bool, Halt> {
+    pub fn passes_audit(&self, solution: &Solution<'_>) -> Result<bool, Halt> {
         let (mut point, unknowns) = (solution.point.clone(), self.problem.variables.len());
         if !point.is_real() || solution.proof != Proof::Unique {
             return Ok(true);
         }
         for bits in AUDIT_BITS {
-            self.variety.narrow(&mut point, &|_| -bits)?;
+            solution.variety.narrow(&mut point, &|_| -bits)?;
             let margin = BigInterval::from_f64s(-1.0, 1.0, point.bits())
                 .mul(&BigInterval::from_int(2, point.bits()).powi(-bits as i32));
             let sides: Vec<BigInterval> = point.real[..unknowns]
                 .iter()
                 .map(|side| side.add(&margin))
                 .collect();
-            if point.multiplicity > 1 || point.real[unknowns..].iter().any(Enclosure::contains_zero)
-            {
+            if self.multiplicity(solution) != Some(1) {
                 let tape = Tape::compile(
                     &self.problem.equations(),
                     &self.problem.variables,

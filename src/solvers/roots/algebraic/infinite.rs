@@ -14,8 +14,11 @@ use rug::Rational;
 const SLICES: usize = 24;
 
 /// Whether the complex zeros are infinitely many: some variable has no power among the leading
-/// monomials of a proved basis.
+/// monomials of a proved basis. With radicals, the curve might belong to their conjugates.
 pub(super) fn has_complex_curve(system: &System, effort: &Effort) -> Result<bool, Halt> {
+    if !system.radicals.is_empty() {
+        return Ok(false);
+    }
     let ring = (system.variables, Order::Grevlex);
     let basis = Divisors::new(
         &Basis::new(&system.equations, ring, Check::Always, effort)?.polynomials,
@@ -77,8 +80,8 @@ pub(super) fn real_curve(
         else {
             continue;
         };
-        let variety = Variety::new(zeros, effort);
-        let mut solutions = real_solutions(&slice, &problem.variables, &variety)?.into_iter();
+        let variety = Variety::new(slice, zeros, effort);
+        let mut solutions = real_solutions(&problem.variables, &variety)?.into_iter();
         if let Some(mut found) = solutions
             .find(|s| s.is_interior && s.proof == Proof::Unique && s.point.multiplicity == 1)
         {

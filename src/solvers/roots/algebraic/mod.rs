@@ -1,6 +1,7 @@
 //! Solving by exact algebra: all zeros of the equations first, then those that are solutions.
 
 mod boxes;
+mod branches;
 mod infinite;
 mod point;
 mod select;
@@ -13,6 +14,7 @@ use crate::algebra::groebner::{self, Zeros};
 use crate::algebra::{Effort, Halt};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use boxes::Boxer;
+use branches::branches;
 use point::Variety;
 use system::System;
 
@@ -35,38 +37,54 @@ pub(super) fn solve(
     hints: &[Vec<Interval>],
     effort: &Effort,
 ) -> Result<Outcome, Halt> {
-    let mut system = System::new(problem, effort)?;
-    let zeros = loop {
-        match groebner::zeros(&system.equations, system.variables, effort)? {
-            Zeros::Finite(zeros) => break zeros,
-            // Clearing denominators can add whole curves of zeros, all on the poles.
-            Zeros::SeemInfinite(_) if system.saturate(effort)? => {}
+    let domain: Vec<Interval> = problem.outer_box(DOUBLE_BITS);
+    let zeros = |system: &System| groebner::zeros(&system.equations, system.variables, effort);
+    let real_domain = (!options.complex).then_some(&domain[..]);
+    let (mut varieties, mut is_complete) = (Vec::new(), true);
+    for (system, zeros) in branches(System::new(problem, effort)?, real_domain, &zeros, effort)? {
+        let witness = match zeros {
+            Zeros::Finite(zeros) => {
+                varieties.push(Variety::new(system, zeros, effort));
+                continue;
+            }
             Zeros::SeemInfinite(_) if options.complex => {
-                let is_proved =
-                    system.radicals.is_empty() && infinite::has_complex_curve(&system, effort)?;
-                return Ok(if is_proved {
-                    Outcome::Infinite(problem.outer_box(DOUBLE_BITS))
-                } else {
-                    Outcome::Undecided
-                });
+                infinite::has_complex_curve(&system, effort)?.then(|| domain.clone())
             }
             Zeros::SeemInfinite(free) => {
-                let witness = infinite::real_curve(problem, &system, &free, hints, effort)?;
-                return Ok(witness.map_or(Outcome::Undecided, Outcome::Infinite));
+                infinite::real_curve(problem, &system, &free, hints, effort)?
             }
+        };
+        if let Some(witness) = witness {
+            return Ok(Outcome::Infinite(witness));
         }
-    };
-    let mut variety = Variety::new(zeros, effort);
-    let mut solutions = if options.complex {
-        select::complex_solutions(&system, problem.variables.len(), &mut variety)?
+        is_complete = false;
+    }
+    if is_complete {
+        list(problem, options, varieties, effort)
     } else {
-        select::real_solutions(&system, &problem.variables, &variety)?
-    };
+        Ok(Outcome::Undecided)
+    }
+}
+
+/// The solutions among the points of `varieties`, which are disjoint.
+fn list(
+    problem: &Problem,
+    options: &SolveOptions,
+    mut varieties: Vec<Variety<'_>>,
+    effort: &Effort,
+) -> Result<Outcome, Halt> {
+    let mut solutions = Vec::new();
+    for variety in &mut varieties {
+        solutions.extend(if options.complex {
+            select::complex_solutions(problem.variables.len(), variety)?
+        } else {
+            select::real_solutions(&problem.variables, variety)?
+        });
+    }
     let boxer = Boxer {
         problem,
-        system: &system,
-        variety: &variety,
         options,
+        effort,
     };
     let roots = boxer.roots(&mut solutions)?;
     for solution in solutions.iter().filter(|_| options.audit) {
@@ -80,14 +98,16 @@ pub(super) fn solve(
     Ok(Outcome::Roots(roots))
 }
 
-/// About the work that [`solve`] takes, at a small share of it; `None` if the zeros seem to be
-/// infinitely many.
+/// About the work that [`solve`] takes over the reals, at a small share of it; `None` if the
+/// solutions may be infinitely many.
 pub(super) fn forecast(problem: &Problem, effort: &Effort) -> Result<Option<u64>, Halt> {
-    let mut system = System::new(problem, effort)?;
-    loop {
-        let work = groebner::forecast(&system.equations, system.variables, effort)?;
-        if work.is_some() || !system.saturate(effort)? {
-            return Ok(work);
-        }
-    }
+    let (domain, start): (Vec<Interval>, _) = (problem.outer_box(DOUBLE_BITS), effort.spent());
+    let work = |system: &System| groebner::forecast(&system.equations, system.variables, effort);
+    let branches = branches(System::new(problem, effort)?, Some(&domain), &work, effort)?;
+    Ok(branches
+        .into_iter()
+        .try_fold(effort.spent() - start, |total, (_, zeros)| match zeros {
+            Zeros::Finite(work) => Some(total.saturating_add(work)),
+            Zeros::SeemInfinite(_) => None,
+        }))
 }

@@ -1,6 +1,7 @@
 //! One zero of a system, enclosed as tightly as each question about it needs.
 
 use super::super::precise::log_width;
+use super::system::System;
 use crate::algebra::groebner::Parametrization;
 use crate::algebra::{ComplexRoot, Effort, Expr, Halt, Polynomial, RealRoot, Univariate, ZeroTest};
 use crate::arith::{BigInterval, Enclosure, Scalar};
@@ -13,6 +14,7 @@ const BITS_BEFORE_ZERO_TEST: f64 = 48.0;
 
 /// The zeros of a system, with what their points share.
 pub(super) struct Variety<'a> {
+    pub system: System,
     zeros: Parametrization,
     tests: Mutex<FxHashMap<Polynomial, ZeroTest>>,
     pub effort: &'a Effort,
@@ -38,8 +40,9 @@ pub(super) struct Point {
 }
 
 impl<'a> Variety<'a> {
-    pub fn new(zeros: Parametrization, effort: &'a Effort) -> Self {
+    pub fn new(system: System, zeros: Parametrization, effort: &'a Effort) -> Self {
         Self {
+            system,
             zeros,
             tests: Mutex::default(),
             effort,
@@ -85,12 +88,19 @@ impl<'a> Variety<'a> {
         }
     }
 
-    /// Leaves out the zeros at which `polynomial` vanishes.
-    pub fn remove(&mut self, polynomial: &Polynomial) -> Result<(), Halt> {
-        let values = self.zeros.substitute(polynomial, self.effort)?;
-        for (factor, _) in &mut self.zeros.factors {
-            let common = factor.gcd(&values, self.effort)?;
-            *factor = factor.div(&common, self.effort)?.expect("a gcd divides");
+    /// Leaves out the zeros that lie on a pole.
+    pub fn remove_poles(&mut self) -> Result<(), Halt> {
+        for pole in self
+            .system
+            .poles
+            .iter()
+            .filter(|_| !self.zeros.numerators.is_empty())
+        {
+            let values = self.zeros.substitute(pole, self.effort)?;
+            for (factor, _) in &mut self.zeros.factors {
+                let common = factor.gcd(&values, self.effort)?;
+                *factor = factor.div(&common, self.effort)?.expect("a gcd divides");
+            }
         }
         Ok(())
     }

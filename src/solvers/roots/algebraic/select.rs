@@ -3,7 +3,7 @@
 use super::super::exact::{conjunction, decide_each};
 use super::super::{Doubt, Proof};
 use super::point::{Point, Variety};
-use super::system::System;
+
 use crate::algebra::{Expr, Halt, Polynomial, Relation};
 use crate::arith::{BigInterval, Enclosure};
 use crate::forms::Tape;
@@ -13,7 +13,8 @@ use std::cmp::Ordering;
 const INTERVAL_BITS: [f64; 3] = [64.0, 256.0, 2048.0];
 
 /// A zero that is, or with a doubt may be, a solution.
-pub(super) struct Solution {
+pub(super) struct Solution<'a> {
+    pub variety: &'a Variety<'a>,
     pub point: Point,
     pub proof: Proof,
     pub on_edge: bool,
@@ -21,24 +22,23 @@ pub(super) struct Solution {
     pub is_interior: bool,
 }
 
-/// The real solutions. `unknowns` are the first variables of `system`.
-pub(super) fn real_solutions(
-    system: &System,
+/// The real solutions. `unknowns` are the first variables.
+pub(super) fn real_solutions<'a>(
     unknowns: &[Expr],
-    variety: &Variety<'_>,
-) -> Result<Vec<Solution>, Halt> {
+    variety: &'a Variety<'a>,
+) -> Result<Vec<Solution<'a>>, Halt> {
     let judged = variety.effort.map(variety.points(false)?, |point| {
-        judge(system, unknowns, variety, point)
+        judge(unknowns, variety, point)
     })?;
     Ok(judged.into_iter().flatten().collect())
 }
 
-fn judge(
-    system: &System,
+fn judge<'a>(
     unknowns: &[Expr],
-    variety: &Variety<'_>,
+    variety: &'a Variety<'a>,
     mut point: Point,
-) -> Result<Option<Solution>, Halt> {
+) -> Result<Option<Solution<'a>>, Halt> {
+    let system = &variety.system;
     let (mut on_edge, mut is_interior) = (false, true);
     for inequality in &system.inequalities {
         let mut sign = 1;
@@ -59,12 +59,13 @@ fn judge(
             return Ok(None);
         }
     }
-    let proof = match others_hold(system, unknowns, variety, &mut point)? {
+    let proof = match others_hold(unknowns, variety, &mut point)? {
         Some(false) => return Ok(None),
         Some(true) => Proof::Unique,
         None => Proof::Unknown(Doubt::OnEdge),
     };
     Ok(Some(Solution {
+        variety,
         point,
         proof,
         on_edge,
@@ -73,11 +74,11 @@ fn judge(
 }
 
 fn others_hold(
-    system: &System,
     unknowns: &[Expr],
     variety: &Variety<'_>,
     point: &mut Point,
 ) -> Result<Option<bool>, Halt> {
+    let system = &variety.system;
     if system.others.is_empty() {
         return Ok(Some(true));
     }
@@ -96,16 +97,13 @@ fn others_hold(
     Ok(exact.and_then(|exact| super::super::exact::all_hold(&system.others, unknowns, &exact)))
 }
 
-/// The complex solutions, one of each conjugate pair. The radicals of `system` are positive constants.
-pub(super) fn complex_solutions(
-    system: &System,
+/// The complex solutions, one of each conjugate pair. The radicals are positive constants.
+pub(super) fn complex_solutions<'a>(
     unknowns: usize,
-    variety: &mut Variety<'_>,
-) -> Result<Vec<Solution>, Halt> {
-    system
-        .poles
-        .iter()
-        .try_for_each(|pole| variety.remove(pole))?;
+    variety: &'a mut Variety<'_>,
+) -> Result<Vec<Solution<'a>>, Halt> {
+    variety.remove_poles()?;
+    let (variety, system) = (&*variety, &variety.system);
     let judged = variety.effort.map(variety.points(true)?, |mut point| {
         // The other roots of a radical's equation are its value times a root of unity, far from it.
         for (k, radical) in (unknowns..).zip(&system.radicals) {
@@ -119,6 +117,7 @@ pub(super) fn complex_solutions(
             }
         }
         Ok(Some(Solution {
+            variety,
             point,
             proof: Proof::Unique,
             on_edge: false,

@@ -20,6 +20,8 @@ pub(super) struct System {
     pub inequalities: Vec<Inequality>,
     /// The inequalities that are not algebraic, and are decided by intervals.
     pub others: Vec<Constraint>,
+    /// No equation was added that changes the multiplicity of a zero.
+    pub keeps_multiplicities: bool,
 }
 
 /// The product of `factors` stands in `relation` to zero.
@@ -105,6 +107,7 @@ impl System {
             poles: Vec::new(),
             inequalities: Vec::new(),
             others: Vec::new(),
+            keeps_multiplicities: true,
         };
         for (index, domain) in problem.domains.iter().enumerate() {
             let x = domain.variable;
