@@ -78,6 +78,10 @@ fn comparisons_answer_only_what_is_proved() {
             "{true, true, true, true}",
         ),
         (
+            "A = {{1, 2}, {3, 4}}; {A in A ± 1, A + 2 in A ± 1, {3, 4} in A, A in {-A, A}}",
+            "{true, false, true, true}",
+        ),
+        (
             "{piecewise(1 < 2, 1, 1/0), piecewise([0, 2] < 1, 1, 3), subs(piecewise(x == 0, 1, 1/x), {x = 0})}",
             "{1, [1, 3], 1}",
         ),

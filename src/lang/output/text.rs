@@ -69,6 +69,12 @@ fn fields(out: &mut dyn Write, record: &Record) -> fmt::Result {
     };
     separated(out, record.fields(), "\n", |out, (name, value)| {
         write!(out, "{:width$}", format!("{name}:"))?;
+        if let Value::Record(inner) = value
+            && let Some(summary) = inner.summary()
+        {
+            let new_line = format!("\n{:width$}", "");
+            return out.write_str(&summary.trim_end().replace('\n', &new_line));
+        }
         laid_out(out, value, width, ENTRIES_IN_RECORD)
     })
 }

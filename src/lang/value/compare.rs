@@ -157,7 +157,7 @@ impl Value {
     /// `self in set`: for an interval, whether all of it lies in the set or none of it.
     pub fn within(&self, set: &Self, bits: u32) -> Result<Self> {
         match (self, set) {
-            (Self::List(_), Self::List(members)) if !members.has_rows() => {
+            (Self::List(list), Self::List(members)) if list.rank() >= members.rank() => {
                 self.zip(set, &mut |a, b| a.within(b, bits))?.gathered()
             }
             (_, Self::List(members)) => {

@@ -82,6 +82,14 @@ impl List {
         matches!(self.first(), Some(Value::List(_)))
     }
 
+    /// The number of indices of its first entry: 1 for a vector, 2 for a matrix.
+    pub fn rank(&self) -> usize {
+        match self.first() {
+            Some(Value::List(row)) => 1 + row.rank(),
+            _ => 1,
+        }
+    }
+
     pub fn to_matrix(&self) -> Result<Matrix<Value>> {
         let row = |entry: &Value| match entry {
             Value::List(row) => Ok(row.to_vec()),
