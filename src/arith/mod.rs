@@ -1,9 +1,11 @@
 //! Interval arithmetic: one trait, with binary64, multiprecision and exact rational bounds.
 
 mod binary64;
+mod complex;
 pub mod exact;
 mod float;
 mod functions;
+mod kaucher;
 mod matrix;
 mod multi;
 #[cfg(any(
@@ -30,7 +32,9 @@ pub(crate) mod tests;
 mod traits;
 
 pub use binary64::Interval;
+pub use complex::{Complex, Disc};
 pub use functions::{Binary, Regularity, Unary};
+pub(crate) use kaucher::{Kaucher, PRODUCT_TERMS};
 pub use matrix::{Matrix, dot};
 pub use multi::{BigInterval, RationalInterval};
 pub use reference::{REFERENCE_NAME, Reference};

@@ -1,5 +1,6 @@
 //! Files read and written.
 
+pub mod csv;
 pub mod decimal;
 pub(crate) mod figure;
 pub mod minibex;

@@ -1,5 +1,6 @@
 //! The solvers, each with a typed interface that knows nothing of the language.
 
+pub mod linear;
 pub mod narrow;
 pub mod ode;
 pub mod optimize;

@@ -138,6 +138,19 @@ impl<T: Clone> Matrix<T> {
         (0..self.rows).map(|i| self[(i, j)].clone()).collect()
     }
 
+    /// This matrix with the columns of `right` after its own.
+    pub fn beside(&self, right: &Self) -> Self {
+        let rows = (0..self.rows).flat_map(|i| self.row(i).iter().chain(right.row(i)));
+        Self::new(self.rows, self.cols + right.cols, rows.cloned().collect())
+    }
+
+    pub fn select_columns(&self, columns: impl IntoIterator<Item = usize>) -> Self {
+        let columns: Vec<usize> = columns.into_iter().collect();
+        Self::from_fn(self.rows, columns.len(), |i, j| {
+            self[(i, columns[j])].clone()
+        })
+    }
+
     pub fn transpose(&self) -> Self {
         Self::from_fn(self.cols, self.rows, |i, j| self[(j, i)].clone())
     }

@@ -22,12 +22,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .about("The lower end, exactly. Like each measure of an interval, it applies to every entry of a list.").example("lo(3 ± 0.1)"),
     Builtin::new("hi(x)", |call| measure(call, |_, hi, _| Ok(hi))).about("The upper end, exactly.").example("hi(3 ± 0.1)"),
     Builtin::new("mid(x)", mid).about("The midpoint, exactly; for an unbounded interval, a point inside it.").example("mid([1, 2])"),
-    Builtin::new("rad(x)", |call| measure(call, |lo, hi, bits| width(lo, hi, bits)?.operate(Operator::Divide, &2.into(), bits)))
+    Builtin::new("rad(x)", rad)
         .about("Half the width, exactly.").example("rad([1, 2])"),
     Builtin::new("wid(x)", |call| measure(call, width)).about("The width, exactly.").example("wid([1, 2])"),
-    Builtin::new("mag(x)", |call| measure(call, |lo, hi, bits| lo.negated()?.binary(Binary::Max, &hi, bits)))
+    Builtin::new("mag(x)", |call| measure_of_set(call, |lo, hi, bits| lo.negated()?.binary(Binary::Max, &hi, bits)))
         .about("The greatest absolute value.").example("mag([-3, 2])"),
-    Builtin::new("mig(x)", |call| measure(call, |lo, hi, bits| lo.binary(Binary::Max, &hi.negated()?, bits)?.binary(Binary::Max, &0.into(), bits)))
+    Builtin::new("mig(x)", |call| measure_of_set(call, |lo, hi, bits| lo.binary(Binary::Max, &hi.negated()?, bits)?.binary(Binary::Max, &0.into(), bits)))
         .about("The least absolute value.").example("mig([-3, -2])"),
     Builtin::new("hull(a, more...)", |call| set_operation(call, Enclosure::hull))
         .about("The least interval that holds all the arguments, entry by entry for lists; or all the entries of one list.").example("hull([0, 1], 3)"),
@@ -107,6 +107,7 @@ fn ends(value: &Value) -> Result<[Value; 2]> {
             let [lo, hi] = interval.ends()?;
             Ok([Value::end(lo, true), Value::end(hi, false)])
         }
+        Value::Improper(ends) => Ok([ends.lo.clone().into(), ends.hi.clone().into()]),
         Value::Number(_) | Value::Expr(_) if !value.is_symbolic() => {
             Ok([value.clone(), value.clone()])
         }
@@ -121,8 +122,35 @@ fn measure(call: &mut Call, of_ends: fn(Value, Value, u32) -> Result<Value>) -> 
     })
 }
 
+/// A measure that an improper interval does not have.
+fn measure_of_set(
+    call: &mut Call,
+    of_ends: fn(Value, Value, u32) -> Result<Value>,
+) -> Result<Value> {
+    match call
+        .arg(0)
+        .leaves()
+        .iter()
+        .find(|entry| matches!(entry.value(), Value::Improper(_)))
+    {
+        Some(improper) => Err(improper.expected("a proper interval")),
+        None => measure(call, of_ends),
+    }
+}
+
 fn width(lo: Value, hi: Value, bits: u32) -> Result<Value> {
     hi.operate(Operator::Subtract, &lo, bits)
+}
+
+fn rad(call: &mut Call) -> Result<Value> {
+    let bits = call.bits();
+    call.arg(0).map(|entry| match entry.value().as_disc() {
+        Some((_, radius)) => Ok(radius),
+        None => {
+            let [lo, hi] = entry.placed(ends(entry.value()))?;
+            width(lo, hi, bits)?.operate(Operator::Divide, &2.into(), bits)
+        }
+    })
 }
 
 fn mid(call: &mut Call) -> Result<Value> {
@@ -135,8 +163,10 @@ fn mid(call: &mut Call) -> Result<Value> {
                 .operate(Operator::Divide, &2.into(), bits)
         }
     };
-    call.arg(0)
-        .map(|entry| entry.placed(by_parts(entry.value(), &mut |part| midpoint(part))))
+    call.arg(0).map(|entry| match entry.value().as_disc() {
+        Some((center, _)) => Ok(center),
+        None => entry.placed(by_parts(entry.value(), &mut |part| midpoint(part))),
+    })
 }
 
 fn set_operation(

@@ -8,6 +8,7 @@ mod differential;
 mod elementary;
 mod equations;
 mod intervals;
+mod linear;
 mod lists;
 mod logic;
 pub(crate) mod manual;
@@ -32,7 +33,7 @@ const AREAS: &[(&str, &[Builtin])] = &[
     ("Optimisation", optimization::BUILTINS),
     ("Algebra", algebra::BUILTINS),
     ("Ranges and narrowing", ranges::BUILTINS),
-    // Linear algebra
+    ("Linear algebra", linear::BUILTINS),
     ("Sets and pictures", sets::BUILTINS),
     ("Integrals and series", calculus::BUILTINS),
     ("Differential equations", ode::BUILTINS),

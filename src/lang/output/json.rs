@@ -34,6 +34,11 @@ fn write(out: &mut dyn Write, value: &Value) -> fmt::Result {
             Some([lo, hi]) => write!(out, r#"{{"lo":"{lo}","hi":"{hi}"}}"#),
             None => out.write_str(r#"{"empty":true}"#),
         },
+        Value::Improper(ends) => write!(out, r#"{{"lo":"{}","hi":"{}"}}"#, ends.lo, ends.hi),
+        Value::Disc(_) => {
+            let (centre, radius) = value.as_disc().ok_or(fmt::Error)?;
+            object(out, [("centre", &centre), ("radius", &radius)])
+        }
         Value::Complex(z) => object(out, [("re", &z.re), ("im", &z.im)]),
         Value::Text(text) => string(out, text),
         Value::List(list) => {

@@ -1,6 +1,7 @@
 //! Values as text and as JSON. What is printed holds the value, and reads back in.
 
 mod json;
+mod matrix;
 mod numbers;
 mod text;
 

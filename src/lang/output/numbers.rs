@@ -1,6 +1,6 @@
 //! Numbers and intervals as text. An interval is always rounded outward.
 
-use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, exact};
+use crate::arith::{BigInterval, DOUBLE_BITS, Disc, Enclosure, RationalInterval, exact};
 use crate::formats::decimal::{Digits, parse_rational};
 use crate::lang::Value;
 use crate::lang::value::{IntervalValue, constant};
@@ -190,4 +190,49 @@ fn around_centre(interval: &BigInterval, count: usize) -> Option<String> {
     let radius = (hi - &exact).max(exact - lo);
     let radius = Float::with_val_round(DOUBLE_BITS, radius, Round::Up).0;
     Some(format!("{centre} ± {}", float_end(&radius, 2, Round::Up)))
+}
+
+/// `number` itself if it is short; otherwise a decimal, rounded as asked, that loses none of its bits.
+pub(super) fn directed(number: &Rational, round: Round) -> String {
+    const SHORT_BITS: u64 = 64;
+    let bits = number.numer().significant_bits();
+    if exact::size(number) <= SHORT_BITS || !number.denom().is_power_of_two() || number.is_integer()
+    {
+        return rational(number);
+    }
+    Digits::rounded(
+        &Float::with_val(bits, number),
+        Digits::needed_for(bits),
+        round,
+    )
+    .trimmed()
+    .to_string()
+}
+
+/// A disc with a short centre, and a radius that makes up for the change.
+pub(super) fn disc(disc: &Disc<RationalInterval>) -> String {
+    let exact = |point: &RationalInterval| point.to_ends().0.unwrap_or_default();
+    let center = disc.center().map(exact);
+    let shown = center.map(|part| directed(part, Round::Nearest));
+    let shift = |text: &str, part: &Rational| {
+        parse_rational(text).map_or(Rational::new(), |near| (near - part).abs())
+    };
+    let shift = shift(&shown.re, &center.re) + shift(&shown.im, &center.im);
+    let mut radius = disc.radius().map(exact).unwrap_or_default() + &shift;
+    if !shift.is_zero() {
+        radius = Float::with_val_round(DOUBLE_BITS, &radius, Round::Up)
+            .0
+            .to_rational()
+            .unwrap_or(radius);
+    }
+    let imaginary = match shown.im.strip_prefix('-') {
+        _ if center.im.is_zero() => String::new(),
+        Some(size) => format!(" - {size}*I"),
+        None => format!(" + {}*I", shown.im),
+    };
+    format!(
+        "disc({}{imaginary}, {})",
+        shown.re,
+        directed(&radius, Round::Up)
+    )
 }

@@ -1,10 +1,11 @@
 //! Values as people read them.
 
-use super::{numbers, separated, whole, written};
+use super::{matrix, numbers, separated, whole, written};
 use crate::algebra::Expr;
 use crate::lang::syntax::Connective;
 use crate::lang::value::{Complex, Formula, Function, Quantifier};
 use crate::lang::{Record, Result, Value};
+use rug::float::Round;
 use std::fmt::{self, Write};
 
 const LINE_WIDTH: usize = 100;
@@ -92,6 +93,9 @@ fn laid_out(out: &mut dyn Write, value: &Value, column: usize, most: usize) -> f
     if column > LINE_WIDTH || fits(value, if is_matrix { 40 } else { LINE_WIDTH - column }) {
         return write(out, value);
     }
+    if let Some(result) = matrix::aligned(out, list, column) {
+        return result;
+    }
     let is_flowing = list
         .iter()
         .take(most)
@@ -130,6 +134,12 @@ fn write(out: &mut dyn Write, value: &Value) -> fmt::Result {
         Value::Interval(interval) => out.write_str(&numbers::interval(interval)),
         Value::Expr(expr) => write!(out, "{expr}"),
         Value::Complex(z) => complex(out, z),
+        Value::Improper(ends) => {
+            let [lo, hi] = [(&ends.hi, Round::Up), (&ends.lo, Round::Down)]
+                .map(|(end, round)| numbers::directed(end, round));
+            write!(out, "dual([{lo}, {hi}])")
+        }
+        Value::Disc(disc) => out.write_str(&numbers::disc(disc)),
         Value::Text(text) => write!(
             out,
             "\"{}\"",

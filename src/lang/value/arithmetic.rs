@@ -2,7 +2,7 @@
 
 use super::{Complex, IntervalValue, Value};
 use crate::algebra::Expr;
-use crate::arith::{Binary, Unary};
+use crate::arith::{Binary, Kaucher, Unary};
 use crate::lang::syntax::{Comparison, Operator};
 use crate::lang::{Error, Result, limits};
 use rug::ops::Pow;
@@ -39,6 +39,11 @@ impl Value {
                 },
                 Self::Interval(interval) => interval.negated().into(),
                 Self::Complex(z) => Self::complex(z.re.negated()?, z.im.negated()?),
+                Self::Improper(ends) => Self::kaucher(Kaucher {
+                    lo: -ends.hi.clone(),
+                    hi: -ends.lo.clone(),
+                }),
+                Self::Disc(disc) => Self::Disc(Rc::new(disc.neg())),
                 _ => (-value.to_expr()?).into(),
             })
         })
@@ -59,6 +64,12 @@ impl Value {
             }
             (_, Operator::PlusMinus, _) => self.plus_minus(other, bits),
             (Self::Number(a), _, Self::Number(b)) => rationals(a, operator, b),
+            (Self::Improper(_), ..) | (.., Self::Improper(_)) => {
+                self.operate_in_kaucher(operator, other, bits)
+            }
+            (Self::Disc(_), ..) | (.., Self::Disc(_)) => {
+                self.operate_on_discs(operator, other, bits)
+            }
             (Self::Complex(_), ..) | (.., Self::Complex(_)) => {
                 Complex::of(self).operate(operator, &Complex::of(other), bits)
             }
@@ -173,7 +184,7 @@ impl Value {
             Self::List(matrix) => {
                 self.by_squaring(matrix.identity_like()?, small()?.unsigned_abs(), bits)
             }
-            Self::Complex(_) => {
+            Self::Complex(_) | Self::Disc(_) => {
                 let power = self.by_squaring(1.into(), small()?.unsigned_abs(), bits)?;
                 if whole.is_negative() {
                     Self::from(1).operate(Operator::Divide, &power, bits)

@@ -66,6 +66,7 @@ impl Value {
             (Self::Number(a), Self::Number(b)) => ordered(a.cmp(b)),
             (Self::Text(a), Self::Text(b)) => ordered(a.cmp(b)),
             (Self::Truth(a), Self::Truth(b)) if is_equality => alike(a == b),
+            (Self::Improper(a), Self::Improper(b)) if is_equality => alike(a == b),
             (Self::Text(_) | Self::Truth(_), _) | (_, Self::Text(_) | Self::Truth(_))
                 if is_equality && !self.is_symbolic() && !other.is_symbolic() =>
             {

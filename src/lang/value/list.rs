@@ -101,8 +101,14 @@ impl List {
         if rows.first().is_none_or(Vec::is_empty) {
             return Err(Error::new("this matrix is empty"));
         }
-        Matrix::from_rows(rows)
-            .ok_or_else(|| Error::new("the rows of this matrix differ in length"))
+        if let Some(i) = rows.iter().position(|row| row.len() != rows[0].len()) {
+            let (first, other) = (rows[0].len(), rows[i].len());
+            return Err(Error::new(format!(
+                "the rows of this matrix differ in length: row 1 has {first} entries, and row {} has {other}",
+                i + 1
+            )));
+        }
+        Ok(Matrix::new(rows.len(), rows[0].len(), rows.concat()))
     }
 
     /// The matrix product. A vector is a row on the left and a column on the right.

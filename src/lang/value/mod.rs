@@ -4,9 +4,11 @@ mod arithmetic;
 mod compare;
 mod complex;
 pub(super) mod constant;
+mod disc;
 mod elementary;
 mod formula;
 mod interval;
+mod kaucher;
 mod list;
 mod record;
 
@@ -37,6 +39,8 @@ pub(crate) enum Value {
     /// A real expression other than a rational: `x + 1`, or a constant such as `sqrt(2)`.
     Expr(Expr),
     Complex(Rc<Complex>),
+    Improper(Rc<kaucher::Improper>),
+    Disc(Rc<disc::Disc>),
     Text(Rc<str>),
     List(List),
     Record(Rc<Record>),
@@ -64,6 +68,8 @@ impl Value {
             Self::Expr(expr) if expr.as_symbol().is_some() => "a symbol",
             Self::Expr(_) => "an expression",
             Self::Complex(_) => "a complex number",
+            Self::Improper(_) => "an improper interval",
+            Self::Disc(_) => "a disc",
             Self::Text(_) => "a string",
             Self::List(_) => "a list",
             Self::Record(_) => "a record",
@@ -82,6 +88,9 @@ impl Value {
         let error = Error::new(format!("expected {wanted}, found {found}"));
         match self {
             Self::Nothing => error.help("a function gives its result with `return`"),
+            Self::Improper(_) => {
+                error.help("it is no set of numbers; `pro(x)` is the proper interval with its ends")
+            }
             Self::Function(_) => error.help("call it with its arguments, as in `f(x)`"),
             Self::Expr(expr) if expr.as_symbol().is_some() => {
                 error.help(format!("`{shown}` has no value"))

@@ -1,0 +1,137 @@
+//! `fit`, `tolerable` and `read_csv`.
+
+use super::values::{entry, from_one, or_widest, run};
+use crate::arith::Interval;
+use crate::formats::csv::{self, Cell, Column};
+use crate::formats::text;
+use crate::lang::value::IntervalValue;
+use crate::lang::{Arg, Call, Record, Result, Value};
+use crate::solvers::linear::{self, LinearError, Model};
+
+const PREDICT: &str = "predict(row)";
+
+/// Applies `function` to the one row of the call, or to each of its rows.
+fn for_rows(call: &Call, function: impl Fn(&Arg) -> Result<Value>) -> Result<Value> {
+    let rows = call.arg(0);
+    if rows.list()?.has_rows() {
+        Ok(rows.vector(function)?.into())
+    } else {
+        function(rows)
+    }
+}
+
+/// `parameters` and `predict`, where each is `only`.
+fn with_constant(record: Record, only: Interval, count: usize) -> Record {
+    record
+        .with("parameters", vec![only; count])
+        .with_method(PREDICT, move |call| for_rows(call, |_| Ok(only.into())))
+}
+
+fn with_model(record: Record, model: Model) -> Record {
+    record
+        .with("parameters", model.parameters())
+        .with_method(PREDICT, move |call| {
+            let run = run(call)?;
+            for_rows(call, |row| {
+                Ok(model.predict(&row.vector(entry)?, &run)?.into())
+            })
+        })
+}
+
+pub fn fit(call: &mut Call) -> Result<Value> {
+    let (x, y) = (call.arg(0).matrix(entry)?, call.arg(1).vector(entry)?);
+    let verdict = |consistent: Option<bool>, outliers: &[usize]| {
+        Record::new()
+            .with("consistent", consistent)
+            .with("outliers", from_one(outliers))
+    };
+    let record = match linear::fit(&x, &y, call.bits(), &call.budget()?) {
+        Ok(fit) if fit.consistent == Some(false) => {
+            let record = with_constant(
+                verdict(fit.consistent, &fit.outliers),
+                Interval::EMPTY,
+                x.cols(),
+            );
+            record.with("without_outliers", with_model(Record::new(), fit.model))
+        }
+        Ok(fit) => with_model(verdict(fit.consistent, &[]), fit.model),
+        Err(LinearError::Stopped(stop)) => {
+            call.stopped(stop);
+            with_constant(verdict(None, &[]), Interval::ENTIRE, x.cols())
+        }
+        Err(error) => return Err(error.into()),
+    };
+    Ok(record.into())
+}
+
+pub fn tolerable(call: &mut Call) -> Result<Value> {
+    let (run, a) = (run(call)?, call.arg(0).matrix(entry)?);
+    let verdicts = |empty: Option<bool>, bounded: Option<bool>| {
+        Record::new().with("empty", empty).with("bounded", bounded)
+    };
+    let result = linear::tolerable(&a, &call.arg(1).vector(entry)?, &run).map(|set| {
+        verdicts(set.empty, set.bounded)
+            .with("inner", set.inner)
+            .with("maximum", set.maximum)
+            .with("argument", set.argument)
+    });
+    let nothing = vec![Interval::EMPTY; a.cols()];
+    or_widest(call, &run, result, || {
+        verdicts(None, None)
+            .with("inner", nothing)
+            .with("maximum", Interval::ENTIRE)
+            .into()
+    })
+}
+
+fn column(arg: &Arg) -> Result<Column> {
+    Ok(match arg.value() {
+        Value::Text(name) => Column::Named(name.to_string()),
+        _ => Column::Numbered(arg.count(1..=usize::MAX)? - 1),
+    })
+}
+
+fn separator(arg: &Arg) -> Result<u8> {
+    match arg.text()?.as_bytes() {
+        b"\\t" | b"tab" => Ok(b'\t'),
+        &[byte]
+            if byte == b'\t' || byte == b' ' || (byte.is_ascii_punctuation() && byte != b'"') =>
+        {
+            Ok(byte)
+        }
+        _ => Err(arg.expected("one character of punctuation, \" \" or \"tab\"")),
+    }
+}
+
+pub fn read_csv(call: &mut Call) -> Result<Value> {
+    let options = csv::Options {
+        separator: call.read("separator", separator)?,
+        decimal_mark: call.choice("decimal", &[(".", '.'), (",", ',')])?,
+        skip: call
+            .read("skip", |arg| arg.count(0..=usize::MAX))?
+            .unwrap_or(0),
+        columns: call.read("columns", |arg| arg.vector(column))?,
+    };
+    let path = call.path(call.arg(0))?;
+    let table = text::read(&path)
+        .map_err(|error| error.to_string())
+        .and_then(|file| csv::parse(&file.text, &options));
+    let table = table.map_err(|cause| {
+        call.arg(0)
+            .error(format!("cannot read {}: {cause}", path.display()))
+    })?;
+    if let Some(warning) = table.warning {
+        call.warn(warning);
+    }
+    let value = |cell| match cell {
+        Cell::Number(number) => Value::from(number),
+        Cell::Interval(lo, hi) => IntervalValue::between_rationals(lo.as_ref(), hi.as_ref()).into(),
+        Cell::Text(text) => text.into(),
+    };
+    table
+        .rows
+        .into_iter()
+        .map(|row| row.into_iter().map(value).collect::<Value>())
+        .collect::<Value>()
+        .within_limits()
+}

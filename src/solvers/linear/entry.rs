@@ -1,0 +1,204 @@
+//! The numbers and intervals that go into a problem and come out of it.
+
+use crate::algebra::Expr;
+use crate::arith::{
+    BigInterval, DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, RationalInterval, Scalar,
+};
+use rug::Rational;
+
+/// Extra precision for a constant, so that its enclosure is about as tight as one rounding.
+const GUARD_BITS: u32 = 32;
+
+/// An entry of a matrix or vector: a number, or an interval. Data are bounded and not empty.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Entry {
+    Number(Rational),
+    Exact(Box<RationalInterval>),
+    Double(Interval),
+    Float(Box<BigInterval>),
+    /// From one constant, such as `sqrt(2)`, to the same or another.
+    Constants(Expr, Expr),
+}
+
+impl From<f64> for Entry {
+    fn from(value: f64) -> Self {
+        Self::Double(Interval::point(value))
+    }
+}
+
+impl From<Interval> for Entry {
+    fn from(interval: Interval) -> Self {
+        Self::Double(interval)
+    }
+}
+
+impl Entry {
+    /// The entry as an interval of any kind, rounded outward.
+    pub fn enclose<T: Enclosure>(&self, bits: u32) -> T {
+        match self {
+            Self::Number(number) => T::from_rational(number, bits),
+            Self::Exact(interval) => interval.convert(bits),
+            Self::Double(interval) => interval.convert(bits),
+            Self::Float(interval) => interval.convert(bits),
+            Self::Constants(lo, hi) if lo == hi => {
+                lo.value::<BigInterval>(bits + GUARD_BITS).convert(bits)
+            }
+            Self::Constants(..) => {
+                let ends = self.ends::<T>(bits);
+                ends.lo.hull(&ends.hi)
+            }
+        }
+    }
+
+    /// An enclosure of each end. A claim that some member exists must rest on these, since
+    /// [`Self::enclose`] may add members.
+    pub(super) fn ends<T: Enclosure>(&self, bits: u32) -> Kaucher<T> {
+        let ends = match self {
+            Self::Double(interval) => return Kaucher::of(interval).map(|end| end.convert(bits)),
+            &Self::Constants(lo, hi) => Kaucher { lo, hi }.map(|&end| Self::Constants(end, end)),
+            _ => self
+                .rational_ends(bits)
+                .map(|end| Self::Number(end.clone())),
+        };
+        ends.map(|end| end.enclose(bits))
+    }
+
+    /// The ends, rounded outward only if they are irrational.
+    pub(super) fn rational_ends(&self, bits: u32) -> Kaucher<Rational> {
+        let (lo, hi) = self.enclose::<RationalInterval>(bits).to_ends();
+        Kaucher { lo, hi }.map(|end| end.clone().expect("data are bounded"))
+    }
+
+    pub(crate) fn exprs(&self) -> Kaucher<Expr> {
+        match *self {
+            Self::Constants(lo, hi) => Kaucher { lo, hi },
+            _ => self
+                .rational_ends(DOUBLE_BITS)
+                .map(|end| Expr::rational(end)),
+        }
+    }
+
+    /// A computed interval, rounded outward to `bits`.
+    pub(super) fn rounded<T: Enclosure>(interval: &T, bits: u32) -> Self {
+        if bits <= DOUBLE_BITS || T::BINARY64 {
+            return Self::Double(interval.convert(DOUBLE_BITS));
+        }
+        Self::Float(Box::new(interval.convert(bits)))
+    }
+
+    /// A result with rational ends: as it is if `exact`, and else rounded to `bits`.
+    pub(super) fn result(interval: RationalInterval, exact: bool, bits: u32) -> Self {
+        match interval.to_ends() {
+            _ if !exact => Self::rounded(&interval, bits),
+            (Some(number), _) if interval.is_point() => Self::Number(number),
+            _ => Self::Exact(Box::new(interval)),
+        }
+    }
+
+    pub(super) fn negated(&self) -> Self {
+        match self {
+            Self::Number(number) => Self::Number(-number.clone()),
+            Self::Exact(interval) => Self::Exact(Box::new(interval.neg())),
+            Self::Double(interval) => Self::Double(-*interval),
+            Self::Float(interval) => Self::Float(Box::new(interval.neg())),
+            Self::Constants(lo, hi) => Self::Constants(-*hi, -*lo),
+        }
+    }
+
+    pub(super) fn intersect(&self, other: &Self, bits: u32) -> Self {
+        let both = self
+            .enclose::<RationalInterval>(bits)
+            .intersect(&other.enclose(bits));
+        Self::rounded(&both, bits)
+    }
+
+    pub(super) fn is_point(&self) -> bool {
+        match self {
+            Self::Number(_) => true,
+            Self::Exact(interval) => interval.is_point(),
+            Self::Double(interval) => interval.is_point(),
+            Self::Float(interval) => interval.is_point(),
+            Self::Constants(lo, hi) => lo == hi,
+        }
+    }
+
+    pub(super) fn is_zero(&self) -> bool {
+        matches!(self, Self::Number(number) if number.is_zero())
+    }
+
+    pub(crate) fn is_bounded(&self) -> bool {
+        match self {
+            Self::Number(_) => true,
+            Self::Exact(interval) => interval.is_bounded(),
+            Self::Double(interval) => interval.is_bounded(),
+            Self::Float(interval) => interval.is_bounded(),
+            Self::Constants(lo, hi) if lo.range().is_bounded() && hi.range().is_bounded() => true,
+            Self::Constants(..) => self.enclose::<BigInterval>(DOUBLE_BITS).is_bounded(),
+        }
+    }
+
+    /// Given exactly, so that an exact answer is wanted.
+    pub(super) fn is_exact(&self) -> bool {
+        matches!(self, Self::Number(_) | Self::Exact(_))
+    }
+
+    pub(super) fn has_rational_ends(&self) -> bool {
+        !matches!(self, Self::Constants(..))
+    }
+}
+
+impl Matrix<Entry> {
+    pub(super) fn all(&self, holds: impl Fn(&Entry) -> bool) -> bool {
+        self.entries().iter().all(holds)
+    }
+
+    pub(super) fn enclose<T: Enclosure>(&self, bits: u32) -> Matrix<T> {
+        self.map(|entry| entry.enclose(bits))
+    }
+
+    pub(super) fn doubles(&self) -> Matrix<Interval> {
+        self.enclose(DOUBLE_BITS)
+    }
+
+    pub(super) fn double_ends(&self) -> Matrix<Kaucher<Interval>> {
+        self.map(|entry| entry.ends(DOUBLE_BITS))
+    }
+
+    /// The entries, if each is one rational number.
+    pub(super) fn rationals(&self) -> Option<Matrix<Rational>> {
+        let number = |entry: &Entry| match entry {
+            Entry::Number(number) => number.clone(),
+            _ => entry.rational_ends(DOUBLE_BITS).lo,
+        };
+        self.all(|entry| entry.is_point() && entry.has_rational_ends())
+            .then(|| self.map(number))
+    }
+
+    pub(super) fn rounded<T: Enclosure>(intervals: &Matrix<T>, bits: u32) -> Self {
+        intervals.map(|interval| Entry::rounded(interval, bits))
+    }
+
+    pub(super) fn require_bounded(&self) -> super::Result<()> {
+        match self.entries().iter().position(|entry| !entry.is_bounded()) {
+            Some(k) => super::invalid(format!(
+                "an entry of row {} is empty or unbounded",
+                k / self.cols() + 1
+            )),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn require_symmetric(&self) -> super::Result<()> {
+        super::require_square(self)?;
+        let mut below = (0..self.rows()).flat_map(|i| (0..i).map(move |j| (i, j)));
+        match below
+            .find(|&(i, j)| self[(i, j)] != self[(j, i)])
+            .map(|(i, j)| (i + 1, j + 1))
+        {
+            Some((i, j)) => super::invalid(format!(
+                "the matrix is not symmetric: its entries [{j}, {i}] and [{i}, {j}] differ"
+            )),
+            None => Ok(()),
+        }
+    }
+}
