@@ -3,7 +3,7 @@
 mod effort;
 mod expr;
 pub(crate) mod groebner;
-mod modular;
+pub(crate) mod modular;
 mod poly;
 mod print;
 mod problem;

@@ -8,6 +8,7 @@ mod command_line;
 mod fuzz;
 mod layers;
 mod limits;
+mod linear;
 mod manual;
 mod programs;
 mod syntax;

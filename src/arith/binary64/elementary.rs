@@ -305,7 +305,25 @@ fn tangent(function: Unary, x: Interval) -> Interval {
     (above[0] / below[0]).hull(&(above[1] / below[1]))
 }
 
-/// The roots of the points at least zero: the C library guesses, and powers rounded inward decide.
+/// Guesses: a third of the bit pattern, two of Halley's steps and one of Newton's.
+#[inline(always)]
+fn cube_roots(x: Lanes) -> Lanes {
+    let third =
+        |x: f64| f64::from_bits(x.abs().to_bits() / 3 + (1f64.to_bits() / 3 * 2 - (1 << 47)));
+    let mut root = Lanes::new(third(x.get()[0]), third(x.get()[1]));
+    for _ in 0..2 {
+        let cube = root.times(root).times(root);
+        let sum = cube.plus(x);
+        root = root.times(sum.plus(x).over(sum.plus(cube)));
+    }
+    let correction = x
+        .over(root.times(root))
+        .minus(root)
+        .times(Lanes::splat(1.0 / 3.0));
+    root.plus(correction).and(x.differs(Lanes::ZERO))
+}
+
+/// The roots of the points at least zero: floats guess, and powers rounded inward decide.
 pub fn root(x: Interval, degree: u32) -> Interval {
     let x = x.nonnegative_part();
     if degree == 1 || x.is_empty() {
@@ -320,15 +338,22 @@ pub fn root(x: Interval, degree: u32) -> Interval {
             .root(degree)
             .convert(DOUBLE_BITS);
     }
-    let guess = |end: f64| {
-        if degree == 3 {
-            end.cbrt()
-        } else {
-            end.powf(f64::from(degree).recip())
+    let unbounded = Interval::ENTIRE.0.at_most(x.0);
+    let guess = match degree {
+        3 => cube_roots(ends(x)),
+        _ => {
+            let exponent = f64::from(degree).recip();
+            Lanes::new(x.lo().powf(exponent), x.hi().powf(exponent))
         }
     };
-    let unbounded = Interval::ENTIRE.0.at_most(x.0);
-    let mut bounds = Lanes::new(-guess(x.lo()), guess(x.hi()));
+    // A short guess may be exact; any other is seldom proved until it is moved outward.
+    let guess = unbounded.choose(x.0, guess.negate_first());
+    let mut bounds = guess.plus(
+        guess
+            .abs()
+            .times(Lanes::splat(2.0 * f64::EPSILON))
+            .and(guess.is_long()),
+    );
     let mut step = f64::EPSILON;
     loop {
         let proved = signed_power_up(bounds.negated(), degree)

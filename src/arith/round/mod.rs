@@ -88,7 +88,7 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn is_long(self) -> Self {
+    pub fn is_long(self) -> Self {
         self.and(TAIL).differs(Self::ZERO)
     }
 

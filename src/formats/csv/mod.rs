@@ -221,15 +221,20 @@ impl Layout {
         })
     }
 
-    /// The columns asked for, or else all that are not empty.
+    /// The columns asked for, or else all that have a name or a value.
     fn chosen_columns(&self, wanted: Option<&[Column]>) -> Result<Vec<usize>, String> {
-        let is_used = |&j: &usize| self.data.iter().any(|row| !row.field(j).is_empty());
+        let headers = || self.headings.iter().filter(|row| row.fields.len() > 1);
+        let is_used = |&j: &usize| {
+            self.data
+                .iter()
+                .chain(headers().next_back())
+                .any(|row| !row.field(j).is_empty())
+        };
         let used: Vec<usize> = (0..self.is_numeric.len()).filter(is_used).collect();
-        let header = self
-            .headings
-            .last()
-            .filter(|header| header.fields.len() > 1);
-        let width = header.map_or(usize::MAX, |header| header.fields.len());
+        let width = headers()
+            .map(|header| header.fields.len())
+            .max()
+            .unwrap_or(usize::MAX);
         if let Some(row) = self.data.iter().find(|row| row.fields.len() > width) {
             let count = row.fields.len();
             return Err(format!(

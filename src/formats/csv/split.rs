@@ -60,7 +60,11 @@ pub(super) fn rows(text: &str, separator: u8) -> Vec<Row> {
     let mark = char::from(separator);
     // The reader does not count empty lines, so each gets a field.
     let line = |line: &str| match prepared(line, mark) {
-        line if line.is_empty() || line.starts_with("# ") || line.starts_with("##") => {
+        line if line.is_empty()
+            || ["# ", "##", "```"]
+                .iter()
+                .any(|start| line.starts_with(start)) =>
+        {
             "\"\"\n".to_owned()
         }
         line => line + "\n",

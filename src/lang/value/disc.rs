@@ -1,7 +1,7 @@
 //! Discs in the complex plane, and circular arithmetic wherever one takes part.
 
 use super::{Complex, Value};
-use crate::arith::{self, Enclosure, RationalInterval};
+use crate::arith::{self, BigInterval, Enclosure, RationalInterval, Scalar, exact};
 use crate::lang::syntax::Operator;
 use crate::lang::{Error, Result};
 use std::rc::Rc;
@@ -21,18 +21,32 @@ impl Value {
         if size.is_negative() {
             return Err(radius.expected("a radius that is at least 0"));
         }
-        Self::from_disc(Disc::new(
-            &arith::Complex {
-                re: exact(&re)?,
-                im: exact(&im)?,
-            },
-            &size,
-        ))
+        Self::from_disc(
+            Disc::new(
+                &arith::Complex {
+                    re: exact(&re)?,
+                    im: exact(&im)?,
+                },
+                &size,
+            ),
+            bits,
+        )
     }
 
-    fn from_disc(disc: Disc) -> Result<Self> {
-        disc.radius()
-            .ok_or_else(|| Error::new("a disc must be bounded and not empty"))?;
+    /// Parts that have grown longer than the working precision are rounded.
+    fn from_disc(disc: Disc, bits: u32) -> Result<Self> {
+        let unbounded = || Error::new("a disc must be bounded and not empty");
+        let short = |part: &RationalInterval| match part.to_ends().0 {
+            Some(exact) if exact::size(&exact) <= u64::from(bits) => part.clone(),
+            _ => part.convert::<BigInterval>(bits).convert(bits),
+        };
+        let center = disc.center().map(|part| short(part).lower());
+        let radius = disc
+            .radius()
+            .ok_or_else(unbounded)?
+            .add(&center.sub(disc.center()).modulus());
+        let disc = Disc::new(&center, &short(&radius));
+        disc.radius().ok_or_else(unbounded)?;
         Ok(Self::Disc(Rc::new(disc)))
     }
 
@@ -59,14 +73,17 @@ impl Value {
             Ok::<_, Error>(disc)
         };
         let (a, b) = (disc(self)?, disc(other)?);
-        Self::from_disc(match operator {
-            Operator::Multiply => a.mul(&b),
-            Operator::Divide => a.mul(
-                &b.recip()
-                    .ok_or_else(|| Error::new("the divisor is a disc that may hold zero"))?,
-            ),
-            Operator::Subtract => a.add(&b.neg()),
-            _ => a.add(&b),
-        })
+        Self::from_disc(
+            match operator {
+                Operator::Multiply => a.mul(&b),
+                Operator::Divide => a.mul(
+                    &b.recip()
+                        .ok_or_else(|| Error::new("the divisor is a disc that may hold zero"))?,
+                ),
+                Operator::Subtract => a.add(&b.neg()),
+                _ => a.add(&b),
+            },
+            bits,
+        )
     }
 }

@@ -154,20 +154,38 @@ pub fn householder<T: Enclosure>(
         });
         let head = s.add(&a[0]);
         s.merit().and(head.merit()).ok_or_else(|| failure(k))?;
+        let (zero, scale) = (Complex::real(s.im.clone()), s.mul(&head));
         for j in k + 1..work.cols() {
-            let zero = Complex::real(s.im.clone());
-            let minus_inner = (k..n).fold(zero, |sum, i| {
-                sum.less_product(&a[i - k].conj(), &work[(i, j)])
-            });
-            let top = minus_inner.over(&s);
-            let multiple = work[(k, j)].sub(&top).over(&head);
-            work[(k, j)] = top;
-            (k + 1..n).for_each(|i| work[(i, j)] = work[(i, j)].less_product(&a[i - k], &multiple));
+            let c = work.column(j).split_off(k);
+            let mut terms: Vec<_> = a.iter().zip(&c).map(|(a, c)| a.conj().mul(c)).collect();
+            work[(k, j)] = terms
+                .iter()
+                .fold(zero.clone(), |sum, term| sum.sub(term))
+                .over(&s);
+            // Each `c[i]` stands once in its own image, which keeps the image narrow.
+            terms[0] = head.conj().mul(&c[0]);
+            for (i, others) in sums_of_others(&terms, &zero).iter().enumerate().skip(1) {
+                let kept = Complex::real(s.re.int(1)).sub(&Complex::real(a[i].norm()).over(&scale));
+                work[(k + i, j)] = kept.mul(&c[i]).less_product(&a[i].over(&scale), others);
+            }
         }
         work[(k, k)] = s.map(T::neg);
     }
     work[(n - 1, n - 1)].merit().ok_or_else(|| failure(n - 1))?;
     Ok(substitute_back(work))
+}
+
+/// For each term, the sum of all the others.
+fn sums_of_others<T: Enclosure>(terms: &[Complex<T>], zero: &Complex<T>) -> Vec<Complex<T>> {
+    let before =
+        |sum: &mut Complex<T>, term: &Complex<T>| Some(std::mem::replace(sum, sum.add(term)));
+    let after: Vec<_> = terms.iter().rev().scan(zero.clone(), before).collect();
+    terms
+        .iter()
+        .scan(zero.clone(), before)
+        .zip(after.iter().rev())
+        .map(|(before, after)| before.add(after))
+        .collect()
 }
 
 /// Holds the Cholesky factor of each symmetric matrix in `a`, and proves each positive definite.

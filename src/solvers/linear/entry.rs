@@ -2,9 +2,10 @@
 
 use crate::algebra::Expr;
 use crate::arith::{
-    BigInterval, DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, RationalInterval, Scalar,
+    BigInterval, DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, RationalInterval, Scalar, exact,
 };
 use rug::Rational;
+use rug::ops::Pow;
 
 /// Extra precision for a constant, so that its enclosure is about as tight as one rounding.
 const GUARD_BITS: u32 = 32;
@@ -142,6 +143,10 @@ impl Entry {
         matches!(self, Self::Number(_) | Self::Exact(_))
     }
 
+    pub(super) fn is_rational(&self) -> bool {
+        self.is_point() && self.has_rational_ends()
+    }
+
     pub(super) fn has_rational_ends(&self) -> bool {
         !matches!(self, Self::Constants(..))
     }
@@ -170,8 +175,7 @@ impl Matrix<Entry> {
             Entry::Number(number) => number.clone(),
             _ => entry.rational_ends(DOUBLE_BITS).lo,
         };
-        self.all(|entry| entry.is_point() && entry.has_rational_ends())
-            .then(|| self.map(number))
+        self.all(Entry::is_rational).then(|| self.map(number))
     }
 
     pub(super) fn rounded<T: Enclosure>(intervals: &Matrix<T>, bits: u32) -> Self {
@@ -201,4 +205,29 @@ impl Matrix<Entry> {
             None => Ok(()),
         }
     }
+}
+
+/// `interval` with each long end rounded inward to a short decimal. Printing an inner bound then
+/// adds no point to it, as rounding outward would.
+pub(super) fn shortened(interval: &RationalInterval) -> RationalInterval {
+    const LONG_BITS: u64 = 80;
+    const DIGITS: i32 = 15;
+    let inward = |end: Rational, round: fn(Rational) -> Rational| {
+        if exact::size(&end) <= LONG_BITS {
+            return end;
+        }
+        let log2 =
+            f64::from(end.numer().significant_bits()) - f64::from(end.denom().significant_bits());
+        let unit = Rational::from(10).pow((log2 * std::f64::consts::LOG10_2) as i32 - DIGITS);
+        round(end / &unit) * unit
+    };
+    if interval.is_empty() {
+        return interval.clone();
+    }
+    let (lo, hi) = interval.to_ends();
+    let (lo, hi) = (
+        lo.map(|lo| inward(lo, Rational::ceil)),
+        hi.map(|hi| inward(hi, Rational::floor)),
+    );
+    RationalInterval::from_ends(lo.as_ref(), hi.as_ref(), interval.bits())
 }

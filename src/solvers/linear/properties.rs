@@ -102,13 +102,15 @@ pub fn decide_regular(a: &Matrix<Entry>, steps: u64, run: &Run) -> Result<Option
     if changes_sign(&a.double_ends(), run)? {
         return Ok(Some(false));
     }
-    let ends = a.map(|entry| entry.rational_ends(run.bits));
-    let verdict =
-        if exact::determinant(&ends.map(|ends| (ends.lo.clone() + &ends.hi) / 2), run)?.is_zero() {
-            Some(false)
-        } else {
-            by_all_signs(&Vertices::new(a, run.bits), steps, run)?
-        };
+    let middle = |ends: Kaucher<Rational>| (ends.lo + ends.hi) / 2;
+    let is_middle_singular = !is_strongly_regular(&a.double_ends().map(Kaucher::mid))
+        && exact::determinant(&a.map(|entry| middle(entry.rational_ends(run.bits))), run)?
+            .is_zero();
+    let verdict = if is_middle_singular {
+        Some(false)
+    } else {
+        by_all_signs(&Vertices::new(a, run.bits), steps, run)?
+    };
     // A singular matrix between ends that were rounded outward proves nothing.
     Ok(verdict.filter(|&regular| regular || a.all(Entry::has_rational_ends)))
 }
@@ -139,6 +141,7 @@ fn changes_sign(ends: &Matrix<Kaucher<Interval>>, run: &Run) -> Result<bool> {
         return Ok(false);
     };
     let (transposed, radii) = (inverse.transpose(), rad.mid());
+    let radii_transposed = radii.transpose();
     let signed = |sizes: &[f64], signs: &[f64]| {
         sizes
             .iter()
@@ -147,14 +150,14 @@ fn changes_sign(ends: &Matrix<Kaucher<Interval>>, run: &Run) -> Result<bool> {
             .collect::<Vec<_>>()
     };
     let length = |vector: &[f64]| vector.iter().map(|entry| entry.abs()).sum::<f64>();
-    let central = determinant::enclose(&mid, run)?;
+
     for seed in 0..STARTS {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut x: Vec<f64> = (0..n).map(|_| rng.f64() - 0.5).collect();
         let (mut y, mut growth) = (x.clone(), 0.0);
         let ones = vec![1.0; n];
         for _ in 0..STEPS {
-            let weights = radii.transpose().mul_vec(&signed(&y, &ones));
+            let weights = radii_transposed.mul_vec(&signed(&y, &ones));
             y = transposed.mul_vec(&signed(&weights, &x));
             let image = inverse.mul_vec(&signed(&radii.mul_vec(&signed(&x, &ones)), &y));
             growth = length(&image) / length(&x);
@@ -167,7 +170,7 @@ fn changes_sign(ends: &Matrix<Kaucher<Interval>>, run: &Run) -> Result<bool> {
                 mid[(i, j)] - rad[(i, j)].scale(share.copysign(y[i] * x[j]))
             });
             if determinant::enclose(&member, run)?
-                .mul(&central)
+                .mul(&determinant::enclose(&mid, run)?)
                 .is_negative()
             {
                 return Ok(true);

@@ -113,12 +113,16 @@ pub fn read_csv(call: &mut Call) -> Result<Value> {
         columns: call.read("columns", |arg| arg.vector(column))?,
     };
     let path = call.path(call.arg(0))?;
-    let table = text::read(&path)
-        .map_err(|error| error.to_string())
-        .and_then(|file| csv::parse(&file.text, &options));
-    let table = table.map_err(|cause| {
+    let unreadable = |cause: String| {
         call.arg(0)
             .error(format!("cannot read {}: {cause}", path.display()))
+    };
+    let file = text::read(&path).map_err(|error| unreadable(error.to_string()))?;
+    let table = csv::parse(&file.text, &options).map_err(|cause| match file.assumed {
+        Some(page) => {
+            unreadable(cause).help(format!("the file is not Unicode, and was read as {page}"))
+        }
+        None => unreadable(cause),
     })?;
     if let Some(warning) = table.warning {
         call.warn(warning);

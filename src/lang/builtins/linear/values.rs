@@ -12,6 +12,11 @@ impl From<Entry> for Value {
         match entry {
             Entry::Number(number) => number.into(),
             Entry::Exact(interval) => (*interval).into(),
+            Entry::Double(interval)
+                if interval == Interval::point(f64::from(interval.lo() as i32)) =>
+            {
+                (interval.lo() as i32).into()
+            }
             Entry::Double(interval) => interval.into(),
             Entry::Float(interval) => (*interval).into(),
             Entry::Constants(lo, hi) => IntervalValue::Constants {

@@ -86,7 +86,7 @@ pub fn fit(x: &Matrix<Entry>, y: &[Entry], bits: u32, budget: &Budget) -> Result
     x.require_bounded()?;
     Matrix::from_column(y.to_vec()).require_bounded()?;
     let run = &Run::new(budget, bits);
-    let region = Region::new(x, y, run)?;
+    let region = Region::new(x, y, false, run)?;
     let consistent = region.has_solution(x, y, run)?;
     let (region, outliers) = if region.is_empty() {
         without_outliers(x, y, run)?
@@ -112,7 +112,7 @@ fn without_outliers(x: &Matrix<Entry>, y: &[Entry], run: &Run) -> Result<(Region
     order.sort_by(|&i, &j| stretch[i].total_cmp(&stretch[j]));
     let mut kept = order.partition_point(|&i| stretch[i] < 1.0 - 1e-9);
     let mut region = loop {
-        match Region::of_rows(x, y, &order[..kept], run)? {
+        match Region::of_rows(x, y, &order[..kept], false, run)? {
             region if region.is_empty() => kept /= 2,
             region => break region,
         }

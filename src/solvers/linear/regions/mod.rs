@@ -16,9 +16,9 @@ use polyhedron::Polyhedron;
 use rug::Rational;
 use rug::float::Round;
 
-/// The most rows, over all orthants, that are written out if a column can be treated otherwise.
-const USUAL_ROWS: usize = 20_000;
-/// The same where none can.
+/// The most unknowns that are given both signs unasked, where a rough box can stand in.
+const USUAL_SPLITS: usize = 4;
+/// The most rows that are written out, over all orthants.
 const MOST_ROWS: usize = 2_000_000;
 
 /// A box around the solutions of a system with at least as many rows as columns.
@@ -41,8 +41,8 @@ enum Column {
     Signed {
         positive: bool,
     },
-    /// Its unknown has at most this magnitude, and its widths move into the right side.
-    Bounded(Rational),
+    /// Its unknown lies between these ends, and its widths move into the right side.
+    Bounded(Kaucher<Rational>),
 }
 
 struct Piece {
@@ -54,11 +54,17 @@ impl Piece {
     fn new(columns: Vec<Column>) -> Self {
         let mut polyhedron = Polyhedron::new(columns.len());
         for (j, column) in columns.iter().enumerate() {
-            if let Column::Signed { positive } = *column {
-                polyhedron.push(
-                    unit_vector(columns.len(), j, if positive { -1 } else { 1 }),
-                    Rational::new(),
-                );
+            let mut bound = |sign: i32, end: &Rational| {
+                polyhedron.push(unit_vector(columns.len(), j, sign), end.clone() * sign)
+            };
+            match column {
+                Column::Numbers => {}
+                Column::Signed { positive } => {
+                    bound(if *positive { -1 } else { 1 }, &Rational::new())
+                }
+                Column::Bounded(ends) => [1, -1]
+                    .into_iter()
+                    .for_each(|sign| bound(sign, ends.end(sign > 0))),
             }
         }
         Self {
@@ -79,8 +85,8 @@ impl Piece {
                 right.hi.clone()
             };
             let coefficient = |(ends, column): (&Kaucher<Rational>, &Column)| {
-                if let Column::Bounded(size) = column {
-                    side += (ends.hi.clone() - &ends.lo) * size;
+                if let Column::Bounded(range) = column {
+                    side += (ends.hi.clone() - &ends.lo) * range.hi.clone().max(-range.lo.clone());
                 }
                 let end = ends
                     .end(matches!(column, Column::Signed { positive } if *positive == greatest))
@@ -104,13 +110,20 @@ pub struct Region {
 }
 
 impl Region {
-    pub fn new(a: &Matrix<Entry>, b: &[Entry], run: &Run) -> Result<Self> {
-        Self::of_rows(a, b, &(0..b.len()).collect::<Vec<_>>(), run)
+    /// With `thorough`, the pieces are exact even where that takes very many.
+    pub fn new(a: &Matrix<Entry>, b: &[Entry], thorough: bool, run: &Run) -> Result<Self> {
+        Self::of_rows(a, b, &(0..b.len()).collect::<Vec<_>>(), thorough, run)
     }
 
     /// The region of some `rows`, ready to admit the others.
-    fn of_rows(a: &Matrix<Entry>, b: &[Entry], rows: &[usize], run: &Run) -> Result<Self> {
-        let (mut columns, split) = Self::plan(a, b, rows)?;
+    fn of_rows(
+        a: &Matrix<Entry>,
+        b: &[Entry],
+        rows: &[usize],
+        thorough: bool,
+        run: &Run,
+    ) -> Result<Self> {
+        let (mut columns, split) = Self::plan(a, b, rows, thorough)?;
         let data = || a.entries().iter().chain(b);
         let is_exact = data().all(Entry::has_rational_ends)
             && !columns
@@ -139,8 +152,12 @@ impl Region {
     }
 
     /// The treatment of each column, and those that need both signs.
-    fn plan(a: &Matrix<Entry>, b: &[Entry], rows: &[usize]) -> Result<(Vec<Column>, Vec<usize>)> {
-        let is_number = |entry: &Entry| entry.is_point() && entry.has_rational_ends();
+    fn plan(
+        a: &Matrix<Entry>,
+        b: &[Entry],
+        rows: &[usize],
+        thorough: bool,
+    ) -> Result<(Vec<Column>, Vec<usize>)> {
         let (mut columns, mut split) = (vec![Column::Numbers; a.cols()], Vec::new());
         let rough = std::cell::LazyCell::new(|| {
             let left = Matrix::from_fn(rows.len(), a.cols(), |i, j| {
@@ -151,7 +168,7 @@ impl Region {
                 &Matrix::from_column(rows.iter().map(|&i| b[i].enclose(DOUBLE_BITS)).collect()),
             )
         });
-        for j in (0..a.cols()).filter(|&j| !(0..a.rows()).all(|i| is_number(&a[(i, j)]))) {
+        for j in (0..a.cols()).filter(|&j| !(0..a.rows()).all(|i| a[(i, j)].is_rational())) {
             let rows_if_split = (a.rows() + 30) << (split.len() + 1);
             let is_thin = (0..a.rows()).all(|i| a[(i, j)].is_point());
             match rough.as_ref().map(|sides| sides[j]) {
@@ -160,10 +177,12 @@ impl Region {
                         positive: side.is_positive(),
                     }
                 }
-                Some(side) if is_thin || rows_if_split > USUAL_ROWS => {
-                    columns[j] = Column::Bounded(
-                        Rational::from_f64(side.mag()).expect("the box is bounded"),
-                    );
+                Some(side)
+                    if is_thin
+                        || (split.len() >= USUAL_SPLITS && !thorough)
+                        || rows_if_split > MOST_ROWS =>
+                {
+                    columns[j] = Column::Bounded(Entry::from(side).rational_ends(DOUBLE_BITS));
                 }
                 _ if rows_if_split > MOST_ROWS => {
                     return invalid("too many columns hold intervals, and they may be dependent");

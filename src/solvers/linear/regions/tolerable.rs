@@ -5,11 +5,11 @@
 
 use super::polyhedron::Polyhedron;
 use super::{rough_box, unit_vector};
-use crate::arith::exact::size;
 use crate::arith::{
     Binary, DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, RationalInterval, Scalar, Unary, dot,
 };
 use crate::search::lp::Lp;
+use crate::solvers::linear::entry::shortened;
 use crate::solvers::linear::{Entry, Result, Run, exact, require_rows};
 use rug::Rational;
 
@@ -266,9 +266,13 @@ impl System {
         let fits = |(image, b): (&RationalInterval, &Kaucher<RationalInterval>)| {
             image.sub(&b.lo).is_nonnegative() && b.hi.sub(image).is_nonnegative()
         };
-        let is_inside =
-            |sides: &Vec<RationalInterval>| a.mul_vec(sides).iter().zip(&self.b).all(fits);
-        [sides, x].into_iter().find(is_inside)
+        let is_inside = |sides: &Vec<RationalInterval>| {
+            sides.iter().all(|side| !side.is_empty())
+                && a.mul_vec(sides).iter().zip(&self.b).all(fits)
+        };
+        [sides.iter().map(shortened).collect(), sides, x]
+            .into_iter()
+            .find(is_inside)
     }
 }
 
@@ -277,16 +281,4 @@ fn least(values: Vec<RationalInterval>) -> RationalInterval {
         .into_iter()
         .reduce(|a, b| a.binary(Binary::Min, &b))
         .expect("there is a row")
-}
-
-/// `interval`, with long ends rounded inward.
-fn shortened(interval: &RationalInterval) -> RationalInterval {
-    const LONG: u64 = 120;
-    let (lo, hi) = interval.to_ends();
-    if lo.iter().chain(&hi).all(|end| size(end) <= LONG) {
-        return interval.clone();
-    }
-    interval
-        .span(interval.lower().to_f64s().1, interval.upper().to_f64s().0)
-        .intersect(interval)
 }

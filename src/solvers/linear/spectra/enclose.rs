@@ -10,6 +10,7 @@ use crate::arith::{
 };
 use crate::solvers::linear::{Result, Run};
 
+type Basis<T> = Vec<Vec<Complex<T>>>;
 type Rectangles<T> = Matrix<Complex<T>>;
 
 pub struct Problem<T> {
@@ -273,7 +274,7 @@ impl<T: Enclosure> Problem<T> {
 
     /// With `is_real`, the real parts of the basis are one too. If they could all be zero, each
     /// entry of the result is `[-1, 1]`.
-    fn normalized(&self, basis: Vec<Vec<Complex<T>>>, is_real: bool) -> Vec<Vec<Complex<T>>> {
+    fn normalized(&self, basis: Basis<T>, is_real: bool) -> Basis<T> {
         let mut done: Vec<Vec<Complex<T>>> = Vec::new();
         for mut vector in basis {
             if is_real {
@@ -294,7 +295,7 @@ impl<T: Enclosure> Problem<T> {
         done
     }
 
-    fn sorted(&self, mut groups: Vec<(Complex<T>, Vec<Vec<Complex<T>>>)>) -> Spectrum<T> {
+    fn sorted(&self, mut groups: Vec<(Complex<T>, Basis<T>)>) -> Spectrum<T> {
         let middle = |part: &T| part.center().to_ends().0;
         groups.sort_by_cached_key(|group| middle(&group.0.re));
         for run in groups.chunk_by_mut(|a, b| !a.0.re.intersect(&b.0.re).is_empty()) {

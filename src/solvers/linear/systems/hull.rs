@@ -99,14 +99,7 @@ fn by_all_vertices(a: &Matrix<Entry>, b: &Matrix<Entry>, run: &Run) -> Result<Li
         .map(|entry| entry.rational_ends(run.bits))
         .collect();
     let varying: Vec<usize> = (0..n)
-        .filter(|&i| {
-            !a.row(i).iter().chain(b.row(i)).all(Entry::is_point)
-                || !a
-                    .row(i)
-                    .iter()
-                    .chain(b.row(i))
-                    .all(Entry::has_rational_ends)
-        })
+        .filter(|&i| !a.row(i).iter().chain(b.row(i)).all(Entry::is_rational))
         .collect();
     let mut hull = vec![RationalInterval::empty(run.bits); n];
     for choice in 0..1 << varying.len() {
@@ -176,17 +169,11 @@ impl Reached {
         size.is_finite() && bound <= sign * self.0[i].end(sign > 0.0) + TOLERANCE * size
     }
 
-    /// Inner bounds. Their ends are exact, so that printing them adds no point.
     pub fn entries(&self) -> Vec<Entry> {
-        let side = |ends: &Kaucher<f64>| match ends.lo <= ends.hi {
-            true => Entry::result(
-                RationalInterval::from_f64s(ends.lo, ends.hi, DOUBLE_BITS),
-                true,
-                DOUBLE_BITS,
-            ),
-            false => Interval::EMPTY.into(),
-        };
-        self.0.iter().map(side).collect()
+        self.0
+            .iter()
+            .map(|ends| Interval::new(ends.lo, ends.hi).into())
+            .collect()
     }
 }
 

@@ -14,6 +14,7 @@ pub(crate) use tied::solve_family;
 pub(super) use vertices::{Vertices, signs};
 
 use super::elimination::{cholesky, cholesky_factor, gauss, householder};
+use super::entry::shortened;
 use super::properties::decide_regular;
 use super::regions::Region;
 use super::{
@@ -104,9 +105,21 @@ impl LinearSolution {
             Err(LinearError::Stopped(_)) => Self::outer(filled(Interval::ENTIRE)),
             other => other?,
         };
-        let inner = options
-            .inner
-            .then(|| solution.inner.unwrap_or_else(|| filled(Interval::EMPTY)));
+        let short =
+            |side: &Entry| Entry::result(shortened(&side.enclose(run.bits)), true, run.bits);
+        let inner = solution.inner.unwrap_or_else(|| filled(Interval::EMPTY));
+        let inner = options.inner.then(|| {
+            inner
+                .iter()
+                .map(|side| {
+                    if matches!(side, Entry::Number(_)) {
+                        side.clone()
+                    } else {
+                        short(side)
+                    }
+                })
+                .collect()
+        });
         Ok(Self {
             outer: solution.outer,
             inner,
@@ -436,7 +449,7 @@ fn overdetermined(
     let method = match options.method {
         None if a.cols() > LINEAR_PROGRAMS_UP_TO => LinearMethod::Hbr,
         None | Some(LinearMethod::Hull) => {
-            let region = Region::new(a, b.entries(), run)?;
+            let region = Region::new(a, b.entries(), options.method.is_some(), run)?;
             let bounds = region.bounds(run)?;
             if bounds.iter().any(|side| {
                 !side.is_bounded() && !side.enclose::<BigInterval>(DOUBLE_BITS).is_empty()
