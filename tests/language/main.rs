@@ -4,6 +4,7 @@ mod support;
 
 mod algebra;
 mod basics;
+mod calculus;
 mod command_line;
 mod fuzz;
 mod layers;

@@ -200,11 +200,7 @@ impl Expansion<'_> {
         child: impl Fn(Expr) -> Result<&'s Laurent, SeriesError>,
     ) -> Result<Laurent, SeriesError> {
         let (a, b) = (operand(0), operand(1));
-        let plain = |part: Expr| match child(part)? {
-            series if series.known() <= 0 => Err(SeriesError::ZeroDivisor(part)),
-            series if series.order < 0 => Err(SeriesError::NotSmooth(expr)),
-            series => self.lowered(series, 0, expr),
-        };
+        let plain = |part: Expr| self.plain(child(part)?, part, expr);
         match *expr.node() {
             Node::Sum {
                 ref constant,
@@ -256,6 +252,18 @@ impl Expansion<'_> {
                 Some(exponent) if function == Binary::Pow => {
                     self.even_root(a.pow(second), child(first)?, exponent, expr)
                 }
+                None if function == Binary::Pow && child(second)?.order < 0 => {
+                    // The pole of the exponent may cancel against a zero of the logarithm.
+                    let log = self
+                        .combine(a.apply(Unary::Log), &[&plain(first)?], expr)?
+                        .without_leading_zeros();
+                    let exponent = self.times_power(&log, child(second)?, 1, expr)?;
+                    self.combine(
+                        a.apply(Unary::Exp),
+                        &[&self.plain(&exponent, second, expr)?],
+                        expr,
+                    )
+                }
                 _ => self.combine(
                     a.apply_binary(function, b),
                     &[&plain(first)?, &plain(second)?],
@@ -276,6 +284,15 @@ impl Expansion<'_> {
                 }
             }
             _ => Ok(self.constant(expr)),
+        }
+    }
+
+    /// `series`, that of `part`, from order 0, as the argument of the function `source`.
+    fn plain(&self, series: &Laurent, part: Expr, source: Expr) -> Result<Laurent, SeriesError> {
+        match series {
+            _ if series.known() <= 0 => Err(SeriesError::ZeroDivisor(part)),
+            _ if series.order < 0 => Err(SeriesError::NotSmooth(source)),
+            _ => self.lowered(series, 0, source),
         }
     }
 

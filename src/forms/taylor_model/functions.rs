@@ -48,8 +48,8 @@ impl TaylorModel {
             );
         }
         let polynomial: Vec<Self> = polynomial.iter().copied().map(Self::constant).collect();
-        let model =
-            horner(&polynomial, &self.sub(&Self::constant(center))).add(&Self::constant(error));
+        let mut model = horner(&polynomial, &self.sub(&Self::constant(center)));
+        model.remainder += error;
         if model.remainder.width() <= over[0].width() {
             model
         } else {

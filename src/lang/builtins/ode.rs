@@ -3,7 +3,7 @@
 use super::Builtin;
 use super::differential::{FirstOrder, split_primes};
 use crate::algebra::{Domain, Expr};
-use crate::budget::Stats;
+use crate::budget::{Budget, Stats};
 use crate::forms::taylor_model::{Side, TaylorModel};
 use crate::lang::syntax::Comparison;
 use crate::lang::value::{Formula, IntervalValue};
@@ -81,12 +81,7 @@ fn ode(call: &mut Call) -> Result<Value> {
         .with_stats(stats)
         .with_method("at(t)", move |call| {
             let budget = call.budget()?;
-            call.arg(0).map(|time| {
-                Ok(for_times
-                    .at(time.constant()?, &budget)
-                    .map_err(|error| time.error(error))?
-                    .into())
-            })
+            call.arg(0).map(|time| states_at(&for_times, time, &budget))
         })
         .with_method("polynomials()", move |call| {
             if !for_models.final_models().is_empty() {
@@ -104,6 +99,20 @@ fn ode(call: &mut Call) -> Result<Value> {
         .with_payload(solution)
         .with_summary(move |record| summary(record, time).unwrap_or_default());
     Ok(record.into())
+}
+
+fn states_at(solution: &OdeSolution, time: &Arg, budget: &Budget) -> Result<Value> {
+    let times = match time.value() {
+        Value::Interval(interval) => match time.placed(interval.ends())? {
+            [Some(lo), Some(hi)] => [lo, hi],
+            _ => return Err(time.expected("a finite time")),
+        },
+        _ => [time.constant()?; 2],
+    };
+    Ok(solution
+        .between(times, budget)
+        .map_err(|error| time.error(error))?
+        .into())
 }
 
 /// A list of records, each with a `time` and the `box` of the states.

@@ -98,8 +98,8 @@ impl fmt::Display for Halt {
             Self::Budget(Stop::BoxLimit) => "the limit on steps was reached",
             Self::Budget(stop) => return stop.fmt(f),
             Self::Undefined => "the enclosure reaches a point where the right-hand side may be undefined or singular",
-            Self::Unbounded => "the steps shrank to nothing: a solution blows up or meets a singularity",
-            Self::TooWide => "the enclosure grew too wide; ask for more digits, or narrow the initial values",
+            Self::Unbounded => "the steps shrank to nothing: a solution blows up, overflows or meets a singularity",
+            Self::TooWide => "the enclosure grew too wide: unless a solution blows up, more `digits` or narrower data reach further",
         })
     }
 }

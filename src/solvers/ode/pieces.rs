@@ -6,7 +6,7 @@ use super::sets::{Polynomials, Set};
 use super::solution::Leg;
 use super::{Halt, Task};
 use crate::algebra::Expr;
-use crate::arith::DOUBLE_BITS;
+use crate::arith::{BigInterval, Binary, DOUBLE_BITS, Enclosure, Scalar};
 use crate::forms::Tape;
 use crate::forms::taylor_model::{Monomials, Side, TaylorModel};
 use rayon::prelude::*;
@@ -24,7 +24,7 @@ const SPREAD_SHARE: f64 = 1e-8;
 const MAX_LOOSENESS: f64 = 0.02;
 const MAX_PIECES: usize = 1024;
 /// No piece is halved after about this much work, in units of [`Pieces::step_cost`].
-const MAX_WORK: f64 = 1e9;
+const MAX_WORK: f64 = 4e8;
 
 struct Piece {
     sides: Vec<Side>,
@@ -97,10 +97,11 @@ impl Pieces<'_> {
     fn solve(&self) -> Leg {
         let data = self.task.data;
         let mut pieces = vec![self.piece(data.unknowns.iter().filter_map(Side::of).collect())];
+        let limit = self.task.system.clock(self.task.end, DOUBLE_BITS);
         let mut work = 0.0;
         let mut horizons = Vec::new();
         loop {
-            let cost = self.advance(&mut pieces, MAX_LOOSENESS) as f64 * self.step_cost();
+            let cost = self.advance(&mut pieces, &limit, MAX_LOOSENESS) as f64 * self.step_cost();
             work += cost;
             let failed = || pieces.iter().filter(|piece| piece.outcome != Some(Ok(())));
             horizons.push(failed().map(Piece::clock).fold(f64::INFINITY, f64::min));
@@ -132,11 +133,7 @@ impl Pieces<'_> {
                 .chain(failed.iter().flat_map(|piece| self.halves(piece)))
                 .collect();
         }
-        pieces
-            .iter_mut()
-            .filter(|piece| piece.outcome == Some(Err(Halt::TooWide)))
-            .for_each(|piece| piece.outcome = None);
-        self.advance(&mut pieces, f64::INFINITY);
+        self.finish(&mut pieces, limit);
         let failures = pieces
             .iter()
             .filter_map(|piece| Some((piece.clock(), piece.outcome?.err()?)));
@@ -157,11 +154,28 @@ impl Pieces<'_> {
         )
     }
 
+    /// Lets the loose pieces go on as they are. None need go further than the worst one does.
+    fn finish(&self, pieces: &mut [Piece], mut limit: BigInterval) {
+        pieces.sort_by(|a, b| a.clock().total_cmp(&b.clock()));
+        for batch in pieces.chunks_mut(self.task.budget.threads()) {
+            let is_loose = |piece: &&mut Piece| {
+                piece.outcome == Some(Err(Halt::TooWide)) && piece.clock() < limit.to_f64s().0
+            };
+            batch
+                .iter_mut()
+                .filter(is_loose)
+                .for_each(|piece| piece.outcome = None);
+            self.advance(batch, &limit, f64::INFINITY);
+            for piece in batch.iter().filter(|piece| piece.outcome != Some(Ok(()))) {
+                limit = limit.binary(Binary::Min, &limit.span(piece.clock(), piece.clock()));
+            }
+        }
+    }
+
     /// Runs the pieces that have no outcome, and counts their steps.
-    fn advance(&self, pieces: &mut [Piece], max_looseness: f64) -> usize {
-        let limit = self.task.system.clock(self.task.end, DOUBLE_BITS);
+    fn advance(&self, pieces: &mut [Piece], limit: &BigInterval, max_looseness: f64) -> usize {
         let advance = |piece: &mut Piece| {
-            piece.outcome = Some(piece.run.advance(&limit, max_looseness, self.task.budget));
+            piece.outcome = Some(piece.run.advance(limit, max_looseness, self.task.budget));
             piece.run.clocks().len()
         };
         pieces

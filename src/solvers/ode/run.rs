@@ -65,6 +65,8 @@ struct Position<S> {
     clock: f64,
     steps: usize,
     guess: f64,
+    /// The greatest absolute value of a state so far, leaving out the errors.
+    size: f64,
 }
 
 pub(super) struct Run<S: Set> {
@@ -93,6 +95,7 @@ impl<S: Set> Run<S> {
                 clock: 0.0,
                 steps: 0,
                 guess: 0.125,
+                size: 0.0,
             },
         )
     }
@@ -134,6 +137,21 @@ impl<S: Set> Run<S> {
         spread.iter().zip(error).map(share).fold(0.0, f64::max)
     }
 
+    /// The errors exceed every value so far and choke the steps, so going on would show nothing.
+    fn has_burst(&self) -> bool {
+        let Position {
+            set,
+            clock,
+            steps,
+            guess,
+            size,
+            ..
+        } = &self.position;
+        *guess * 8.0 * (*steps as f64) < *clock
+            && self.max_length.is_infinite()
+            && set.error().iter().any(|error| error > size)
+    }
+
     /// Goes on until the clock shows `limit`, or until the error exceeds `max_looseness`.
     pub fn advance(
         &mut self,
@@ -153,7 +171,7 @@ impl<S: Set> Run<S> {
         let rounded_limit: Interval = limit.convert(DOUBLE_BITS);
         self.is_complete |= rounded_limit == Interval::point(self.position.clock);
         while !self.is_complete {
-            if self.worst_looseness > max_looseness {
+            if self.worst_looseness > max_looseness || self.has_burst() {
                 return Err(Halt::TooWide);
             } else if self.tube.len() > MAX_TUBE_SIDES {
                 return Err(Stop::MemoryLimit.into());
@@ -234,6 +252,13 @@ impl<S: Set> Run<S> {
         stepper.tighten(&mut step, &position.bounds, &bounds, slack);
         (position.bounds, position.clock, position.guess) = (bounds, step.end, stepper.guess);
         position.steps += 1;
+        let sizes = position
+            .set
+            .center()
+            .iter()
+            .zip(position.set.spread())
+            .map(|(center, spread)| Center::hull(center).mag() + spread);
+        position.size = sizes.fold(position.size, f64::max);
         Ok(step)
     }
 
@@ -337,8 +362,6 @@ pub(super) trait Track: Send + Sync {
     /// The states where the run ended.
     fn last(&self) -> Vec<BigInterval>;
     fn last_models(&self) -> Option<Vec<TaylorModel>>;
-    /// Whether the errors were already large well before the run ended.
-    fn has_burst(&self) -> bool;
     /// No step crossed a kink or a jump.
     fn is_smooth(&self) -> bool;
 }
@@ -413,25 +436,6 @@ impl<S: Set> Track for Run<S> {
 
     fn last_models(&self) -> Option<Vec<TaylorModel>> {
         self.set().models()
-    }
-
-    fn has_burst(&self) -> bool {
-        // A solution that blows up is as large as its error only in the last few steps.
-        let steps = self.clocks.len();
-        let is_lost = |position: &&Position<S>| {
-            let size = position
-                .bounds
-                .iter()
-                .map(|side| side.mag())
-                .fold(0.0, f64::max);
-            position
-                .set
-                .error()
-                .iter()
-                .any(|&error| error > 1e-6 * size)
-        };
-        let lost = self.checkpoints.iter().find(is_lost);
-        lost.is_some_and(|position| position.clock < self.clocks[steps - 1] * (1.0 - 1e-3))
     }
 
     fn is_smooth(&self) -> bool {

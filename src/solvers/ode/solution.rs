@@ -60,13 +60,6 @@ impl Leg {
         if halt.is_some() {
             leg.reached = leg.system.time(clock);
         }
-        if halt == Some(Halt::Unbounded)
-            && leg
-                .tracks()
-                .any(|track| last_clock(track) == clock && track.has_burst())
-        {
-            leg.halt = Some(Halt::TooWide);
-        }
         let moment = BigInterval::from_f64s(clock, clock, bits);
         leg.last = hull_of(leg.tracks().map(|track| {
             if last_clock(track) == clock {
@@ -263,16 +256,19 @@ impl OdeSolution {
         legs.into_iter().flat_map(ascending).collect()
     }
 
-    /// The states at `time`, which is an exact number or an uncertain one. They are as tight as at the
-    /// end of a step, unless the budget runs out.
+    /// The states at `time`. They are as tight as at the end of a step, unless the budget runs out.
     pub fn at(&self, time: Expr, budget: &Budget) -> Result<Vec<BigInterval>, OdeError> {
-        let times = match time.node() {
+        match time.node() {
             Node::Uncertain(range) => match (&range.lo, &range.hi) {
-                (Some(lo), Some(hi)) => [lo, hi].map(Expr::rational),
-                _ => return Err(OdeError::TimeOutside(time)),
+                (Some(lo), Some(hi)) => self.between([lo, hi].map(Expr::rational), budget),
+                _ => Err(OdeError::TimeOutside(time)),
             },
-            _ => [time; 2],
-        };
+            _ => self.between([time; 2], budget),
+        }
+    }
+
+    /// The states at all moments between two exact times.
+    pub fn between(&self, times: [Expr; 2], budget: &Budget) -> Result<Vec<BigInterval>, OdeError> {
         if let [leg] = &self.legs[..] {
             for time in times {
                 if side_of(time, leg.system.origin)? == -leg.system.direction {

@@ -16,8 +16,9 @@ const MAX_EVALUATIONS: [u64; 2] = [20_000_000, 1_000_000];
 const LEAST_SHARE: f64 = -8.0;
 /// After this many halvings the default rule also tries Taylor's, which needs no room in the complex plane.
 const TAYLOR_DEPTH: u32 = 16;
-/// A piece that is not proved integrable after this many splits is given up.
-const MAX_DOUBTFUL_DEPTH: u32 = 150;
+/// A piece that is not proved integrable is given up after this many halvings, which cross the range
+/// of binary64, or after the second number of cuts towards a singularity or infinity.
+const MAX_DOUBTFUL_DEPTH: [u32; 2] = [2200, 100];
 
 /// The width that a pass aims at, as binary logarithms.
 #[derive(Clone, Copy, Debug)]
@@ -106,7 +107,8 @@ pub(super) struct Pass<'a, E> {
     budget: &'a Budget,
     /// The widest first, so that an interrupted pass has spent its time well.
     pending: BinaryHeap<Piece<E>>,
-    value: E,
+    /// With spare precision, since there may be very many pieces.
+    value: BigInterval,
     error: E,
     /// The binary logarithms of the greatest integral over a piece so far, and of the finite segments' length.
     size: f64,
@@ -136,7 +138,7 @@ impl<'a, E: Enclosure> Pass<'a, E> {
             bits,
             budget,
             pending: BinaryHeap::new(),
-            value: E::from_int(0, bits),
+            value: BigInterval::from_int(0, bits + 32),
             error: E::from_int(0, bits),
             size: f64::NEG_INFINITY,
             length: 0.0,
@@ -203,7 +205,7 @@ impl<'a, E: Enclosure> Pass<'a, E> {
 
     fn accept(&mut self, estimate: Estimate<E>) {
         self.size = self.size.max(estimate.value.log2_mig());
-        self.value = self.value.add(&estimate.value);
+        self.value = self.value.add(&estimate.value.convert(self.bits));
         self.error = self
             .error
             .add(&estimate.error.sub(&estimate.error.center()));
@@ -269,8 +271,10 @@ impl<'a, E: Enclosure> Pass<'a, E> {
             estimate = Some(integrand.taylor(lo, hi)).filter(accurate);
         }
         // Splitting cannot remove the width that the parameters cause.
-        let is_saturated =
-            self.problem.is_wide() && !is_smooth && piece.width <= log2_width(&typical) + 0.05;
+        let is_saturated = self.problem.is_wide() && !is_smooth && {
+            let mut at = |x: &E| log2_width(&integrand.at(x.clone()).mul(&hi.sub(lo)));
+            piece.width <= log2_width(&typical).min(at(lo)).min(at(hi)) + 0.05
+        };
         let estimate = estimate.filter(|estimate| estimate.value.is_bounded());
         Ok(estimate.or_else(|| as_it_is().filter(|_| is_saturated || piece.width <= goal + share)))
     }
@@ -298,7 +302,7 @@ impl<'a, E: Enclosure> Pass<'a, E> {
         let is_spent = !is_inside
             || !(-900.0..900.0).contains(&cut.log2_mag()) && kind != Kind::Inner && E::BINARY64;
         if let Some(crude) = crude.clone().filter(|_| is_spent) {
-            self.value = self.value.add(&crude);
+            self.value = self.value.add(&crude.convert(self.bits));
             return Ok(());
         }
         if crude.is_none() {
@@ -309,7 +313,7 @@ impl<'a, E: Enclosure> Pass<'a, E> {
             }
             if is_spent && E::BINARY64 && kind == Kind::Inner {
                 return Err(Setback::Precision);
-            } else if is_spent || depth >= MAX_DOUBTFUL_DEPTH {
+            } else if is_spent || depth >= MAX_DOUBTFUL_DEPTH[usize::from(kind != Kind::Inner)] {
                 return Err(Setback::Failed(match kind {
                     Kind::Inner => IntegralError::Unproved(place.near(&range)),
                     _ => IntegralError::Unproved(place.open_end()),

@@ -2,7 +2,7 @@
 
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Scalar};
 use crate::budget::{Budget, Stop};
-use rug::Float;
+use rug::{Assign, Float, Integer};
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
@@ -42,7 +42,7 @@ pub(super) fn rule<E: Enclosure>(
         .all(|pair| pair[0].0.sub(&pair[1].0).is_positive())
         && nodes
             .iter()
-            .all(|(x, weight)| x.is_positive() && weight.is_bounded());
+            .all(|(x, weight)| x.is_interior(&x.span(0.0, 1.0)) && weight.is_bounded());
     let rule = is_proved.then(|| {
         Arc::new(
             nodes
@@ -58,17 +58,9 @@ pub(super) fn rule<E: Enclosure>(
     Ok(rule)
 }
 
-/// The Legendre polynomial of `degree` and its derivative at `x`, by the three-term recurrence.
-fn legendre<T: Scalar>(degree: usize, x: &T) -> (T, T) {
-    let (mut previous, mut current) = (x.int(1), x.clone());
-    for k in 1..degree as i64 {
-        let product = x.mul(&current);
-        let change = product.sub(&previous);
-        previous = std::mem::replace(
-            &mut current,
-            product.add(&change.mul(&x.int(k)).div(&x.int(k + 1))),
-        );
-    }
+/// The Legendre polynomial of `degree` and its derivative at `x` in `(0, 1)`, given with its
+/// predecessor as `values`.
+fn with_slope<T: Scalar>(degree: usize, x: &T, [previous, current]: [T; 2]) -> (T, T) {
     let slope = previous
         .sub(&x.mul(&current))
         .mul(&x.int(degree as i64))
@@ -76,21 +68,66 @@ fn legendre<T: Scalar>(degree: usize, x: &T) -> (T, T) {
     (current, slope)
 }
 
+/// The Legendre polynomials of `degree - 1` and `degree` at `x / 2^places`, by the three-term
+/// recurrence in fixed point.
+///
+/// A step adds an error below 3 units to at most twice the last error and once the one before, so
+/// the errors stay below `4 (1 + √2)^degree` units.
+fn legendre(degree: usize, x: &Integer, places: u32) -> [BigInterval; 2] {
+    let (mut previous, mut current, mut next) =
+        (Integer::from(1) << places, x.clone(), Integer::new());
+    for k in 1..degree as u32 {
+        next.assign(x * &current);
+        next >>= places;
+        next *= 2 * k + 1;
+        next -= &previous * k;
+        next /= k + 1;
+        std::mem::swap(&mut previous, &mut current);
+        std::mem::swap(&mut current, &mut next);
+    }
+    let error = Integer::from(1) << lost_bits(degree);
+    [previous, current].map(|value| {
+        fixed(&(value.clone() - &error), places).hull(&fixed(&(value + &error), places))
+    })
+}
+
+fn lost_bits(degree: usize) -> u32 {
+    degree as u32 * 32 / 25 + 3
+}
+
+/// Exactly `value / 2^places`.
+fn fixed(value: &Integer, places: u32) -> BigInterval {
+    let exact = Float::with_val(value.significant_bits().max(1), value) >> places;
+    BigInterval::from_floats(exact.clone(), exact, places)
+}
+
+/// A root, counted from the greatest, to about 50 bits.
+fn guess(size: usize, index: usize) -> f64 {
+    let newton = |x: f64, _| {
+        let next = |[previous, current]: [f64; 2], k: f64| {
+            [
+                current,
+                ((2.0 * k + 1.0) * x * current - k * previous) / (k + 1.0),
+            ]
+        };
+        let (value, slope) = with_slope(size, &x, (1..size).map(|k| k as f64).fold([1.0, x], next));
+        x - value / slope
+    };
+    (0..5).fold(
+        (std::f64::consts::PI * (index as f64 + 0.75) / (size as f64 + 0.5)).cos(),
+        newton,
+    )
+}
+
 /// Encloses a root, counted from the greatest, and its weight.
 fn node(size: usize, index: usize, bits: u32) -> (BigInterval, BigInterval) {
-    let mut guess = (std::f64::consts::PI * (index as f64 + 0.75) / (size as f64 + 0.5)).cos();
-    for _ in 0..5 {
-        let (value, slope) = legendre(size, &guess);
-        guess -= value / slope;
-    }
-    // The recurrence widens intervals by up to 1 + √2 for each degree.
-    let lost = (size as f64 * (guess + guess.hypot(1.0)).log2()) as u32 + 32;
     let wanted = bits + 8 * size.ilog2() + 16;
-    let (mut x, mut known) = (Float::with_val(DOUBLE_BITS, guess), 48);
+    let (mut x, mut known) = (Float::with_val(DOUBLE_BITS, guess(size, index)), 48);
     loop {
-        let working = (2 * known).min(wanted) + lost;
-        let point = BigInterval::from_floats(x.clone(), x, working);
-        let (value, slope) = legendre(size, &point);
+        let places = (2 * known).min(wanted) + lost_bits(size) + 16;
+        let scaled = (x << places).to_integer().unwrap_or_default();
+        let point = fixed(&scaled, places);
+        let (value, slope) = with_slope(size, &point, legendre(size, &scaled, places));
         let step = value.div(&slope);
         if known >= wanted {
             // A polynomial of degree n has a root within n |P/P'| of any point, and here |P''| < n^4.

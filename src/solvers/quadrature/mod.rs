@@ -25,7 +25,7 @@ use segments::{CHECK_BITS, Segments};
 use std::fmt;
 
 /// The most digits that can be asked for.
-pub const MAX_DIGITS: u32 = 10_000;
+pub const MAX_DIGITS: u32 = 3000;
 const MAX_PASSES: usize = 8;
 const MAX_SINGULAR_POINTS: usize = 1000;
 
@@ -108,7 +108,11 @@ impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::At(point) => write!(f, "at {point}"),
-            Self::Near(point) => write!(f, "near {:?}", point as f32),
+            Self::Near(point) => write!(
+                f,
+                "near {:?}",
+                format!("{point:.9e}").parse().unwrap_or(point)
+            ),
             Self::Infinity { is_negative } => {
                 write!(f, "towards {}inf", if is_negative { "-" } else { "" })
             }

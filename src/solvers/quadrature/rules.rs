@@ -7,8 +7,6 @@ use crate::arith::{Enclosure, Regularity};
 use crate::budget::{Budget, Stop};
 use crate::forms::series::{Recurrences, Series};
 
-/// The most nodes of a Gauss rule, whatever the precision.
-const MAX_NODES: usize = 1024;
 const MAX_TAYLOR_ORDER: usize = 200;
 
 /// An integral over a piece, and the part of its width that is the rule's error.
@@ -149,7 +147,7 @@ impl<E: Enclosure> Integrand<E> {
         };
         let mut best = on_ellipse(2);
         for log_rho in if best.is_some() {
-            &[3, 5, 8, 16][..]
+            &[3, 4, 6, 8, 12, 16][..]
         } else {
             &[]
         } {
@@ -160,7 +158,8 @@ impl<E: Enclosure> Integrand<E> {
                 _ => break,
             }
         }
-        let most = (bits as usize / 2 + 38).min(MAX_NODES) as f64;
+        // A larger rule would take longer to compute than it saves.
+        let most = f64::from(60 + bits / 10);
         let best = best
             .filter(|best| best.0 <= most)
             .or_else(|| on_ellipse(1).filter(|best| best.0 <= most));
