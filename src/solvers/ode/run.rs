@@ -147,9 +147,11 @@ impl<S: Set> Run<S> {
             size,
             ..
         } = &self.position;
-        *guess * 8.0 * (*steps as f64) < *clock
-            && self.max_length.is_infinite()
-            && set.error().iter().any(|error| error > size)
+        // Steps are also short at a kink, or where a longest step is set.
+        let is_choked = *guess * 8.0 * (*steps as f64) < *clock
+            && self.is_smooth
+            && self.max_length.is_infinite();
+        is_choked && set.error().iter().any(|&error| error > size.max(1e-200))
     }
 
     /// Goes on until the clock shows `limit`, or until the error exceeds `max_looseness`.
