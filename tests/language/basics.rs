@@ -114,6 +114,14 @@ fn lists_are_vectors_and_matrices() {
 }
 
 #[test]
+fn a_large_product_of_rounded_matrices_holds_the_exact_one() {
+    let script = "H = {{1/(i + j) for j in 1..20} for i in 1..20}\nP = enclose(H)*H\n{H*H in P, P}";
+    let result = eval(script);
+    result.at("1").is("true");
+    result.at("2").narrower_than("1e-14");
+}
+
+#[test]
 fn enclose_reaches_its_digits_through_cancellation() {
     eval("enclose(exp(pi*sqrt(163)) - 262537412640768744, digits = 30)")
         .contains("-7.499274028018143111206461436626630091372924625896e-13")

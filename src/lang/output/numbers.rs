@@ -9,8 +9,8 @@ use rug::{Float, Rational};
 
 /// An exact end that is longer than this is shown rounded.
 const LONGEST_EXACT_END: usize = 32;
-/// The digits of a binary64 interval that are left out when it is wide: they are mostly rounding.
-const NOISY_DIGITS: usize = 5;
+/// The digits shown of a wide interval: further ones are mostly rounding.
+const WIDE_DIGITS: usize = 12;
 /// An interval whose ends agree to this many digits shows them once.
 const TIGHT_DIGITS: i64 = 5;
 
@@ -31,23 +31,40 @@ pub(super) fn rational(number: &Rational) -> String {
         .map_or_else(|| fraction.clone(), |digits| digits.to_string())
 }
 
-/// Twelve digits of a constant that does not show them itself.
+/// The decimals of a constant, an exact interval or a short list of them, which shows none itself.
 pub(crate) fn approximation(value: &Value) -> Option<String> {
-    const DIGITS: usize = 12;
-    let digits = |end: &Float| {
-        Digits::rounded(end, DIGITS, Round::Nearest)
-            .trimmed()
-            .to_string()
+    const MOST_ENTRIES: usize = 4;
+    let is_opaque = |entry: &Value| match entry {
+        Value::Expr(_) | Value::Interval(IntervalValue::Constants { .. }) => true,
+        Value::Number(_) | Value::Interval(_) => {
+            Some(super::brief(entry)).is_some_and(|text| text.len() > 3 && text.contains('/'))
+        }
+        _ => false,
     };
     match value {
-        Value::Number(number) if rational(number).len() > 3 && rational(number).contains('/') => {
-            Some(digits(&Float::with_val(DOUBLE_BITS, &**number)))
+        Value::List(list) if list.len() <= MOST_ENTRIES && list.iter().any(is_opaque) => {
+            let entries = list.iter().map(|entry| decimals(entry, WIDE_DIGITS / 2));
+            Some(format!(
+                "{{{}}}",
+                entries.collect::<Option<Vec<_>>>()?.join(", ")
+            ))
         }
+        _ => is_opaque(value).then(|| decimals(value, WIDE_DIGITS))?,
+    }
+}
+
+fn decimals(value: &Value, count: usize) -> Option<String> {
+    let nearest = |end: &Float| float_end(end, count, Round::Nearest);
+    match value {
+        Value::Number(number) => Some(nearest(&Float::with_val(DOUBLE_BITS, &**number))),
+        Value::Interval(interval) => Some(format!(
+            "[{}]",
+            float_ends(&as_floats(interval)?.0, count).join(", ")
+        )),
         Value::Expr(expr) if !expr.has_symbols() && !expr.has_uncertainty() => {
-            let agree = |value: &BigInterval| {
-                value.is_bounded() && digits(value.floats().0) == digits(value.floats().1)
-            };
-            Some(digits(
+            let agree =
+                |value: &BigInterval| nearest(value.floats().0) == nearest(value.floats().1);
+            Some(nearest(
                 constant::refine(*expr, DOUBLE_BITS, agree)
                     .ok()?
                     .ok()?
@@ -128,12 +145,12 @@ pub(super) fn interval(interval: &IntervalValue) -> String {
     let Some((floats, count)) = as_floats(interval) else {
         return "empty()".to_owned();
     };
-    let wide = if floats.is_point() {
-        count
-    } else {
-        Digits::needed_for(DOUBLE_BITS) - NOISY_DIGITS
-    };
-    tight(&floats).unwrap_or_else(|| brackets(float_ends(&floats, wide)))
+    if floats.is_point() && floats.floats().0.is_normal() {
+        let [lo, hi] =
+            [Round::Down, Round::Up].map(|round| Digits::rounded(floats.floats().0, count, round));
+        return shared_digits(&lo, &hi).unwrap_or_else(|| brackets(float_ends(&floats, count)));
+    }
+    tight(&floats).unwrap_or_else(|| brackets(float_ends(&floats, WIDE_DIGITS)))
 }
 
 /// `1.41421356237309[49, 52]`, or `1 ± 2e-16` where a carry leaves the ends no digits in common.
@@ -154,13 +171,11 @@ fn tight(interval: &BigInterval) -> Option<String> {
     if agreeing < TIGHT_DIGITS {
         return None;
     }
-    let count = agreeing as usize
-        + 1
-        + usize::from(
-            Digits::rounded(&width, 2, Round::Zero)
-                .digits
-                .starts_with(['1', '2']),
-        );
+    // One more digit where rounding outward would else double the width.
+    let is_coarse = Digits::rounded(&width, 2, Round::Zero)
+        .digits
+        .starts_with(['1', '2']);
+    let count = agreeing as usize + 1 + usize::from(is_coarse);
     shared_digits(
         &Digits::rounded(lo, count, Round::Down),
         &Digits::rounded(hi, count, Round::Up),

@@ -1,11 +1,14 @@
 //! Lists, which also serve as vectors and matrices.
 
 use super::Value;
-use crate::arith::Matrix;
+use crate::arith::{DOUBLE_BITS, Interval, Matrix, dot};
 use crate::lang::syntax::Operator;
 use crate::lang::{Error, Result, limits};
 use std::ops::Deref;
 use std::rc::Rc;
+
+/// From this many multiplications on, a matrix product is worth converting to binary64.
+const MANY_OPERATIONS: u64 = 1_000;
 
 /// A shared list. It knows its depth and total size, since sharing lets both grow at no cost in
 /// memory until something walks the whole.
@@ -138,7 +141,14 @@ impl List {
                 "multiplications",
             ));
         }
+        let doubles = (operations >= MANY_OPERATIONS && bits == DOUBLE_BITS)
+            .then(|| in_doubles(&left, &columns))
+            .flatten();
         let entry = |i, j| {
+            if let Some((left, columns)) = &doubles {
+                return Value::from(dot(left.row(i), columns.row(j))).metered();
+            }
+
             let terms = left
                 .row(i)
                 .iter()
@@ -168,6 +178,31 @@ impl List {
         }
         Ok(Matrix::from_fn(self.len(), self.len(), |i, j| i32::from(i == j)).into())
     }
+}
+
+/// The factors of a product in the fast arithmetic, if one of them is rounded throughout, so that
+/// no entry of the product could be exact.
+fn in_doubles(
+    a: &Matrix<Value>,
+    b: &Matrix<Value>,
+) -> Option<(Matrix<Interval>, Matrix<Interval>)> {
+    let is_rounded =
+        |entry: &Value| matches!(entry, Value::Interval(interval) if !interval.is_exact());
+    let convert = |matrix: &Matrix<Value>| {
+        let entries = matrix
+            .entries()
+            .iter()
+            .map(|entry| Some(entry.to_interval(DOUBLE_BITS).ok()?.enclosure(DOUBLE_BITS)));
+        Some(Matrix::new(
+            matrix.rows(),
+            matrix.cols(),
+            entries.collect::<Option<_>>()?,
+        ))
+    };
+    [a, b]
+        .iter()
+        .any(|matrix| matrix.entries().iter().all(is_rounded))
+        .then(|| convert(a).zip(convert(b)))?
 }
 
 impl Deref for List {

@@ -115,7 +115,6 @@ impl Record {
         self.position(name).map(|index| &self.values[index])
     }
 
-    /// [`Self::get`], with an error that lists the fields.
     /// The entries of a field that is a list; none if it is absent.
     pub fn items(&self, name: &str) -> Vec<Value> {
         match self.get(name) {
@@ -124,6 +123,7 @@ impl Record {
         }
     }
 
+    /// [`Self::get`], with an error that lists the fields.
     pub fn field(&self, name: &str) -> Result<&Value> {
         self.get(name).ok_or_else(|| {
             Error::new(format!("this record has no field `{name}`"))
