@@ -146,6 +146,13 @@ fn a_tight_interval_shows_its_shared_digits_once() {
 }
 
 #[test]
+fn an_inner_box_is_printed_inside_its_set() {
+    let script = "pave(3x in [1, 2], x in [0, 1]).inner_box[1]";
+    eval(script).within("1/3", "2/3").contains("0.34");
+    eval(&text(script)).within("1/3", "2/3").contains("0.34");
+}
+
+#[test]
 fn a_printed_interval_reads_back_in_and_holds_the_original() {
     let mut random = fastrand::Rng::with_seed(7);
     let intervals: Vec<String> = (0..600)

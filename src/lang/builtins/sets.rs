@@ -4,7 +4,7 @@ use super::{Builtin, pictures};
 use crate::algebra::{Domain, Effort, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, RationalInterval};
 use crate::lang::syntax::Comparison;
-use crate::lang::value::{Formula, Quantifier};
+use crate::lang::value::{Formula, IntervalValue, Quantifier};
 use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
 use crate::solvers::sets::{self, Curve, End, LinearSet, Paving, Predicate};
 use std::rc::Rc;
@@ -82,17 +82,26 @@ fn pave(call: &mut Call) -> Result<Value> {
     let paving =
         Rc::new(sets::pave(&relations, &domains, tol(call)?, &call.budget()?).map_err(Error::new)?);
     let nothing = || vec![Interval::EMPTY; paving.variables.len()];
+    let inside =
+        |sides: &[Interval]| -> Value { sides.iter().copied().map(IntervalValue::Inner).collect() };
     let (shown, drawn) = (paving.clone(), paving.clone());
     Ok(Record::new()
         .with("status", call.status(paving.stop))
         .with("vars", &paving.variables[..])
-        .with("inner", &paving.inner[..])
+        .with(
+            "inner",
+            paving
+                .inner
+                .iter()
+                .map(|sides| inside(sides))
+                .collect::<Value>(),
+        )
         .with("boundary", &paving.boundary[..])
         .with("volume", paving.volume)
         .with("hull", &paving.hull[..])
         .with(
             "inner_box",
-            paving.inner_box.clone().unwrap_or_else(nothing),
+            inside(&paving.inner_box.clone().unwrap_or_else(nothing)),
         )
         .with_stats(paving.stats)
         .with_summary(move |_| paving_summary(&shown))
@@ -109,7 +118,7 @@ fn rounded(interval: Interval, sign: i32) -> Value {
     let (lo, hi) = interval.to_ends();
     let (lo, hi) = (lo.map(|lo| down(lo, sign)), hi.map(|hi| down(hi, -sign)));
     if interval.is_bounded() && interval.width() > 1e-9 * interval.mag() {
-        crate::lang::value::IntervalValue::between_rationals(lo.as_ref(), hi.as_ref()).into()
+        IntervalValue::between_rationals(lo.as_ref(), hi.as_ref()).into()
     } else {
         interval.into()
     }

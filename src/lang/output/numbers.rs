@@ -1,4 +1,4 @@
-//! Numbers and intervals as text. An interval is always rounded outward.
+//! Numbers and intervals as text. An interval is rounded outward, unless it is an inner one.
 
 use crate::arith::{BigInterval, DOUBLE_BITS, Disc, Enclosure, RationalInterval, exact};
 use crate::formats::decimal::{Digits, parse_rational};
@@ -120,6 +120,12 @@ pub(super) fn lossless_ends(interval: &IntervalValue) -> Option<[String; 2]> {
     if interval.is_exact() {
         return exact_ends(interval, Rational::to_string);
     }
+    if let IntervalValue::Inner(_) = interval {
+        return exact_ends(interval, |end| {
+            Digits::exact(end)
+                .map_or_else(|| end.to_string(), |digits| digits.trimmed().to_string())
+        });
+    }
     as_floats(interval).map(|(floats, count)| float_ends(&floats, count))
 }
 
@@ -145,6 +151,16 @@ pub(super) fn interval(interval: &IntervalValue) -> String {
     let Some((floats, count)) = as_floats(interval) else {
         return "empty()".to_owned();
     };
+    if let IntervalValue::Inner(inner) = interval {
+        let (lo, hi) = floats.floats();
+        return brackets(match lossless_ends(interval) {
+            Some(exact) if inner.width() < 1e-9 * inner.mag() => exact,
+            _ => [
+                float_end(lo, WIDE_DIGITS, Round::Up),
+                float_end(hi, WIDE_DIGITS, Round::Down),
+            ],
+        });
+    }
     if floats.is_point() && floats.floats().0.is_normal() {
         let [lo, hi] =
             [Round::Down, Round::Up].map(|round| Digits::rounded(floats.floats().0, count, round));

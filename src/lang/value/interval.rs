@@ -17,6 +17,8 @@ const GUARD_BITS: u32 = 32;
 pub(crate) enum IntervalValue {
     /// A solver's result, kept compact. It behaves as `Float` does.
     Double(Interval),
+    /// A `Double` that is proved to lie inside some set, and so is never printed any wider.
+    Inner(Interval),
     Float(Rc<BigInterval>),
     Exact(Rc<RationalInterval>),
     /// Between two constants such as `2pi`, which a domain takes unrounded. `None` is infinite.
@@ -110,7 +112,7 @@ impl IntervalValue {
     /// The precision that the ends were rounded to, if they were.
     pub fn bits(&self) -> u32 {
         match self {
-            Self::Double(_) | Self::Exact(_) => DOUBLE_BITS,
+            Self::Double(_) | Self::Inner(_) | Self::Exact(_) => DOUBLE_BITS,
             Self::Float(interval) => interval
                 .bits()
                 .max(interval.floats().0.prec())
@@ -126,7 +128,7 @@ impl IntervalValue {
     /// The same set in any arithmetic, rounded outward.
     pub fn enclosure<T: Enclosure>(&self, bits: u32) -> T {
         match self {
-            Self::Double(interval) => interval.convert(bits),
+            Self::Double(interval) | Self::Inner(interval) => interval.convert(bits),
             Self::Float(interval) => interval.convert(bits),
             Self::Exact(interval) => interval.convert(bits),
             Self::Constants {
@@ -226,7 +228,7 @@ impl IntervalValue {
 
     pub fn negated(&self) -> Self {
         match self {
-            Self::Double(interval) => Self::Double(-*interval),
+            Self::Double(interval) | Self::Inner(interval) => Self::Double(-*interval),
             Self::Float(interval) => Self::Float(Rc::new(interval.neg())),
             Self::Exact(interval) => Self::Exact(Rc::new(interval.neg())),
             Self::Constants {

@@ -49,7 +49,9 @@ pub fn entry(arg: &Arg) -> Result<Entry> {
         Value::Number(number) => Entry::Number((**number).clone()),
         Value::Expr(expr) if !expr.has_symbols() => Entry::Constants(*expr, *expr),
         Value::Interval(interval) => match interval {
-            IntervalValue::Double(interval) => Entry::Double(*interval),
+            IntervalValue::Double(interval) | IntervalValue::Inner(interval) => {
+                Entry::Double(*interval)
+            }
             IntervalValue::Float(interval) => Entry::Float(Box::new((**interval).clone())),
             IntervalValue::Exact(exact) => interval
                 .as_point()
