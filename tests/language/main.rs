@@ -4,6 +4,7 @@ mod support;
 
 mod algebra;
 mod basics;
+mod boundary;
 mod calculus;
 mod command_line;
 mod fuzz;

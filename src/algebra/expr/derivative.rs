@@ -3,7 +3,7 @@
 use super::{Expr, Node};
 use crate::arith::{Binary, Scalar, Unary};
 use rug::Rational;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Expr {
     /// The derivative with respect to the symbol `variable`, valid wherever `self` is smooth.
@@ -24,6 +24,37 @@ impl Expr {
             }
         }
         derivatives.get(&self).copied().unwrap_or(zero)
+    }
+
+    /// The factor of each of `symbols` and the rest, all free of them, if `self` is affine in them.
+    pub(crate) fn affine_in(self, symbols: &[Self]) -> Option<(Vec<Self>, Self)> {
+        let mut dependent: FxHashSet<Self> = symbols.iter().copied().collect();
+        for expr in Self::postorder_above(&[self], symbols.iter().copied()) {
+            let count = expr
+                .node()
+                .children()
+                .filter(|child| dependent.contains(child))
+                .count();
+            match expr.node() {
+                _ if count == 0 => continue,
+                Node::Sum { .. } => {}
+                Node::Product(factors)
+                    if count == 1
+                        && factors
+                            .iter()
+                            .any(|(base, power)| *power == 1 && dependent.contains(base)) => {}
+                _ => return None,
+            }
+            dependent.insert(expr);
+        }
+        let zeros: Vec<_> = symbols
+            .iter()
+            .map(|&symbol| (symbol, Self::from(0)))
+            .collect();
+        Some((
+            symbols.iter().map(|&symbol| self.diff(symbol)).collect(),
+            self.subs(&zeros),
+        ))
     }
 }
 

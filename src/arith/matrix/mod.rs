@@ -192,6 +192,29 @@ impl<T: Scalar> Matrix<T> {
         })
     }
 
+    /// [`Self::mul`], at a cost that follows the entries of `self` that are not zero.
+    pub fn sparse_mul(&self, other: &Self) -> Self
+    where
+        T: PartialEq,
+    {
+        assert_eq!(self.cols, other.rows);
+        let zero = T::from_int(0, self.bits());
+        let mut product = Self::filled(self.rows, other.cols, zero.clone());
+        for i in 0..self.rows {
+            for (k, factor) in self
+                .row(i)
+                .iter()
+                .enumerate()
+                .filter(|entry| *entry.1 != zero)
+            {
+                for (sum, term) in product.row_mut(i).iter_mut().zip(other.row(k)) {
+                    *sum = sum.add(&factor.mul(term));
+                }
+            }
+        }
+        product
+    }
+
     pub fn mul_vec(&self, vector: &[T]) -> Vec<T> {
         (0..self.rows).map(|i| dot(self.row(i), vector)).collect()
     }

@@ -1,6 +1,6 @@
 //! Reads ordinary differential equations of any order as a system of the first.
 
-use crate::algebra::{Expr, Node};
+use crate::algebra::Expr;
 use crate::lang::syntax::Comparison;
 use crate::lang::value::Formula;
 use crate::lang::{Arg, Result};
@@ -116,36 +116,12 @@ fn solve_for_one(left: Expr, right: Expr, unknowns: &[Expr]) -> Option<(Expr, Ex
         return Some((left, right));
     }
     let difference = left - right;
-    let candidates = [left, right]
+    let mut candidates = [left, right]
         .into_iter()
         .flat_map(|side| Expr::symbols(&[side]))
         .filter(|symbol| unknowns.contains(symbol));
-    let mut pivots = candidates
-        .filter(|&symbol| is_linear(difference, symbol))
-        .map(|symbol| (symbol, difference.diff(symbol)));
-    let (symbol, factor) = pivots.find(|pivot| !pivot.1.is_zero())?;
-    Some((symbol, -difference.subs(&[(symbol, 0.into())]) / factor))
-}
-
-fn is_linear(expr: Expr, symbol: Expr) -> bool {
-    let mut dependent = FxHashSet::from_iter([symbol]);
-    Expr::postorder(&[expr]).into_iter().all(|part| {
-        let count = part
-            .node()
-            .children()
-            .filter(|child| dependent.contains(child))
-            .count();
-        let is_linear = match part.node() {
-            Node::Sum { .. } => true,
-            Node::Product(factors) => {
-                count <= 1
-                    && factors
-                        .iter()
-                        .all(|(base, power)| *power == 1 || !dependent.contains(base))
-            }
-            _ => count == 0,
-        };
-        dependent.extend((count > 0).then_some(part));
-        is_linear
+    candidates.find_map(|symbol| {
+        let (factors, rest) = difference.affine_in(&[symbol])?;
+        (!factors[0].is_zero()).then(|| (symbol, -rest / factors[0]))
     })
 }

@@ -2,6 +2,7 @@
 //! of calls and `docs/reference.md` all come from that declaration.
 
 mod algebra;
+mod bvp;
 mod calculus;
 mod declaration;
 mod differential;
@@ -14,6 +15,7 @@ mod logic;
 pub(crate) mod manual;
 mod ode;
 mod optimization;
+mod pde;
 mod pictures;
 mod ranges;
 mod sets;
@@ -37,7 +39,8 @@ const AREAS: &[(&str, &[Builtin])] = &[
     ("Sets and pictures", sets::BUILTINS),
     ("Integrals and series", calculus::BUILTINS),
     ("Differential equations", ode::BUILTINS),
-    // Boundary value problems
+    ("Boundary value problems", bvp::BUILTINS),
+    ("Partial differential equations", pde::BUILTINS),
     ("Expressions", symbolic::BUILTINS),
     ("Elementary functions", elementary::BUILTINS),
     ("Intervals and precision", intervals::BUILTINS),
