@@ -16,6 +16,7 @@ pub use budget::{Budget, Stats, Stop};
 pub use solvers::linear::{
     Entry, Fit, LinearError, LinearMethod, LinearOptions, LinearSolution, fit, linsolve,
 };
+pub use solvers::narrow::Method;
 pub use solvers::optimize::{Caveat, OptimizeOptions, Optimum, OptimumStatus, maximize, minimize};
 pub use solvers::roots::{Doubt, Proof, Root, Solutions, SolveError, SolveOptions, solve, verify};
 pub use solvers::sets::{Curve, End, Paving, Predicate, SetError, pave, trace};

@@ -1,8 +1,9 @@
 //! Solving equations, and proving a root near a guess.
 
-use super::Builtin;
+use super::{Builtin, pictures};
 use crate::algebra::Expr;
 use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
+use crate::solvers::narrow::Method;
 use crate::solvers::roots::{self, Proof, Root, Solutions, SolveOptions};
 
 /// The most roots, and the most unknowns of one, that a summary shows.
@@ -17,6 +18,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
             ("tol = 1e-8", "no box is split below this width, and a proved root is this narrow"),
             ("digits", "refine each proved root to this many digits"),
             ("groebner", "`true` always tries exact algebra first and `false` never; by default the faster way wins"),
+            ("method", "search with this operator of `narrow` between bisections, and by default without algebra"),
+            ("params", "domains of names that may take any one value; as with interval coefficients, each root is then a box around one branch, and its proof holds for every value"),
             ("complex = false", "all complex solutions of a polynomial system"),
         ])
         .budgeted().binds()
@@ -34,10 +37,15 @@ pub(super) const BUILTINS: &[Builtin] = &[
 
 fn options(call: &Call) -> Result<SolveOptions> {
     let defaults = SolveOptions::default();
+    let method = call.choice("method", &Method::NAMED)?;
     Ok(SolveOptions {
         tol: call.tol(defaults.tol)?,
         digits: call.digits()?,
-        groebner: call.read("groebner", Arg::boolean)?,
+        groebner: call
+            .read("groebner", Arg::boolean)?
+            .or(method.map(|_| false)),
+        method,
+        parameters: call.params()?,
         complex: call.flag("complex")?,
         audit: call.audit(),
         budget: call.budget()?,
@@ -57,7 +65,13 @@ fn solve(call: &mut Call) -> Result<Value> {
             "a name that has a value is unknown again once it has a domain: `x in [-1, 1]`",
         ));
     }
-    let solutions = roots::solve(&constraints, &domains, &options(call)?).map_err(Error::new)?;
+    let options = options(call)?;
+    if let Some(method) = options.method {
+        method
+            .check(&constraints, domains.len())
+            .map_err(Error::new)?;
+    }
+    let solutions = roots::solve(&constraints, &domains, &options).map_err(Error::new)?;
     Ok(solutions_record(call, solutions).into())
 }
 
@@ -88,6 +102,7 @@ fn solutions_record(call: &mut Call, solutions: Solutions) -> Record {
         .map(|&symbol| symbol.into())
         .collect();
     let heading = heading(&solutions);
+    let picture = pictures::roots(&solutions);
     let roots: Value = solutions
         .roots
         .into_iter()
@@ -99,6 +114,7 @@ fn solutions_record(call: &mut Call, solutions: Solutions) -> Record {
         .with("roots", roots)
         .with("pending", solutions.pending)
         .with_stats(solutions.stats)
+        .with_picture(picture)
         .with_summary(move |record| {
             let roots = record.items("roots");
             let shown = roots.iter().take(SHOWN).filter_map(|root| match root {

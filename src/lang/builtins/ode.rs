@@ -64,6 +64,7 @@ fn ode(call: &mut Call) -> Result<Value> {
         _ => {}
     }
     let (time, for_times, for_models) = (span.variable, solution.clone(), solution.clone());
+    let (states, drawn) = (problem.states.clone(), solution.clone());
     let record = Record::new()
         .with(
             "status",
@@ -97,6 +98,7 @@ fn ode(call: &mut Call) -> Result<Value> {
             )
         })
         .with_payload(solution)
+        .with_picture(move |call| super::pictures::tube(call, time, &states, &drawn))
         .with_summary(move |record| summary(record, time).unwrap_or_default());
     Ok(record.into())
 }

@@ -5,10 +5,14 @@ use crate::algebra::{Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::formats::figure::{Figure, Marks, Rectangle};
 use crate::lang::{Arg, Call, Error, Result, Value};
+use crate::solvers::ode::{OdeSolution, TubeSegment};
+use crate::solvers::roots::{Proof, Root, Solutions};
 use crate::solvers::sets::{self, Curve, Paving, Sweep};
 
 /// The columns of a graph: two for each pixel of a file.
 const GRAPH_COLUMNS: usize = 1280;
+/// A tube is drawn in about this many slices of time.
+const TUBE_SLICES: usize = 640;
 
 #[rustfmt::skip]
 pub(super) const PLOT: Builtin = Builtin::new("plot(value, domain?, file?)", plot)
@@ -41,7 +45,8 @@ fn plot(call: &mut Call) -> Result<Value> {
         figure.title = title.text()?.to_owned();
     }
     let Some(file) = files.first() else {
-        return Ok(figure.to_text().into());
+        call.session.host.print(&figure.to_text())?;
+        return Ok(Value::Nothing);
     };
     let path = call.path(file)?;
     if !path
@@ -168,7 +173,9 @@ impl Plane {
     pub fn rectangle(&self, sides: &[Interval]) -> Rectangle {
         [
             sides[self.axes.0],
-            self.axes.1.map_or(Interval::new(-0.1, 0.1), |up| sides[up]),
+            self.axes
+                .1
+                .map_or(Interval::new(-0.02, 0.02), |up| sides[up]),
         ]
     }
 
@@ -190,6 +197,90 @@ pub(super) fn paving(call: &Call, paving: &Paving) -> Result<Figure> {
     Ok(figure)
 }
 
+/// The picture of `solutions`. For complex ones the coordinates are `re x`, `im x`, `re y` and so on.
+pub(super) fn roots(solutions: &Solutions) -> impl Fn(&Call) -> Result<Figure> + use<> {
+    let is_complex = solutions.roots.iter().any(|root| root.imaginary.is_some());
+    let parts: &[&str] = if is_complex { &["re ", "im "] } else { &[""] };
+    let named = |name: &Expr| {
+        parts
+            .iter()
+            .map(|part| format!("{part}{name}"))
+            .collect::<Vec<_>>()
+    };
+    let names: Vec<String> = solutions.variables.iter().flat_map(named).collect();
+    let sides = |root: &Root| match &root.imaginary {
+        Some(imaginary) => root
+            .bounds()
+            .into_iter()
+            .zip(imaginary)
+            .flat_map(|(re, im)| [re, im.convert(DOUBLE_BITS)])
+            .collect(),
+        None => root.bounds(),
+    };
+    let [proved, doubtful] = [true, false].map(|is_proved| {
+        let roots = solutions
+            .roots
+            .iter()
+            .filter(|root| is_proved != matches!(root.proof, Proof::Unknown(_)));
+        roots.map(sides).collect::<Vec<_>>()
+    });
+    let pending = if is_complex {
+        Vec::new()
+    } else {
+        solutions.pending.clone()
+    };
+    move |call| {
+        let plane = Plane::new(call, &names)?;
+        Ok(plane
+            .figure()
+            .with("not searched", Marks::Area(plane.rectangles(&pending)))
+            .with("proved roots", Marks::Points(plane.rectangles(&proved)))
+            .with("unknown", Marks::Points(plane.rectangles(&doubtful))))
+    }
+}
+
+/// Each state against `time`, or with the option `axes` a phase portrait.
+pub(super) fn tube(
+    call: &Call,
+    time: Expr,
+    states: &[Expr],
+    solution: &OdeSolution,
+) -> Result<Figure> {
+    let (segments, budget) = (solution.tube(TUBE_SLICES), call.budget()?);
+    let count = TUBE_SLICES.div_ceil(segments.len().max(1));
+    let slices = |TubeSegment { times, states }: &TubeSegment| -> Vec<Vec<Interval>> {
+        let [from, to] = times.map(|time| time.value::<Interval>(DOUBLE_BITS));
+        let edge =
+            |k: usize| (from.hi() + (to.lo() - from.hi()) * k as f64 / count as f64).min(to.lo());
+        let slice = |k: usize| {
+            let span = Interval::point(edge(k)).hull(&Interval::point(edge(k + 1)));
+            let (lo, hi) = span.to_ends();
+            let finer = (count > 1 && budget.check().is_ok())
+                .then(|| solution.at(Expr::uncertain(lo, hi), &budget).ok());
+            let sides = finer.flatten().map_or(states.clone(), |sides| {
+                sides.iter().map(|x| x.convert(DOUBLE_BITS)).collect()
+            });
+            [vec![span], sides].concat()
+        };
+        (0..count).map(slice).collect()
+    };
+    let boxes: Vec<Vec<Interval>> = segments.iter().flat_map(slices).collect();
+    if call.option("axes").is_some() {
+        let plane = Plane::new(call, &[&[time], states].concat())?;
+        return Ok(plane
+            .figure()
+            .with("every solution", Marks::Boxes(plane.rectangles(&boxes))));
+    }
+    let band =
+        |k: usize| Marks::Boxes(boxes.iter().map(|sides| [sides[0], sides[k + 1]]).collect());
+    Ok(states
+        .iter()
+        .enumerate()
+        .fold(Figure::new(time, ""), |figure, (k, state)| {
+            figure.with(state, band(k))
+        }))
+}
+
 pub(super) fn curve(call: &Call, curve: &Curve) -> Result<Figure> {
     let plane = Plane::new(call, &curve.variables)?;
     Ok(plane
@@ -197,7 +288,7 @@ pub(super) fn curve(call: &Call, curve: &Curve) -> Result<Figure> {
         .with("curve", Marks::Boxes(plane.rectangles(&curve.boxes))))
 }
 
-/// The curve, and across it the diameter of a disc at each end of each stretch.
+/// The outline of each stretch of discs.
 pub(super) fn swept(
     call: &Call,
     variables: &[Expr],
@@ -215,13 +306,14 @@ pub(super) fn swept(
     };
     let outline = |stretch: &sets::Stretch| {
         let (lo, hi) = (stretch.parameter.lo(), stretch.parameter.hi());
-        let corners = [(lo, 1.0), (hi, 1.0), (hi, -1.0), (lo, -1.0), (lo, 1.0)];
-        let corner = |(s, side): (f64, f64)| {
+        let point = |k: u8| {
+            let (share, side) = if k <= 6 { (k, 1.0) } else { (13 - k, -1.0) };
+            let s = lo + (hi - lo) * f64::from(share) / 6.0;
             let ([x, y], [dx, dy]) = (at(curve, s), at(&velocity, s));
             let scale = side * stretch.radius / dx.hypot(dy).max(f64::MIN_POSITIVE);
             [x - scale * dy, y + scale * dx]
         };
-        corners.map(corner).to_vec()
+        (0..14).chain([0]).map(point).collect()
     };
     Ok(plane.figure().with(
         "swept discs",

@@ -86,10 +86,17 @@ fn by_form<T: Enclosure + Into<Value>>(
 
 fn centered(call: &mut Call) -> Result<Value> {
     let assignments = call.arg(1).assignments()?;
+    let moves = |point: Expr| {
+        Expr::symbols(&[point])
+            .iter()
+            .any(|s| assignments.iter().any(|pair| pair.0 == *s))
+    };
     let center = assignments
         .iter()
-        .map(|(symbol, value)| match value.constant()? {
-            point if point.has_uncertainty() => Err(value.expected("a number")),
+        .map(|(symbol, value)| match value.expr()? {
+            point if point.has_uncertainty() || moves(point) => {
+                Err(value.expected("a fixed point"))
+            }
             point => Ok((*symbol, point)),
         });
     let (center, effort) = (

@@ -11,6 +11,8 @@ use std::rc::Rc;
 
 /// A summary shows at most this many sides of a box.
 const SHOWN_SIDES: usize = 12;
+/// The Taylor models of an `ode` are cut into this many boxes for `sweep`.
+const MODEL_BOXES: usize = 1 << 15;
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
@@ -282,18 +284,49 @@ fn curve_summary(curve: &Curve) -> String {
 }
 
 /// The names of a set's coordinates, and boxes that cover it.
-fn covering(set: &Arg) -> Result<(Vec<Expr>, Vec<Vec<Interval>>)> {
-    if let Some(paving) = set.record()?.payload::<Rc<Paving>>() {
+fn covering(call: &mut Call) -> Result<(Vec<Expr>, Vec<Vec<Interval>>)> {
+    let set = call.arg(0).clone();
+    let record = set.record()?;
+    if let Some(paving) = record.payload::<Rc<Paving>>() {
         return Ok((
             paving.variables.clone(),
             [&paving.inner[..], &paving.boundary].concat(),
         ));
     }
-    Err(set.expected("a result of `pave` or `ode`"))
+    let models = record
+        .get("polynomials")
+        .ok_or_else(|| set.expected("a result of `pave` or `ode`"))?;
+    let pieces = set
+        .with(call.apply(&set.with(models.clone()), Vec::new())?)
+        .leaves();
+    let field = |of: &Arg, name: &str| Ok::<_, Error>(set.with(of.record()?.field(name)?.clone()));
+    let mut boxes = Vec::new();
+    for piece in &pieces {
+        let (polynomials, remainders) = (
+            field(piece, "polynomial")?.exprs()?,
+            field(piece, "remainder")?.exprs()?,
+        );
+        let states: Vec<Expr> = polynomials
+            .into_iter()
+            .zip(remainders)
+            .map(|(p, r)| p + r)
+            .collect();
+        let (data, region) = (
+            field(piece, "vars")?.symbols()?,
+            field(piece, "box")?.vector(Arg::enclosure)?,
+        );
+        boxes.extend(sets::image_boxes(
+            &states,
+            &data,
+            region,
+            (MODEL_BOXES / pieces.len()).max(1),
+        ));
+    }
+    Ok((field(&set, "vars")?.symbols()?, boxes))
 }
 
 fn sweep(call: &mut Call) -> Result<Value> {
-    let (variables, boxes) = covering(call.arg(0))?;
+    let (variables, boxes) = covering(call)?;
     let vector = |arg: &Arg| match arg.exprs()? {
         entries if entries.len() == variables.len() => Ok(entries),
         _ => Err(arg.expected(&format!("a list of {} coordinates", variables.len()))),

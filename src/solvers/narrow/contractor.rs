@@ -2,7 +2,7 @@
 
 use super::linear::Linearization;
 use super::runge::Runge;
-use super::{Finding, MAX_DENSE, Method, Unsuited, krawczyk, miranda, univariate};
+use super::{Finding, Method, Unsuited, krawczyk, miranda, univariate};
 use crate::algebra::{Constraint, Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Regularity};
 use crate::budget::Budget;
@@ -28,14 +28,7 @@ impl<T: Enclosure> Compiled<T> {
     ) -> Result<Self, Unsuited> {
         let equations = constraints.iter().filter(|c| c.relation == Relation::Equal);
         let equations: Vec<Expr> = equations.map(|c| c.expr).collect();
-        let unknowns = variables.len();
-        if method.needs_square() && (equations.len() != unknowns || unknowns > MAX_DENSE) {
-            let equations = equations.len();
-            return Err(Unsuited {
-                equations,
-                unknowns,
-            });
-        }
+        method.check(constraints, variables.len())?;
         let runge = match method {
             Method::Runge2 => Some(Runge::two_points(&equations, variables, bits)),
             Method::Runge3 => Some(Runge::three_points(&equations, variables, bits)),

@@ -11,7 +11,7 @@ mod univariate;
 
 pub(crate) use contractor::{Compiled, Contractor};
 
-use crate::algebra::{Constraint, Domain, Expr};
+use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::Enclosure;
 use crate::budget::{Budget, Stop};
 use std::fmt;
@@ -59,6 +59,21 @@ impl Method {
         ("linear_relaxation", Self::LinearRelaxation),
     ];
 
+    /// Whether the method can take `constraints` in this many unknowns.
+    pub(crate) fn check(self, constraints: &[Constraint], unknowns: usize) -> Result<(), Unsuited> {
+        let equations = constraints
+            .iter()
+            .filter(|c| c.relation == Relation::Equal)
+            .count();
+        if self.needs_square() && (equations != unknowns || unknowns > MAX_DENSE) {
+            return Err(Unsuited {
+                equations,
+                unknowns,
+            });
+        }
+        Ok(())
+    }
+
     /// Whether the method needs as many equations as unknowns.
     fn needs_square(self) -> bool {
         use Method::*;
@@ -89,7 +104,7 @@ impl fmt::Display for Unsuited {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             f,
-            "this method needs as many equations as unknowns, at most {MAX_DENSE}; here it is {} to {}",
+            "this method needs as many equations as unknowns, and at most {MAX_DENSE}, not {} for {}",
             self.equations, self.unknowns
         )
     }

@@ -45,6 +45,12 @@ fn quotient(above: &Polynomial, below: &Polynomial, atoms: &[Expr], count: usize
         });
         Expr::bracketed_linear(Rational::new(), terms)
     };
+    // A linear divisor gains nothing by brackets.
+    let divisor = if below.degree() > 1 {
+        written(below)
+    } else {
+        Expr::sum([written(below)])
+    };
     let at_center = |polynomial: &Polynomial| {
         let rest =
             polynomial.map_monomials(|m| m.powers().all(|p| p.0 >= count).then(|| m.clone()));
@@ -54,9 +60,9 @@ fn quotient(above: &Polynomial, below: &Polynomial, atoms: &[Expr], count: usize
         (Some(one), ..) if *one == 1 => written(above),
         (_, Some(top), Some(bottom)) if !bottom.is_zero() => {
             let value = top / bottom;
-            let rest = written(&above.sub(&below.clone().scaled(&value))) / written(below);
+            let rest = written(&above.sub(&below.clone().scaled(&value))) / divisor;
             Expr::bracketed_linear(value, [(1.into(), rest)])
         }
-        _ => written(above) / written(below),
+        _ => written(above) / divisor,
     }
 }

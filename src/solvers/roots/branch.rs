@@ -8,6 +8,7 @@ use crate::arith::{Enclosure, Interval};
 use crate::budget::Budget;
 use crate::forms::Tape;
 use crate::search::{Contractor, Effort, Empty, Newton, System, Worker, split_point};
+use crate::solvers::narrow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// More undecided boxes than this are a flood: the solutions are not isolated, or drown in rounding.
@@ -59,6 +60,8 @@ pub(super) struct Tally {
 
 pub(super) struct Brancher<'a> {
     contractor: Contractor<'a>,
+    /// The user's choice, which takes the place of the contractor's rounds.
+    operator: Option<narrow::Contractor<'a, Interval>>,
     newton: Option<Newton<'a, Interval>>,
     floor: Floor,
     tally: &'a Tally,
@@ -81,6 +84,7 @@ impl<'a> Brancher<'a> {
         );
         Self {
             contractor,
+            operator: None,
             newton,
             floor,
             tally,
@@ -88,6 +92,28 @@ impl<'a> Brancher<'a> {
             certificates: Vec::new(),
             undecided: Vec::new(),
         }
+    }
+
+    pub fn with_operator(mut self, compiled: Option<&'a narrow::Compiled<Interval>>) -> Self {
+        self.operator = compiled.map(|compiled| narrow::Contractor::new(compiled, self.budget));
+        self
+    }
+
+    /// One round of contraction. Says whether another is likely to pay.
+    fn round(&mut self, effort: &mut Effort) -> Result<bool, Empty> {
+        let Some(operator) = &mut self.operator else {
+            return self.contractor.round(effort);
+        };
+        let mut region = self.contractor.current_box().to_vec();
+        operator.contract(&mut region);
+        let has_shrunk = |(new, old): (&Interval, &Interval)| {
+            new.width() < 0.5 * old.width() && old.width() > self.floor.width(*old)
+        };
+        let is_gaining = region
+            .iter()
+            .zip(self.contractor.current_box())
+            .any(has_shrunk);
+        self.contractor.start(&region).map(|()| is_gaining)
     }
 
     /// Contracts for as long as that pays. [`Empty`] also stands for a box whose one root is recorded.
@@ -108,7 +134,7 @@ impl<'a> Brancher<'a> {
             if !is_gaining || self.budget.check().is_err() {
                 return Ok(());
             }
-            is_gaining = self.contractor.round(&mut cell.effort)?;
+            is_gaining = self.round(&mut cell.effort)?;
         }
     }
 

@@ -22,6 +22,8 @@ pub use answer::{Doubt, Proof, Root, Solutions, SolveError};
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
+use crate::solvers::narrow::Method;
+use crate::solvers::sets::solve_branches;
 pub(crate) use precise::Refiner;
 pub(crate) use problem::Problem;
 use std::time::Instant;
@@ -40,6 +42,11 @@ pub struct SolveOptions {
     pub groebner: Option<bool>,
     /// Find the complex solutions too, of a polynomial or rational system without domains.
     pub complex: bool,
+    /// An operator to use between bisections, in the place of the solver's own mix.
+    pub method: Option<Method>,
+    /// Symbols that may have any value in their domain. Each root is then a box around one branch of
+    /// solutions, and its proof holds for all those values.
+    pub parameters: Vec<Domain>,
     pub budget: Budget,
     /// The working precision.
     pub(crate) bits: u32,
@@ -53,6 +60,8 @@ impl Default for SolveOptions {
             audit: false,
             groebner: None,
             complex: false,
+            method: None,
+            parameters: Vec::new(),
             budget: Budget::default(),
             bits: DOUBLE_BITS,
         }
@@ -85,8 +94,13 @@ pub fn solve(
     options: &SolveOptions,
 ) -> Result<Solutions, SolveError> {
     let start = Instant::now();
-    let problem = Problem::checked(constraints, domains)?;
-    let mut solutions = strategy::solve(&problem, options)?;
+    let is_uncertain =
+        !options.parameters.is_empty() || constraints.iter().any(|c| c.expr.has_uncertainty());
+    let mut solutions = match (is_uncertain, options.complex) {
+        (true, true) => return Err(SolveError::NotPolynomial),
+        (true, false) => solve_branches(constraints, domains, options)?,
+        _ => strategy::solve(&Problem::checked(constraints, domains)?, options)?,
+    };
     cluster::sort_roots(&mut solutions.roots);
     solutions.stats.seconds = start.elapsed().as_secs_f64();
     Ok(solutions)

@@ -9,6 +9,7 @@ use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Stop;
 use crate::forms::Tape;
 use crate::search::{Newton, System, explore};
+use crate::solvers::narrow::Compiled;
 
 /// After a flood of undecided boxes, the search starts again with the next of these relative floors.
 const COARSER_FLOORS: [f64; 9] = [1e-6, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 1e2, 1e30, f64::INFINITY];
@@ -25,6 +26,7 @@ struct Findings {
 struct Search<'a> {
     system: System<Interval>,
     square: Option<Tape<Interval>>,
+    chosen: Option<Compiled<Interval>>,
     options: &'a SolveOptions,
     boxes: u64,
     stop: Option<Stop>,
@@ -40,6 +42,15 @@ pub(super) fn solve(
         square: problem
             .square_system()
             .map(|square| Tape::compile(&square, &problem.variables, DOUBLE_BITS)),
+        chosen: options.method.and_then(|method| {
+            Compiled::new(
+                &problem.constraints,
+                &problem.variables,
+                method,
+                DOUBLE_BITS,
+            )
+            .ok()
+        }),
         options,
         boxes: boxes_spent,
         stop: None,
@@ -125,8 +136,10 @@ impl Search<'_> {
     /// Searches `region` down to `floor`, unless that brings a flood of undecided boxes.
     fn run(&mut self, region: &[Interval], floor: Floor) -> Option<Findings> {
         let (tally, budget) = (Tally::default(), &self.options.budget);
-        let new_worker =
-            || Brancher::new(&self.system, self.square.as_ref(), floor, &tally, budget);
+        let new_worker = || {
+            Brancher::new(&self.system, self.square.as_ref(), floor, &tally, budget)
+                .with_operator(self.chosen.as_ref())
+        };
         let explored = explore(
             vec![Cell::new(region.to_vec())],
             budget,

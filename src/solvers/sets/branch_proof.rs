@@ -4,7 +4,7 @@ use super::boxes::{Sides, enlarge, halves, is_inside};
 use super::implicit::{Implicit, middle};
 use super::normal::coefficients;
 use crate::algebra::{Constraint, Domain, Expr, Relation};
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Regularity};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Reference, Regularity};
 use crate::budget::Budget;
 use crate::forms::{Expansion, Tape};
 use crate::search::{Empty, Propagator, Shaver, System};
@@ -20,13 +20,20 @@ pub(super) type Verdict = Result<(Proof, Sides), Doubt>;
 pub(super) struct Family {
     system: System<Interval>,
     equations: Tape<Interval>,
+    /// The equations in a second arithmetic, in which each proof must hold too.
+    audited: Option<Tape<Reference>>,
     /// A box inside the domain of the unknowns.
     inside: Sides,
     parameters: Sides,
 }
 
 impl Family {
-    pub fn new(constraints: &[Constraint], domains: &[Domain], parameters: &[Domain]) -> Self {
+    pub fn new(
+        constraints: &[Constraint],
+        domains: &[Domain],
+        parameters: &[Domain],
+        audit: bool,
+    ) -> Self {
         let exprs: Vec<Expr> = constraints.iter().map(|c| c.expr).collect();
         let parameters = [parameters, &coefficients(&exprs)].concat();
         let variables: Vec<Expr> = domains
@@ -35,13 +42,11 @@ impl Family {
             .map(|d| d.variable)
             .collect();
         let equations = constraints.iter().filter(|c| c.relation == Relation::Equal);
+        let equations: Vec<Expr> = equations.map(|c| c.expr).collect();
         Self {
             system: System::new(constraints, &variables, DOUBLE_BITS),
-            equations: Tape::compile(
-                &equations.map(|c| c.expr).collect::<Vec<_>>(),
-                &variables,
-                DOUBLE_BITS,
-            ),
+            equations: Tape::compile(&equations, &variables, DOUBLE_BITS),
+            audited: audit.then(|| Tape::compile(&equations, &variables, DOUBLE_BITS)),
             inside: domains
                 .iter()
                 .map(|domain| domain.inner(DOUBLE_BITS))
@@ -183,9 +188,21 @@ impl<'a> Prover<'a> {
     /// Encloses the one root near `piece` for each of its parameters, if that is always a solution.
     fn solution_around(&mut self, mut piece: Sides) -> Result<Sides, Doubt> {
         let mut implicit = Implicit(&mut self.equations);
-        implicit
+        let territory = implicit
             .enclose(&mut piece, &self.unknowns)
             .ok_or(Doubt::Singular)?;
+        if let Some(tape) = &self.family.audited {
+            let territory: Vec<Reference> = territory
+                .iter()
+                .map(|side| side.convert(DOUBLE_BITS))
+                .collect();
+            let image = Implicit(&mut Expansion::new(tape)).krawczyk(&territory, &self.unknowns);
+            let is_interior =
+                |(new, old): (&Reference, &Reference)| new.is_bounded() && new.is_interior(old);
+            image
+                .filter(|image| image.iter().zip(&territory).all(is_interior))
+                .ok_or(Doubt::Singular)?;
+        }
         for _ in 0..2 {
             let image = implicit
                 .krawczyk(&piece, &self.unknowns)

@@ -10,10 +10,9 @@ use super::compile::Tree;
 use super::refine::{Cover, Grain, Refiner};
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
-use crate::budget::{Budget, Stop};
+use crate::budget::Stop;
 use crate::solvers::narrow::{Compiled, Method};
-use crate::solvers::roots::{Doubt, Problem, Proof, Root, Solutions, SolveError};
-use std::time::Instant;
+use crate::solvers::roots::{Doubt, Problem, Proof, Root, Solutions, SolveError, SolveOptions};
 
 /// A part with this many boundary boxes is finished if they hold solutions, and in any case at `FLOOD`.
 const ENOUGH: usize = 500;
@@ -25,16 +24,14 @@ const FRONT: usize = 4;
 const SHARPENING_ROUNDS: usize = 80;
 const SHARPENING_WORK: u64 = 150_000;
 
-/// Encloses every point that satisfies `constraints` for some value of `parameters` and of the
+/// Encloses every point that satisfies `constraints` for some value of the parameters and of the
 /// uncertain coefficients. A root's proof holds for each of their values.
 pub(crate) fn solve_branches(
     constraints: &[Constraint],
     domains: &[Domain],
-    parameters: &[Domain],
-    tol: f64,
-    budget: &Budget,
+    options: &SolveOptions,
 ) -> Result<Solutions, SolveError> {
-    let start = Instant::now();
+    let (parameters, tol, budget) = (&options.parameters[..], options.tol, &options.budget);
     let all = Problem::checked(constraints, &[parameters, domains].concat())?.domains;
     let domains = &all[parameters.len()..];
     let body: Predicate = constraints.iter().copied().collect();
@@ -46,11 +43,11 @@ pub(crate) fn solve_branches(
     tree.newton = Compiled::new(
         &thickened(constraints, parameters),
         &variables,
-        Method::SlopeNewton,
+        options.method.unwrap_or(Method::SlopeNewton),
         DOUBLE_BITS,
     )
     .ok();
-    let family = Family::new(constraints, domains, parameters);
+    let family = Family::new(constraints, domains, parameters, options.audit);
     let mut search = Search {
         refiner: Refiner::new(&tree, budget),
         prover: Prover::new(&family, budget),
@@ -66,7 +63,6 @@ pub(crate) fn solve_branches(
     };
     (solutions.pending, solutions.stop) = (search.pending, search.refiner.stop);
     solutions.stats.boxes = search.refiner.boxes;
-    solutions.stats.seconds = start.elapsed().as_secs_f64();
     Ok(solutions)
 }
 

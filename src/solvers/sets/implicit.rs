@@ -1,14 +1,14 @@
 //! Equations solved for some of their variables, for all values of the others at once.
 
 use super::boxes::Sides;
-use crate::arith::{Enclosure, Interval, Matrix, Regularity, dot};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, Regularity, dot};
 use crate::forms::Expansion;
 
 const NEWTON_STEPS: usize = 30;
 const INFLATIONS: usize = 6;
 
 /// The equations that are the outputs of a tape.
-pub(super) struct Implicit<'b, 'a>(pub &'b mut Expansion<'a, Interval>);
+pub(super) struct Implicit<'b, 'a, T>(pub &'b mut Expansion<'a, T>);
 
 pub(super) fn middle(region: &[Interval]) -> Vec<f64> {
     region.iter().map(|side| side.mid()).collect()
@@ -18,34 +18,78 @@ pub(super) fn point_box(point: &[f64]) -> Sides {
     point.iter().map(|&x| Interval::point(x)).collect()
 }
 
-impl Implicit<'_, '_> {
+impl<T: Enclosure> Implicit<'_, '_, T> {
     fn count(&self) -> usize {
         self.0.tape().outputs().len()
     }
 
-    fn values(&self) -> Sides {
-        (0..self.count()).map(|row| *self.0.natural(row)).collect()
+    fn values(&self) -> Vec<T> {
+        (0..self.count())
+            .map(|row| self.0.natural(row).clone())
+            .collect()
     }
 
     /// The derivatives on `region` by the variables `columns`, if the mean value theorem holds there.
-    fn derivatives(&mut self, region: &[Interval], columns: &[usize]) -> Option<Matrix<Interval>> {
+    fn derivatives(&mut self, region: &[T], columns: &[usize]) -> Option<Matrix<T>> {
         if self.0.evaluate(region) < Regularity::Lipschitz {
             return None;
         }
         self.0.use_derivatives();
-        let mut row = vec![Interval::ZERO; region.len()];
+        let zero = T::from_int(0, DOUBLE_BITS);
+        let mut row = vec![zero.clone(); region.len()];
         let mut entries = Vec::with_capacity(self.count() * columns.len());
         for i in 0..self.count() {
-            row.fill(Interval::ZERO);
+            row.fill(zero.clone());
             self.0
                 .matrix()
                 .row(i)
-                .for_each(|(j, &entry)| row[j] = entry);
-            entries.extend(columns.iter().map(|&j| row[j]));
+                .for_each(|(j, entry)| row[j] = entry.clone());
+            entries.extend(columns.iter().map(|&j| row[j].clone()));
         }
         Some(Matrix::new(self.count(), columns.len(), entries)).filter(Matrix::is_bounded)
     }
 
+    /// Krawczyk's operator on the sides `unknowns` of `region`. Its image holds every solution in
+    /// `region`; if it is interior, there is exactly one for each value of the other variables.
+    pub fn krawczyk(&mut self, region: &[T], unknowns: &[usize]) -> Option<Vec<T>> {
+        let matrix = self.derivatives(region, unknowns)?;
+        let inverse: Matrix<T> = matrix.mid().inverse()?.to_points(DOUBLE_BITS);
+        let mut section = region.to_vec();
+        unknowns
+            .iter()
+            .for_each(|&k| section[k] = region[k].center());
+        let residual = self.preconditioned_values(&section, &inverse)?;
+        let defect = Matrix::identity(unknowns.len(), DOUBLE_BITS).sub(&inverse.mul(&matrix));
+        let offsets: Vec<T> = unknowns
+            .iter()
+            .map(|&k| region[k].sub(&section[k]))
+            .collect();
+        let image = |(i, &k): (usize, &usize)| {
+            section[k]
+                .sub(&residual[i])
+                .add(&dot(defect.row(i), &offsets))
+        };
+        Some(unknowns.iter().enumerate().map(image).collect())
+    }
+
+    /// `inverse` times the equations on `section`. The mean value form lets the terms of a variable
+    /// that several equations share cancel.
+    fn preconditioned_values(&mut self, section: &[T], inverse: &Matrix<T>) -> Option<Vec<T>> {
+        let wide: Vec<usize> = (0..section.len())
+            .filter(|&k| !section[k].is_point())
+            .collect();
+        let slopes = inverse.mul(&self.derivatives(section, &wide)?);
+        let natural = inverse.mul_vec(&self.values());
+        let center: Vec<T> = section.iter().map(T::center).collect();
+        self.0.evaluate(&center);
+        let offsets: Vec<T> = wide.iter().map(|&k| section[k].sub(&center[k])).collect();
+        let central = inverse.mul_vec(&self.values());
+        let value = |i: usize| natural[i].intersect(&central[i].add(&dot(slopes.row(i), &offsets)));
+        Some((0..natural.len()).map(value).collect())
+    }
+}
+
+impl Implicit<'_, '_, Interval> {
     /// Approximate derivatives at `point` by the variables `columns`.
     pub fn slopes_at(&mut self, point: &[f64], columns: &[usize]) -> Option<Matrix<f64>> {
         self.derivatives(&point_box(point), columns)
@@ -84,7 +128,7 @@ impl Implicit<'_, '_> {
         false
     }
 
-    /// One of `candidates` for each equation, chosen by elimination with complete pivoting at `point`.
+    /// One of `candidates` for each equation, chosen by elimination with column pivoting at `point`.
     pub fn pivots(&mut self, point: &[f64], candidates: &[usize]) -> Option<Vec<usize>> {
         let mut matrix = self.slopes_at(point, candidates)?;
         let mut chosen = Vec::new();
@@ -103,43 +147,6 @@ impl Implicit<'_, '_> {
             chosen.push(best);
         }
         Some(chosen.into_iter().map(|j| candidates[j]).collect())
-    }
-
-    /// Krawczyk's operator on the sides `unknowns` of `region`. Its image holds every solution in
-    /// `region`; if it is interior, there is exactly one for each value of the other variables.
-    pub fn krawczyk(&mut self, region: &[Interval], unknowns: &[usize]) -> Option<Sides> {
-        let matrix = self.derivatives(region, unknowns)?;
-        let inverse: Matrix<Interval> = matrix.mid().inverse()?.to_points(0);
-        let mut section = region.to_vec();
-        unknowns
-            .iter()
-            .for_each(|&k| section[k] = region[k].center());
-        let residual = self.preconditioned_values(&section, &inverse)?;
-        let defect = Matrix::identity(unknowns.len(), 0).sub(&inverse.mul(&matrix));
-        let offsets: Sides = unknowns.iter().map(|&k| region[k] - section[k]).collect();
-        let image =
-            |(i, &k): (usize, &usize)| section[k] - residual[i] + dot(defect.row(i), &offsets);
-        Some(unknowns.iter().enumerate().map(image).collect())
-    }
-
-    /// `inverse` times the equations on `section`. The mean value form lets the terms of a variable
-    /// that several equations share cancel.
-    fn preconditioned_values(
-        &mut self,
-        section: &[Interval],
-        inverse: &Matrix<Interval>,
-    ) -> Option<Sides> {
-        let wide: Vec<usize> = (0..section.len())
-            .filter(|&k| !section[k].is_point())
-            .collect();
-        let slopes = inverse.mul(&self.derivatives(section, &wide)?);
-        let natural = inverse.mul_vec(&self.values());
-        let center = point_box(&middle(section));
-        self.0.evaluate(&center);
-        let offsets: Sides = wide.iter().map(|&k| section[k] - center[k]).collect();
-        let central = inverse.mul_vec(&self.values());
-        let value = |i: usize| natural[i].intersect(&(central[i] + dot(slopes.row(i), &offsets)));
-        Some((0..natural.len()).map(value).collect())
     }
 
     /// Proves by ε-inflation that the equations have exactly one solution in `unknowns` for each value

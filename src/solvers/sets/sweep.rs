@@ -249,8 +249,14 @@ fn distance_squared(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
 }
 
-/// About `count` small boxes that cover the image of `region` under the outputs of `map`.
-pub(crate) fn image_boxes(map: &Tape<Interval>, region: Sides, count: usize) -> Vec<Sides> {
+/// About `count` small boxes that cover the image of `region` of `variables` under `functions`.
+pub(crate) fn image_boxes(
+    functions: &[Expr],
+    variables: &[Expr],
+    region: Sides,
+    count: usize,
+) -> Vec<Sides> {
+    let map = &Tape::compile(functions, variables, DOUBLE_BITS);
     let mut expansion = Expansion::new(map);
     let mut image = |piece: &Sides| {
         let is_lipschitz = expansion.about_middle(piece, true);

@@ -3,7 +3,7 @@ use super::*;
 use crate::algebra::{Constraint, Domain, Effort, Relation};
 use crate::arith::{Enclosure, Interval, Matrix, RationalInterval, Unary};
 use crate::budget::{Budget, Stop};
-use crate::solvers::roots::{Doubt, Proof};
+use crate::solvers::roots::{Doubt, Proof, SolveOptions, solve};
 use fastrand::Rng;
 use rug::Rational;
 use std::f64::consts::PI;
@@ -353,10 +353,13 @@ fn branches(
     domains: &[Domain],
     parameters: &[Domain],
 ) -> Vec<(Sides, Proof)> {
-    let mut roots = solve_branches(constraints, domains, parameters, 1e-8, &Budget::default())
-        .unwrap()
-        .roots;
-    roots.sort_by(|a, b| a.bounds()[0].lo().total_cmp(&b.bounds()[0].lo()));
+    let options = SolveOptions {
+        parameters: parameters.to_vec(),
+        audit: true,
+        ..SolveOptions::default()
+    };
+    let roots = solve(constraints, domains, &options).unwrap().roots;
+
     roots
         .iter()
         .map(|root| (root.bounds(), root.proof))
