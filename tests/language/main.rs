@@ -12,5 +12,7 @@ mod layers;
 mod limits;
 mod linear;
 mod manual;
+mod minibex;
 mod programs;
+mod sets;
 mod syntax;

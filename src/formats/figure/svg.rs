@@ -208,7 +208,7 @@ impl Canvas {
             }
             Marks::Boxes(_) | Marks::Points(_) => {
                 let (path, _) = self.path(&rectangles, MAX_BOXES);
-                self.line(format!(r#"<path d="{path}" fill="{colour}" fill-opacity="0.55" stroke="{colour}" stroke-width="{PARTS}"/>"#));
+                self.line(format!(r#"<path d="{path}" fill="{colour}" fill-opacity="0.55" stroke="{colour}" stroke-width="5"/>"#));
                 if matches!(marks, Marks::Points(_)) {
                     self.rings(&rectangles, colour);
                 }

@@ -1,5 +1,6 @@
 //! `fit`, `tolerable` and `read_csv`.
 
+use super::corridor::{self, Sample};
 use super::values::{entry, from_one, or_widest, run};
 use crate::arith::Interval;
 use crate::formats::csv::{self, Cell, Column};
@@ -7,6 +8,7 @@ use crate::formats::text;
 use crate::lang::value::IntervalValue;
 use crate::lang::{Arg, Call, Record, Result, Value};
 use crate::solvers::linear::{self, LinearError, Model};
+use std::rc::Rc;
 
 const PREDICT: &str = "predict(row)";
 
@@ -27,7 +29,7 @@ fn with_constant(record: Record, only: Interval, count: usize) -> Record {
         .with_method(PREDICT, move |call| for_rows(call, |_| Ok(only.into())))
 }
 
-fn with_model(record: Record, model: Model) -> Record {
+fn with_model(record: Record, model: Rc<Model>) -> Record {
     record
         .with("parameters", model.parameters())
         .with_method(PREDICT, move |call| {
@@ -46,15 +48,25 @@ pub fn fit(call: &mut Call) -> Result<Value> {
             .with("outliers", from_one(outliers))
     };
     let record = match linear::fit(&x, &y, call.bits(), &call.budget()?) {
-        Ok(fit) if fit.consistent == Some(false) => {
-            let record = with_constant(
-                verdict(fit.consistent, &fit.outliers),
-                Interval::EMPTY,
-                x.cols(),
-            );
-            record.with("without_outliers", with_model(Record::new(), fit.model))
+        Ok(fit) => {
+            let model = Rc::new(fit.model);
+            let record = if fit.consistent == Some(false) {
+                with_constant(
+                    verdict(fit.consistent, &fit.outliers),
+                    Interval::EMPTY,
+                    x.cols(),
+                )
+                .with("without_outliers", with_model(Record::new(), model.clone()))
+            } else {
+                with_model(verdict(fit.consistent, &[]), model.clone())
+            };
+            let sample = Sample {
+                inputs: x,
+                outputs: y,
+                outliers: fit.outliers,
+            };
+            record.with_picture(move |call| corridor::picture(call, &sample, &model))
         }
-        Ok(fit) => with_model(verdict(fit.consistent, &[]), fit.model),
         Err(LinearError::Stopped(stop)) => {
             call.stopped(stop);
             with_constant(verdict(None, &[]), Interval::ENTIRE, x.cols())

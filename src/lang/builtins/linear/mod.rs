@@ -1,5 +1,6 @@
 //! Linear algebra, Kaucher's arithmetic, discs and data.
 
+mod corridor;
 mod data;
 mod matrices;
 mod systems;
