@@ -42,11 +42,6 @@ pub(crate) struct AffineForms {
 
 impl AffineForms {
     pub fn new(tape: &Tape<Interval>) -> Self {
-        Self::of_slots(tape, tape.outputs())
-    }
-
-    /// Takes `outputs` in place of those of the tape.
-    pub fn of_slots(tape: &Tape<Interval>, outputs: &[Slot]) -> Self {
         let (mut link_starts, mut links) = (vec![0], Vec::new());
         for op in tape.ops() {
             match op {
@@ -66,11 +61,7 @@ impl AffineForms {
                 .sum();
             (cone, roundings)
         };
-        let cones = tape
-            .cones_of(outputs)
-            .into_iter()
-            .map(with_roundings)
-            .collect();
+        let cones = tape.cones().into_iter().map(with_roundings).collect();
         let slots = tape.ops().len();
         Self {
             link_starts,

@@ -17,14 +17,12 @@ pub(crate) fn split_point(side: Interval) -> Option<f64> {
             (near * near.clamp(8.0, 1e16)).min(f64::MAX)
         }
     };
-    let point = if hi - lo <= super::contractor::tune(10, MANY_SCALES) * side.mig().max(1.0)
-        && side.is_bounded()
-    {
-        let (t, m) = (super::contractor::tune(11, 0.7), side.mid());
-        if lo < 0.0 && hi > 0.0 && m.abs() < t * side.rad() {
+    let point = if hi - lo <= MANY_SCALES * side.mig().max(1.0) && side.is_bounded() {
+        // Halves of one sign make products and even powers monotone.
+        if side.mid().abs() < 0.7 * side.rad() {
             0.0
         } else {
-            m
+            side.mid()
         }
     } else if lo < 0.0 && 0.0 < hi {
         0.0

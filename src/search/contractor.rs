@@ -1,46 +1,50 @@
 //! The strategy: which contractors to run on a box, and for how long.
 //!
-//! Gains are counted in halvings of the box's volume, and costs in counted operations. A bisection
-//! gains one halving for the cost of one more box, which is the rate that shaving has to beat.
+//! Gains are counted in halvings of the box's volume, and costs in counted operations, so that every
+//! run decides alike. A bisection gains one halving for the cost of at least one more box, which is
+//! the rate that shaving has to beat.
 
 use super::slice_shave::SliceShaver;
 use super::{Empty, Newton, Propagator, Relaxation, Smear, System, Verdict};
-use crate::arith::{Enclosure, Interval};
+use crate::arith::{Enclosure, Interval, Regularity};
 use crate::budget::Budget;
-use crate::forms::{Op, Tape};
+use crate::forms::{Expansion, Op, Tape};
 use std::collections::VecDeque;
 
-pub(crate) fn tune(k: usize, default: f64) -> f64 {
-    static T: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
-        (0..30)
-            .map(|k| {
-                std::env::var(format!("T{k}"))
-                    .ok()
-                    .and_then(|v| v.parse().ok())
-            })
-            .collect()
-    });
-    T[k].unwrap_or(default)
-}
+/// A round that gains less than this is followed by a bisection.
+const GOOD_GAIN: f64 = 1.5;
+/// The most entries of a linear program's matrix.
+const MAX_PROGRAM: usize = 400_000;
+/// Linear programs that cost more than this wait until the cheaper contractors are stuck.
+const LARGE_PROGRAM: usize = 50_000;
+/// The boxes that a bisection is taken to cost, when shaving is weighed against it.
+const BOXES_PER_BISECTION: f64 = 3.0;
+/// The range of [`Effort::credit`], and the least that is worth spending.
+const CREDIT: (f64, f64) = (0.1, 64.0);
+const LEAST_ALLOWANCE: f64 = 0.5;
+/// In a large system, a variable shaved to this share of its width sends its neighbours back on the agenda.
+const RIPPLE: f64 = 0.8;
+/// A variable's score for bisection is this much its blame for the relaxation's slack, and else its smear.
+const BLAME_SHARE: f64 = 0.8;
 
-/// What shaving has been gaining on the way to a box. It is handed from a box to its halves.
+/// What the contractors have been gaining on the way to a box. It is handed from a box to its halves.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effort {
-    /// The boxes' worth of work that shaving may spend beyond what it gains.
+    /// The bisections' worth of work that shaving may spend beyond what it gains.
     credit: f64,
     /// Credit saved up over boxes that had too little to shave at all.
     saved: f64,
-    /// Work done on the way here since the last linear program that gained nothing.
-    since_program: f64,
+    /// The last large linear program gained enough to be the first thing tried.
+    program_pays: bool,
     converging: bool,
 }
 
 impl Default for Effort {
     fn default() -> Self {
         Self {
-            credit: 64.0,
+            credit: CREDIT.1,
             saved: 0.0,
-            since_program: 0.0,
+            program_pays: false,
             converging: false,
         }
     }
@@ -58,14 +62,14 @@ pub(crate) struct Contractor<'a> {
     propagator: Propagator<'a, Interval>,
     shaver: SliceShaver<'a>,
     relaxation: Option<Relaxation>,
+    /// Stands in for the relaxation of a large system.
     newton: Option<Newton<'a, Interval>>,
     smear: Smear,
     budget: &'a Budget,
+    is_large: bool,
     /// The work on a box without shaving.
     box_cost: f64,
-    /// The part of that which goes to linear programs, if they are large enough to be rationed.
-    large_program_cost: f64,
-    /// The variables that some nonlinear operation depends on.
+    /// The variables that some nonlinear operation depends on. Narrowing the others tightens nothing.
     nonlinear: Vec<usize>,
     is_nonlinear: Vec<bool>,
     before: Vec<Interval>,
@@ -86,8 +90,8 @@ impl<'a> Contractor<'a> {
             system.variable_count(),
             system.given_relations().len(),
         );
-        let relaxation = Some(Relaxation::new(system))
-            .filter(|r| r.column_count() * rows <= tune(5, 400000.0) as usize);
+        let relaxation =
+            Some(Relaxation::new(system)).filter(|r| r.column_count() * rows <= MAX_PROGRAM);
         let mut is_nonlinear = vec![false; ops.len()];
         for (slot, op) in ops.iter().enumerate().rev() {
             if is_nonlinear[slot] || !matches!(op, Op::Linear { .. }) {
@@ -101,17 +105,15 @@ impl<'a> Contractor<'a> {
         let program_cost = relaxation.as_ref().map_or(0, |r| {
             (r.column_count() + 16) * (rows + 8) * (nonlinear.len() + rows) / 16
         });
-        let is_large = program_cost as f64 > tune(19, 50_000.0);
+        let is_large = relaxation.is_none() || program_cost > LARGE_PROGRAM;
         Self {
-            large_program_cost: if is_large { program_cost as f64 } else { 0.0 },
             propagator: Propagator::new(system),
             shaver: SliceShaver::new(system),
-            newton: square
-                .filter(|_| relaxation.is_none() || is_large)
-                .map(Newton::new),
+            newton: square.filter(|_| is_large).map(Newton::new),
             relaxation,
             smear: Smear::new(system.tape()),
             budget,
+            is_large,
             box_cost: 10.0 * tape_cost as f64 + program_cost as f64,
             nonlinear,
             is_nonlinear,
@@ -133,34 +135,51 @@ impl<'a> Contractor<'a> {
     /// Takes up a box as [`Propagator::load`] does, and propagates.
     pub fn start(&mut self, known: &[Interval]) -> Result<(), Empty> {
         self.propagator.load(known)?;
+        // Propagation alone chases a half-line out to the largest double, where nothing can be decided.
+        for _ in 0..4 {
+            if self.current_box().iter().all(Enclosure::is_bounded) {
+                break;
+            }
+            self.test_from_corner()?;
+            self.propagator.sweep(1)?;
+        }
         self.propagator.propagate()
+    }
+
+    /// The mean value form about the point of the box nearest to the origin, which refutes a
+    /// constraint that moves away from zero all along a half-line.
+    fn test_from_corner(&self) -> Result<(), Empty> {
+        let (system, region) = (self.propagator.system(), self.current_box());
+        let mut expansion = Expansion::new(system.tape());
+        if expansion.evaluate(region) < Regularity::Lipschitz {
+            return Ok(());
+        }
+        let corner: Vec<Interval> = region
+            .iter()
+            .map(|side| Interval::point(side.lo().max(0.0).min(side.hi())))
+            .collect();
+        expansion.set_center(&corner);
+        expansion.use_derivatives();
+        let mut relations = system.relations().iter().enumerate();
+        if relations.any(|(row, relation)| relation.decide(&expansion.form(row)) == Some(false)) {
+            Err(Empty)
+        } else {
+            Ok(())
+        }
     }
 
     /// One round of the stronger contractors. Says whether another is likely to pay.
     pub fn round(&mut self, effort: &mut Effort) -> Result<bool, Empty> {
-        let work = self.work();
-        let is_due = effort.since_program >= tune(20, 0.2) * self.large_program_cost;
-        let gain = self.linearize(is_due)?;
-        if is_due && gain < 1.0 {
-            effort.since_program = 0.0;
-        }
-        effort.converging = gain > self.nonlinear.len() as f64;
-        if gain > tune(0, 1.5) + tune(6, 0.0) * self.nonlinear.len() as f64 {
-            return Ok(true);
-        }
-        let is_gaining = gain + self.shave(effort)? > tune(1, 1.5);
-        if !is_gaining {
-            effort.since_program +=
-                (self.work() - work) as f64 + self.box_cost - self.large_program_cost;
-        }
-        Ok(is_gaining)
+        let program_first = !self.is_large || effort.program_pays;
+        let gain = self.linearize(program_first, effort)?;
+        Ok(gain > GOOD_GAIN
+            || gain + self.shave(effort)? > GOOD_GAIN
+            || (!program_first
+                && self.relaxation.is_some()
+                && self.linearize(true, effort)? > GOOD_GAIN))
     }
 
-    fn work(&self) -> u64 {
-        self.propagator.work() + self.shaver.work()
-    }
-
-    fn linearize(&mut self, by_program: bool) -> Result<f64, Empty> {
+    fn linearize(&mut self, by_program: bool, effort: &mut Effort) -> Result<f64, Empty> {
         self.before.clear();
         self.before.extend_from_slice(self.propagator.current_box());
         if let Some(relaxation) = self.relaxation.as_mut().filter(|_| by_program) {
@@ -181,22 +200,20 @@ impl<'a> Contractor<'a> {
                 .try_for_each(|(variable, side)| self.propagator.restrict(variable, side))?;
         }
         self.propagator.propagate()?;
-        let halvings = |&variable: &usize| {
-            let (old, new) = (self.before[variable], self.propagator.ranges()[variable]);
-            let noise = 1e-14 * old.mig() + 1e-30;
-            if old == new {
-                0.0
-            } else {
-                ((old.width().min(1e300) + noise) / (new.width().min(1e300) + noise)).log2()
-            }
-        };
-        Ok(self.nonlinear.iter().map(halvings).sum())
+        let gain = self
+            .nonlinear
+            .iter()
+            .map(|&k| halvings(self.before[k], self.propagator.ranges()[k]))
+            .sum();
+        effort.converging = gain > self.nonlinear.len() as f64;
+        effort.program_pays = by_program && gain > 0.1 * self.nonlinear.len() as f64;
+        Ok(gain)
     }
 
-    /// Shaves the most promising variables first, and again those near a gain, while the credit lasts.
+    /// Shaves the most promising variables first, while the credit lasts.
     fn shave(&mut self, effort: &mut Effort) -> Result<f64, Empty> {
         effort.saved += effort.credit;
-        if effort.saved < tune(15, 0.5) {
+        if effort.saved < LEAST_ALLOWANCE {
             return Ok(0.0);
         }
         let allowance = std::mem::take(&mut effort.saved);
@@ -209,40 +226,41 @@ impl<'a> Contractor<'a> {
         self.on_agenda.copy_from_slice(&self.is_nonlinear);
         self.shaver.load(&self.propagator);
         let (start, mut gain, mut cost) = (self.shaver.work(), 0.0, 0.0);
-        let system = self.propagator.system();
-        for turn in 1..=tune(4, 20.0) as usize * self.nonlinear.len() {
+        for turn in 1..=20 * self.nonlinear.len() {
             let Some(variable) = self.agenda.pop_front() else {
                 break;
             };
-            self.on_agenda[variable] = false;
-            self.shaver
-                .shave(&mut self.propagator, variable, |narrowed, share| {
-                    if !(share < 1.0 && self.is_nonlinear[narrowed]) {
-                        return;
-                    }
-                    gain -= share.log2();
-                    if share < tune(16, 0.8)
-                        && (self.relaxation.is_none() || self.large_program_cost > 0.0)
-                    {
-                        for &near in system
-                            .neighbours(narrowed)
-                            .iter()
-                            .filter(|&&near| self.is_nonlinear[near])
-                        {
-                            if !std::mem::replace(&mut self.on_agenda[near], true) {
-                                self.agenda.push_back(near);
-                            }
-                        }
-                    }
-                })?;
-            cost = tune(2, 0.3) * (self.shaver.work() - start) as f64 / self.box_cost;
+            gain += self.shave_one(variable)?;
+            cost = (self.shaver.work() - start) as f64 / (BOXES_PER_BISECTION * self.box_cost);
             if cost > gain + allowance || (turn % 16 == 0 && self.budget.check().is_err()) {
                 break;
             }
         }
-        effort.credit = (effort.credit * if gain > cost { tune(17, 4.0) } else { 0.5 })
-            .clamp(tune(3, 0.1), 64.0);
+        effort.credit =
+            (effort.credit * if gain > cost { 4.0 } else { 0.5 }).clamp(CREDIT.0, CREDIT.1);
         self.propagator.propagate()?;
+        Ok(gain)
+    }
+
+    fn shave_one(&mut self, variable: usize) -> Result<f64, Empty> {
+        let (system, mut gain) = (self.propagator.system(), 0.0);
+        self.on_agenda[variable] = false;
+        self.shaver
+            .shave(&mut self.propagator, variable, |narrowed, old, new| {
+                if !self.is_nonlinear[narrowed] {
+                    return;
+                }
+                gain += halvings(old, new);
+                if self.is_large && new.width() < RIPPLE * old.width() {
+                    for &near in system.neighbours(narrowed) {
+                        if self.is_nonlinear[near]
+                            && !std::mem::replace(&mut self.on_agenda[near], true)
+                        {
+                            self.agenda.push_back(near);
+                        }
+                    }
+                }
+            })?;
         Ok(gain)
     }
 
@@ -259,38 +277,47 @@ impl<'a> Contractor<'a> {
         self.update_scores();
         if let Some(relaxation) = &mut self.relaxation {
             let blame = relaxation.blame(&self.propagator);
-            let (all_scores, all_blame): (f64, f64) =
-                (self.scores.iter().sum(), blame.iter().sum());
-            if all_blame > 0.0 {
-                let w = tune(8, 0.8);
+            let weight = BLAME_SHARE / (1.0 - BLAME_SHARE) * self.scores.iter().sum::<f64>()
+                / blame.iter().sum::<f64>();
+            if weight.is_finite() {
                 self.scores
                     .iter_mut()
                     .zip(blame)
-                    .for_each(|(score, blame)| {
-                        *score = (1.0 - w) * *score + w * blame * all_scores / all_blame
-                    });
+                    .for_each(|(score, blame)| *score += weight * blame);
             }
         }
         let region = self.propagator.current_box();
-        let candidates = (0..region.len())
-            .rev()
-            .filter(|&variable| splittable(region[variable]));
         let key = |variable: usize| {
-            let score = if region[variable].is_bounded() {
+            // Unbounded sides come first, and of those the ones that start nearest to the origin.
+            let side = region[variable];
+            let score = if side.is_bounded() {
                 self.scores[variable]
             } else {
-                1e6 / (1.0 + region[variable].mig().ln_1p())
+                1e9 / (1.0 + side.mig().ln_1p())
             };
             if self.is_nonlinear[variable] {
                 score
             } else {
-                tune(18, 0.3) * score
+                0.3 * score
             }
         };
+        let candidates = (0..region.len())
+            .rev()
+            .filter(|&variable| splittable(region[variable]));
         candidates.max_by(|&a, &b| {
             key(a)
                 .total_cmp(&key(b))
                 .then(region[a].width().total_cmp(&region[b].width()))
         })
+    }
+}
+
+/// How often `old` was halved to give `new`. Widths near rounding noise gain nothing, which ends every loop.
+fn halvings(old: Interval, new: Interval) -> f64 {
+    let noise = 1e-14 * old.mig() + 1e-30;
+    if old == new {
+        0.0
+    } else {
+        ((old.width().min(1e300) + noise) / (new.width().min(1e300) + noise)).log2()
     }
 }

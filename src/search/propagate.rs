@@ -288,7 +288,7 @@ fn restricts_operands<T: Enclosure>(op: &Op<T>, ranges: &[T]) -> bool {
 fn shrank_much<T: Enclosure>(before: &T, after: &T) -> bool {
     let ((old_lo, old_hi), (lo, hi)) = (before.to_f64s(), after.to_f64s());
     if old_hi - old_lo < f64::INFINITY {
-        return hi - lo < super::contractor::tune(12, SIGNIFICANT) * (old_hi - old_lo);
+        return hi - lo < SIGNIFICANT * (old_hi - old_lo);
     }
     let moved = |old: f64, new: f64| (new - old).abs() > (1.0 - SIGNIFICANT) * new.abs().max(1.0);
     moved(old_lo, lo) || moved(old_hi, hi)

@@ -30,9 +30,8 @@ pub(crate) fn implied_equations(constraints: &[Constraint]) -> Vec<Constraint> {
     let weights: Vec<usize> = rows.iter().map(Row::weight).collect();
     let mut work = 0;
     while sparsify(&mut rows, &mut work) {}
-    let is_worthwhile = |(row, weight): &(Row, usize)| {
-        row.weight() as f64 <= super::contractor::tune(7, WORTHWHILE) * *weight as f64
-    };
+    let is_worthwhile =
+        |(row, weight): &(Row, usize)| row.weight() as f64 <= WORTHWHILE * *weight as f64;
     let equation = |(row, _): (Row, usize)| {
         Expr::linear(
             row.constant,

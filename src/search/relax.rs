@@ -22,28 +22,13 @@ pub(crate) struct Relaxation {
     column_count: usize,
     entries: Vec<(usize, f64)>,
     blame: Vec<f64>,
-    hinges: Vec<usize>,
 }
 
 impl Relaxation {
     pub fn new(system: &System<Interval>) -> Self {
-        let (tape, given) = (system.tape(), system.given_relations().len());
-        let nonlinear = tape.ops().iter().enumerate().filter(|(slot, op)| {
-            system.is_required(*slot) && !matches!(op, Op::Linear { .. } | Op::Select(..))
-        });
-        let is_sum = |slot: &usize| matches!(&tape.ops()[*slot], Op::Linear { terms, .. } if terms.len() > 1);
-        let mut hinges: Vec<usize> = nonlinear
-            .flat_map(|(_, op)| op.operands())
-            .filter(is_sum)
-            .collect();
-        hinges.sort_unstable();
-        hinges.dedup();
-        if hinges.len() as f64 > super::contractor::tune(21, 0.0) * given as f64 {
-            hinges.clear();
-        }
-        let forms = AffineForms::of_slots(tape, &[&tape.outputs()[..given], &hinges].concat());
-        let mut rows_with = vec![0_usize; tape.ops().len()];
-        (0..given + hinges.len())
+        let (ops, forms) = (system.tape().ops(), AffineForms::new(system.tape()));
+        let mut rows_with = vec![0_usize; ops.len()];
+        (0..system.given_relations().len())
             .flat_map(|row| forms.cone(row))
             .for_each(|&slot| rows_with[slot] += 1);
         let mut column_count = 0;
@@ -55,7 +40,7 @@ impl Relaxation {
                 column_count - 1
             }
         };
-        let columns = tape.ops().iter().zip(rows_with).map(column).collect();
+        let columns = ops.iter().zip(rows_with).map(column).collect();
         Self {
             forms,
             lp: Lp::default(),
@@ -63,7 +48,6 @@ impl Relaxation {
             column_count,
             entries: Vec::new(),
             blame: Vec::new(),
-            hinges,
         }
     }
 
@@ -76,64 +60,35 @@ impl Relaxation {
         self.contract_some(propagator, &[])
     }
 
-    /// Narrows the variables of `first`, and the others only if these are all at least halved.
+    /// Narrows the variables of `first`, ascending, and the others only once these are settling.
     pub(super) fn contract_some(
         &mut self,
         propagator: &mut Propagator<Interval>,
         first: &[usize],
     ) -> Result<(), Empty> {
         let system = propagator.system();
+        let variables = 0..system.variable_count();
         self.forms.update(system.tape(), propagator.ranges());
-        self.lp.reset(std::iter::repeat_n(
-            (-1.0, 1.0),
-            self.column_count + self.hinges.len(),
-        ));
+        self.lp
+            .reset(std::iter::repeat_n((-1.0, 1.0), self.column_count));
         for (row, &relation) in system.given_relations().iter().enumerate() {
-            self.add_row(row, relation, None)?;
+            self.add_row(row, relation)?;
         }
         if self.lp.rows() == 0 {
             return Ok(());
         }
-        for k in 0..self.hinges.len() {
-            let range = propagator.ranges()[self.hinges[k]];
-            if range.mag() < 1e100 {
-                self.add_row(
-                    system.given_relations().len() + k,
-                    Relation::Equal,
-                    Some((self.column_count + k, range)),
-                )?;
-            }
-        }
-        self.lp
-            .tighten(
-                first
-                    .iter()
-                    .copied()
-                    .chain(self.column_count..self.column_count + self.hinges.len()),
-            )
-            .map_err(|_| Empty)?;
-        for (k, &slot) in self.hinges.iter().enumerate() {
-            let (range, (lo, hi)) = (
-                propagator.ranges()[slot],
-                self.lp.bounds(self.column_count + k),
-            );
-            if (lo, hi) != (-1.0, 1.0) {
-                propagator.restrict(
-                    slot,
-                    &(Interval::point(range.mid()) + Interval::new(lo, hi).scale(range.rad())),
-                )?;
-            }
-        }
-        let is_settled = |&variable: &usize| {
+        self.lp.tighten(first.iter().copied()).map_err(|_| Empty)?;
+        let is_settling = |&variable: &usize| {
             let ((lo, hi), side) = (self.lp.bounds(variable), propagator.ranges()[variable]);
             hi - lo < 1.0 || side.width() < 1e-6 * side.mig().max(1.0)
         };
-        if first.len() < system.variable_count() && first.iter().all(is_settled) {
-            let others = (0..system.variable_count())
+        if first.len() < variables.len() && first.iter().all(is_settling) {
+            let others = variables
+                .clone()
                 .filter(|variable| first.binary_search(variable).is_err());
             self.lp.tighten(others).map_err(|_| Empty)?;
         }
-        for variable in 0..system.variable_count() {
+        for variable in variables {
             let (lo, hi) = self.lp.bounds(variable);
             if (lo, hi) != (-1.0, 1.0) {
                 propagator.restrict(
@@ -145,45 +100,34 @@ impl Relaxation {
         Ok(())
     }
 
-    pub fn blame(&mut self, propagator: &Propagator<Interval>) -> &[f64] {
-        let system = propagator.system();
-        self.forms.update(system.tape(), propagator.ranges());
+    /// For each variable, how much of the rows' slack comes of its width. Only a heuristic.
+    pub(super) fn blame(&mut self, propagator: &Propagator<Interval>) -> &[f64] {
+        let (system, ranges) = (propagator.system(), propagator.ranges());
+        self.forms.update(system.tape(), ranges);
         self.blame.clear();
-        self.blame.resize(self.columns.len(), 0.0);
-        let n = system.variable_count();
+        self.blame.resize(ranges.len(), 0.0);
         for row in 0..system.given_relations().len() {
             self.entries.clear();
-            let (mut lin, mut noise) = (0.0, 0.0);
-            let form = self.forms.form(row, |slot, c| {
-                if slot < n {
-                    lin += c.abs()
-                } else {
-                    noise += c.abs();
-                    self.entries.push((slot, c.abs()))
-                }
-            });
-            if form.is_some() {
-                let total = if super::contractor::tune(9, 0.0) == 0.0 {
-                    lin + noise
-                } else {
-                    lin + 0.1 * noise
-                };
-                for &(slot, c) in &self.entries {
-                    self.blame[slot] += c / (total + 1e-300);
-                }
+            if self
+                .forms
+                .form(row, |slot, coefficient| {
+                    self.entries.push((slot, coefficient.abs()))
+                })
+                .is_some()
+            {
+                let total =
+                    f64::MIN_POSITIVE + self.entries.iter().map(|entry| entry.1).sum::<f64>();
+                self.entries
+                    .iter()
+                    .for_each(|&(slot, size)| self.blame[slot] += size / total);
             }
         }
         self.forms
-            .share_blame(system.tape(), propagator.ranges(), &mut self.blame);
-        &self.blame[..n]
+            .share_blame(system.tape(), ranges, &mut self.blame);
+        &self.blame[..system.variable_count()]
     }
 
-    fn add_row(
-        &mut self,
-        row: usize,
-        relation: Relation,
-        hinge: Option<(usize, Interval)>,
-    ) -> Result<(), Empty> {
+    fn add_row(&mut self, row: usize, relation: Relation) -> Result<(), Empty> {
         self.entries.clear();
         let (mut own_noise, mut reach) = (0.0, 0.0);
         let form = self
@@ -195,15 +139,10 @@ impl Relaxation {
                     self.entries.push((column, coefficient));
                 }
             });
-        // The form's error bound also covers the rounding of these two sums.
         let Some(form) = form else { return Ok(()) };
-        let mut sides =
+        // The form's error bound is counted twice, to cover the rounding of the two sums above.
+        let sides =
             Interval::point(-form.center).inflate(round::add_up(own_noise, 2.0 * form.error));
-        if let Some((column, range)) = hinge {
-            sides += Interval::point(range.mid());
-            self.entries.push((column, -range.rad()));
-            reach = round::add_up(reach, range.rad());
-        }
         let lo = if relation == Relation::Equal {
             sides.lo()
         } else {

@@ -65,7 +65,6 @@ struct Lanes<'a> {
     /// For each slot, the lanes in which an operand has changed since its last forward step.
     stale: Vec<Mask>,
     work: u64,
-    share: f64,
 }
 
 impl<'a> SliceShaver<'a> {
@@ -82,7 +81,6 @@ impl<'a> SliceShaver<'a> {
             touched,
             binding,
             stale,
-            share: 0.0,
             work: 0,
         };
         Self {
@@ -108,12 +106,12 @@ impl<'a> SliceShaver<'a> {
         );
     }
 
-    /// Shaves `variable`. Tells `narrowed` of each variable that shrinks, and the share that is left.
+    /// Shaves `variable`. Tells `narrowed` of each variable that shrinks, with its old and new range.
     pub fn shave(
         &mut self,
         propagator: &mut Propagator<Interval>,
         variable: Slot,
-        mut narrowed: impl FnMut(Slot, f64),
+        mut narrowed: impl FnMut(Slot, Interval, Interval),
     ) -> Result<(), Empty> {
         let side = propagator.ranges()[variable];
         if !(side.width() < f64::MAX && side.width() > 1e-12 * side.mag().max(1e-30)) {
@@ -135,11 +133,7 @@ impl<'a> SliceShaver<'a> {
             if hull != before && outcome.is_ok() {
                 outcome = propagator.restrict(slot, &hull);
                 if slot < self.system.variable_count() {
-                    narrowed(
-                        slot,
-                        (hull.width().min(1e300) + 1e-14 * hull.mag().min(1e300) + 1e-30)
-                            / before.width().min(1e300),
-                    );
+                    narrowed(slot, before, hull);
                 }
             }
             lanes.ranges[slot] = StoredSlices::splat(hull);
@@ -162,9 +156,8 @@ impl RegisterWork for Trial<'_, '_> {
         let Self { lanes, sums, .. } = self;
         let ops = lanes.system.tape().ops();
         lanes.alive = Mask::MAX;
-        lanes.share = super::contractor::tune(14, SIGNIFICANT);
         lanes.narrow::<R>(self.variable, self.slices.load());
-        for _ in 0..super::contractor::tune(13, MAX_SWEEPS as f64) as usize {
+        for _ in 0..MAX_SWEEPS {
             while let Some(slot) = lanes.forward.pop_first() {
                 lanes.step_forward::<R>(slot, &ops[slot], &sums[slot]);
             }
@@ -194,7 +187,7 @@ impl Lanes<'_> {
         let old = self.range(slot);
         let range = old.meet(new);
         self.alive &= range.nonempty();
-        let changed = range.narrower(old, self.share) & self.alive;
+        let changed = range.narrower(old, SIGNIFICANT) & self.alive;
         if changed != 0 {
             self.ranges[slot] = range.store();
             self.touched.insert(slot);
@@ -279,7 +272,7 @@ impl Lanes<'_> {
                     &self.ranges,
                 ));
                 for term in &sum.terms {
-                    if slack.squeezes(term, self.range(term.slot), self.share) & self.alive != 0 {
+                    if slack.squeezes(term, self.range(term.slot), SIGNIFICANT) & self.alive != 0 {
                         self.narrow(term.slot, slack.reverse_term(term, self.range(term.slot)));
                     }
                 }

@@ -144,11 +144,6 @@ impl<T> Tape<T> {
 
     /// For each output, the slots that it depends on, last first: so its own leads, and variables end the list.
     pub fn cones(&self) -> Vec<Vec<Slot>> {
-        self.cones_of(&self.outputs)
-    }
-
-    /// [`Self::cones`] of any slots.
-    pub fn cones_of(&self, slots: &[Slot]) -> Vec<Vec<Slot>> {
         let mut reached_by = vec![usize::MAX; self.ops.len()];
         let cone = |(index, &output): (usize, &Slot)| {
             let (mut slots, mut stack) = (Vec::new(), vec![output]);
@@ -161,7 +156,7 @@ impl<T> Tape<T> {
             slots.sort_unstable_by(|a, b| b.cmp(a));
             slots
         };
-        slots.iter().enumerate().map(cone).collect()
+        self.outputs.iter().enumerate().map(cone).collect()
     }
 }
 

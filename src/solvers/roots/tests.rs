@@ -290,3 +290,32 @@ fn spare_equations_are_checked() {
     ];
     assert!(search(&near_miss, &square).is_empty());
 }
+
+#[test]
+fn half_lines_are_ruled_out() {
+    let [x, _] = xy();
+    assert_eq!(
+        proofs(&search(&[x.apply(Unary::Exp).equals(x + 2)], &[])),
+        [Proof::Unique; 2]
+    );
+    assert_eq!(search(&[x.apply(Unary::Sin).equals(0)], &[]).len(), 1);
+}
+
+#[test]
+fn a_long_chain_needs_few_boxes() {
+    let n = 700;
+    let x = |i: i64| {
+        if (1..=n).contains(&i) {
+            Expr::indexed("x", &[i])
+        } else {
+            0.into()
+        }
+    };
+    let chain: Vec<Constraint> = (1..=n)
+        .map(|i| ((x(i) * -2 + 3) * x(i) + 1).equals(x(i - 1) + x(i + 1) * 2))
+        .collect();
+    let domains: Vec<Domain> = (1..=n).map(|i| Domain::new(x(i), -100, 100)).collect();
+    let solutions = search_with(&chain, &domains, SolveOptions::default());
+    assert_eq!(proofs(&solutions.roots), [Proof::Unique; 2]);
+    assert!(solutions.stats.boxes < 20);
+}
