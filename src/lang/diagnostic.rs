@@ -70,21 +70,19 @@ impl Error {
     pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         let lowercase = name.to_lowercase();
         let allowed = (name.chars().count() + 1) / 3;
-        let nearest = candidates
-            .into_iter()
-            .filter(|&candidate| {
-                candidate != name && candidate.len().abs_diff(name.len()) <= 2 * allowed
-            })
-            .map(|candidate| {
-                let distance = strsim::damerau_levenshtein(&lowercase, &candidate.to_lowercase());
-                (distance, !lowercase.starts_with(candidate), candidate)
-            })
-            .min();
-        match nearest {
-            Some((distance, _, nearest)) if distance <= allowed => {
-                self.help(format!("did you mean `{nearest}`?"))
-            }
-            _ => self,
+        let score = |candidate: &'a str| {
+            let known = candidate.to_lowercase();
+            let is_start = known.len() >= 3 && lowercase.starts_with(&known);
+            let is_comparable = known.len().abs_diff(lowercase.len()) <= 2 * allowed;
+            let distance = is_comparable.then(|| strsim::damerau_levenshtein(&lowercase, &known));
+            let distance = distance
+                .filter(|&distance| distance <= allowed)
+                .or(is_start.then_some(usize::MAX))?;
+            (candidate != name).then_some((distance, !is_start, candidate))
+        };
+        match candidates.into_iter().filter_map(score).min() {
+            Some((.., nearest)) => self.help(format!("did you mean `{nearest}`?")),
+            None => self,
         }
     }
 

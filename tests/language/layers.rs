@@ -33,8 +33,11 @@ fn paths_are_found_in_every_form() {
 #[test]
 fn layers_only_look_down() {
     for (height, layer) in LAYERS.iter().enumerate().skip(1) {
-        for file in project_files(format!("src/{layer}"), ".rs") {
-            let text = std::fs::read_to_string(&file).unwrap();
+        // A test may take a higher layer as its oracle.
+        let files = project_files(format!("src/{layer}"), ".rs");
+        for file in files.iter().filter(|file| !file.ends_with("tests.rs")) {
+            let text = std::fs::read_to_string(file).unwrap();
+            let text = text.split("\nmod tests {").next().unwrap();
             let code: String = text
                 .lines()
                 .filter(|line| !line.trim_start().starts_with("//"))

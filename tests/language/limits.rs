@@ -32,6 +32,7 @@ fn absurd_sizes_are_refused() {
     assert_errors(&[
         ("{i for i in 1..10^12}", "the limit is 5000000"),
         ("for i in 1..10^12\nend", "the limit is 1000000000"),
+        ("expand((a + b + c + d + f + g)^10000)", "1,000,000 terms"),
         ("precision(10^12)", "the limit is 4000000"),
         ("enclose(pi, digits = 10^9)", "the limit is 1000000"),
         ("1e99999999999", "the limit is 1000000"),

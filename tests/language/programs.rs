@@ -100,6 +100,33 @@ fn a_domain_binds_its_name_over_variables_and_constants() {
 }
 
 #[test]
+fn a_bare_symbol_names_an_unknown_over_all_reals() {
+    assert_values(&[(
+        "solve({x + y = 3, x - y = 1}, {y, x}).roots[1].exact",
+        "{1, 2}",
+    )]);
+    assert_errors(&[
+        ("solve(x == 1, D)", "expected a domain"),
+        ("solve(x == 1, tolerance = 1)", "`tol`"),
+    ]);
+}
+
+#[test]
+fn differential_equations_bind_their_unknown_functions() {
+    for script in [
+        "x = 3; ode({x' == -x}, {x(0) = 1}, t in [0, 1])",
+        "rates = {x' == -x}; start = {x(0) == 1}; ode(rates, start, t in [0, 1])",
+        "x(s) = s; ode(x'(t) == -x(t), x(0) == 1, t in [0, 1])",
+        "ode({x[i]' == -i*x[i] for i in 1..2}, {x[i](0) == 1 for i in 1..2}, t in [0, 1])",
+    ] {
+        eval(script)
+            .at("final.1")
+            .contains("0.36787944117144232159");
+    }
+    assert_errors(&[("ode({x' == sine(x)}, {x(0) == 1}, t in [0, 1])", "`sin`")]);
+}
+
+#[test]
 fn a_file_is_used_without_its_demonstration() {
     let folder = scratch("use");
     std::fs::write(

@@ -102,7 +102,10 @@ impl Polynomial {
         check_degree(u64::from(self.degree()) * u64::from(exponent))?;
         let (content, mut rest) = (self.content(), self.primitive());
         let bits = (super::rational_bits(&content) + rest.height() - 2) * exponent as usize;
-        check_size(1, bits / 8 * rest.terms.len())?;
+        check_size(
+            self.fewest_terms_of_power(exponent),
+            bits / 8 * rest.terms.len(),
+        )?;
         effort.spend(product_work(bits, bits))?;
         let (first, lead) = rest.terms.remove(0);
         let mut weight = Integer::from(lead.numer().pow(exponent));
@@ -117,6 +120,27 @@ impl Polynomial {
             rest_power = rest_power.mul(&rest, effort)?;
         }
         Ok(products.times(&content.pow(exponent)))
+    }
+
+    /// A lower bound. The terms that have a variable to themselves give another monomial for each
+    /// way of sharing the exponent among them.
+    fn fewest_terms_of_power(&self, exponent: u32) -> usize {
+        let mut uses: FxHashMap<usize, usize> = FxHashMap::default();
+        for (variable, _) in self.terms.iter().flat_map(|term| term.0.powers()) {
+            *uses.entry(variable).or_default() += 1;
+        }
+        let has_own = |term: &&(Monomial, Rational)| {
+            term.0.powers().any(|(variable, _)| uses[&variable] == 1)
+        };
+        let free = self
+            .terms
+            .iter()
+            .filter(has_own)
+            .count()
+            .min(self.terms.len() - 1);
+        (1..=free)
+            .map(|k| 1.0 + f64::from(exponent) / k as f64)
+            .product::<f64>() as usize
     }
 
     /// The quotient, if `divisor` divides `self`.

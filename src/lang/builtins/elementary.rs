@@ -49,7 +49,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("min(a, more...)", |call| extreme(call, Binary::Min)).about("The least of the arguments, entry by entry for lists; or the least entry of one list.").example("min({3, 1, 2})"),
     Builtin::new("max(a, more...)", |call| extreme(call, Binary::Max)).about("The greatest of the arguments, entry by entry for lists; or the greatest entry of one list.").example("max([0, 2], 1)"),
     Builtin::new("mod(a, b)", modulo).about("The remainder `a - b*floor(a/b)`.").example("mod(-7, 3)"),
-    Builtin::new("gcd(a, b)", gcd).about("The greatest common divisor of two rational numbers.").example("gcd(12, 18)"),
     Builtin::new("factorial(n)", factorial).about("The product of 1 to `n`.").example("factorial(20)"),
     Builtin::new("binomial(n, k)", binomial).about("The number of ways to choose `k` of `n`.").example("binomial(10, 3)"),
     Builtin::new("numerator(q)", |call| call.arg(0).map(|q| Ok(q.rational()?.into_numer_denom().0.into()))).about("The numerator of a rational number in lowest terms.").example("numerator(0.75)"),
@@ -125,14 +124,6 @@ fn modulo(call: &mut Call) -> Result<Value> {
             bits,
         )
     })
-}
-
-fn gcd(call: &mut Call) -> Result<Value> {
-    let ((a, b), (c, d)) = (
-        call.arg(0).rational()?.into_numer_denom(),
-        call.arg(1).rational()?.into_numer_denom(),
-    );
-    Ok(Rational::from((a.gcd(&c), b.lcm(&d))).into())
 }
 
 /// The factorial of this is near the limit on the size of a number.

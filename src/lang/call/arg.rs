@@ -29,10 +29,6 @@ impl Arg {
         self.value
     }
 
-    pub fn span(&self) -> Span {
-        self.span
-    }
-
     /// Another value at the same place, such as a part of this one.
     pub fn with(&self, value: Value) -> Self {
         Self { value, ..*self }

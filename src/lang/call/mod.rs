@@ -114,15 +114,23 @@ impl<'a> Call<'a> {
 
     /// The domains among the arguments from `first` on, in the order written.
     pub fn domains(&self, first: usize) -> Result<Vec<Domain>> {
+        self.domains_or_symbols(first, &[])
+    }
+
+    /// [`Self::domains`], where a symbol of `exprs` may also stand alone, for all reals.
+    fn domains_or_symbols(&self, first: usize, exprs: &[Expr]) -> Result<Vec<Domain>> {
+        let symbols = std::cell::LazyCell::new(|| Expr::symbols(exprs));
         let mut domains = Vec::new();
         let mut seen = FxHashSet::default();
-        for argument in self.arguments.iter().skip(first) {
-            for domain in argument.domains()? {
-                if !seen.insert(domain.variable) {
-                    return Err(argument.error(format!("`{}` has two domains", domain.variable)));
-                }
-                domains.push(domain);
+        for leaf in self.arguments.iter().skip(first).flat_map(Arg::leaves) {
+            let domain = match leaf.value().as_symbol() {
+                Some(symbol) if symbols.contains(&symbol) => Domain::all_reals(symbol),
+                _ => leaf.domain()?,
+            };
+            if !seen.insert(domain.variable) {
+                return Err(leaf.error(format!("`{}` has two domains", domain.variable)));
             }
+            domains.push(domain);
         }
         Ok(domains)
     }
@@ -135,7 +143,7 @@ impl<'a> Call<'a> {
     /// The unknowns of a problem: [`Self::domains`], then all reals for each other symbol of
     /// `exprs` that is no parameter, sorted by name.
     pub fn unknowns(&self, first: usize, exprs: &[Expr]) -> Result<Vec<Domain>> {
-        let given = self.domains(first)?;
+        let given = self.domains_or_symbols(first, exprs)?;
         let params: FxHashSet<Expr> = self
             .params()?
             .iter()

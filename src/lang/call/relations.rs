@@ -61,22 +61,23 @@ impl Arg {
         }
     }
 
+    pub(super) fn domain(&self) -> Result<Domain> {
+        self.formula().and_then(Formula::as_domain).ok_or_else(|| {
+            self.expected("a domain such as `x in [0, 1]`").help(match self.formula() {
+                Some(Formula::Connect(Connective::And, _)) => "the ends of a domain are constants; a bound that varies goes among the relations",
+                Some(Formula::Connect(..)) => "a domain is one interval, in square brackets",
+                Some(_) => "relations go in one list, `{a == b, c <= d}`, which `minimize` takes as `subject_to`",
+                None => "name the unknown and its interval: `x in [a, b]`",
+            })
+        })
+    }
+
     /// `x in [a, b]`, a family `x[1..n] in [a, b]`, or a list of such.
     pub fn domains(&self) -> Result<Vec<Domain>> {
-        let domain = |leaf: &Self| {
-            leaf.formula().and_then(Formula::as_domain).ok_or_else(|| {
-                leaf.expected("a domain such as `x in [0, 1]`").help(match leaf.formula() {
-                    Some(Formula::Connect(Connective::And, _)) => "the ends of a domain are constants; a bound that varies goes among the relations",
-                    Some(Formula::Connect(..)) => "a domain is one interval, in square brackets",
-                    Some(_) => "several relations go in one list: `{a == b, c <= d}`",
-                    None => "name the unknown and its interval: `x in [a, b]`",
-                })
-            })
-        };
         let domains = self
             .leaves()
             .iter()
-            .map(domain)
+            .map(Self::domain)
             .collect::<Result<Vec<_>>>()?;
         self.check_distinct(domains.iter().map(|domain| domain.variable))?;
         Ok(domains)
@@ -88,7 +89,9 @@ impl Arg {
             Some(&Formula::Within { expr, lo, hi }) if expr.as_symbol().is_some() => {
                 Ok(Domain::with_ends(expr, lo, hi))
             }
-            _ => Err(self.expected("a variable with its limits, such as `x in [0, 1]`")),
+            _ => Err(self
+                .expected("a variable with its limits")
+                .help("write `x in [0, 1]`")),
         }
     }
 

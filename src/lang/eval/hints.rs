@@ -56,6 +56,8 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
         "`ode({x' == -x}, {x(0) == 1}, t in [0, 1])`",
     ),
     (&["derivative"], "`diff(f, x)`"),
+    (&["series", "limit"], "`taylor(f, x, x0, n)`"),
+    (&["eigenvalues", "eigvals"], "`eig(A).values`"),
     (&["length", "size", "numel"], "`len(v)`"),
     (&["eye"], "`identity(n)`"),
     (&["dot"], "`u*v`"),

@@ -49,13 +49,14 @@ pub(crate) fn named(variables: &[Value], values: &[Value], indent: &str) -> Stri
     }
 }
 
-/// The value as a result is shown: over several lines where one is too short.
+/// The value as a result is shown: over several lines where one is too short, and a string as it is.
 pub(crate) fn display(value: &Value) -> Result<String> {
     whole(|out| match value {
         Value::Record(record) => match record.summary() {
             Some(summary) => out.write_str(summary.trim_end()),
             None => fields(out, record),
         },
+        Value::Text(text) => out.write_str(text),
         _ => laid_out(out, value, 0, usize::MAX),
     })
 }

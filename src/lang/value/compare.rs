@@ -104,6 +104,9 @@ impl Value {
             } else {
                 Ordering::Less
             }),
+            (function @ Self::Function(_), _) | (_, function @ Self::Function(_)) => {
+                Err(function.expected("a value to compare"))
+            }
             _ if !is_real(self) || !is_real(other) => Err(Error::new(format!(
                 "{} and {} cannot be compared with `{}`",
                 self.kind(),

@@ -91,6 +91,7 @@ impl Value {
             Self::Improper(_) => {
                 error.help("it is no set of numbers; `pro(x)` is the proper interval with its ends")
             }
+            Self::Record(record) => error.help(record.list_of_fields()),
             Self::Function(_) => error.help("call it with its arguments, as in `f(x)`"),
             Self::Expr(expr) if expr.as_symbol().is_some() => {
                 error.help(format!("`{shown}` has no value"))

@@ -127,9 +127,13 @@ impl Record {
     pub fn field(&self, name: &str) -> Result<&Value> {
         self.get(name).ok_or_else(|| {
             Error::new(format!("this record has no field `{name}`"))
-                .help(format!("its fields are: {}", self.names.join(", ")))
+                .help(self.list_of_fields())
                 .suggest(name, self.names.iter().map(|name| &**name))
         })
+    }
+
+    pub(super) fn list_of_fields(&self) -> String {
+        format!("its fields are: .{}", self.names.join(", ."))
     }
 
     pub fn fields(&self) -> impl Iterator<Item = (&str, &Value)> {

@@ -223,15 +223,25 @@ impl Grammar {
             "relations" | "equations" | "subject_to" => {
                 list(random, size, |random| relation(random, depth))
             }
-            "domains" | "domain" => domains(random),
+            "domains" => domains(random),
+            "domain" | "limits" => format!("x in {}", leaning(random, INTERVALS)),
+            "span" => format!("t in {}", leaning(random, INTERVALS)),
+            "conditions" => format!(
+                "{{x(0) == {}, y(0) in {}}}",
+                constant(random),
+                leaning(random, INTERVALS)
+            ),
+            "x0" => constant(random),
             "params" => format!("{{a in {}}}", leaning(random, INTERVALS)),
             "f" | "p" | "expr" => formula(random, depth + 1),
             "fs" | "polys" | "basis" => list(random, size, |random| formula(random, depth)),
             "x" if random.bool() => "x".to_owned(),
-            "vars" => pick(random, &["{x}", "{x, y}", "{y, x, t, a}"]).to_owned(),
+            "vars" | "unknowns" | "vars_to_remove" => {
+                pick(random, &["{x}", "{x, y}", "{y, x, t, a}"]).to_owned()
+            }
             "A" | "B" | "X" => list(random, size, |random| list(random, size, constant)),
             "b" | "y" | "v" | "list" | "from" => list(random, size, constant),
-            "guess" | "assignments" | "point" => {
+            "guess" | "assignments" | "centre" => {
                 format!("{{x = {}, y = {}}}", constant(random), constant(random))
             }
             "tol" => pick(random, &["1e-3", "1e-9", "1e-30", "1e-400", "10", "inf"]).to_owned(),
@@ -266,6 +276,21 @@ impl Grammar {
             .iter()
             .map(|name| self.argument(random, name, size, depth))
             .collect();
+        if builtin
+            .parameters
+            .last()
+            .is_some_and(|name| name.ends_with('?'))
+            && random.bool()
+        {
+            arguments.pop();
+        }
+        if builtin.parameters.iter().any(|name| name == "conditions") && random.u8(..4) > 0 {
+            arguments[0] = format!(
+                "{{x' == {}, y' == {}}}",
+                formula(random, depth),
+                formula(random, depth)
+            );
+        }
         arguments.extend(self.options(random, builtin));
         format!("{}({})", builtin.name, arguments.join(", "))
     }
