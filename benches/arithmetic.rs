@@ -3,7 +3,8 @@
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
-use surebox::arith::{Binary, Enclosure, Interval, REFERENCE_NAME, Reference, Scalar, Unary};
+use surebox::internal::{Enclosure, REFERENCE_NAME, Reference, Scalar};
+use surebox::{Binary, Interval, Unary};
 
 const COUNT: usize = 1024;
 

@@ -6,7 +6,7 @@ use rug::Rational;
 use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::Instant;
-use surebox::arith::{RationalInterval, Scalar};
+use surebox::internal::{RationalInterval, Scalar};
 use surebox::{Budget, Entry, Interval, LinearOptions, Matrix, fit, linsolve};
 
 /// Reads a system's rows from standard input, and prints the best of three times in seconds.

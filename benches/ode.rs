@@ -2,10 +2,8 @@
 
 use std::process::Command;
 use std::time::Instant;
-use surebox::algebra::{Domain, Expr};
-use surebox::arith::{Enclosure, Scalar, Unary};
-use surebox::budget::Budget;
-use surebox::solvers::ode::{InitialValueProblem, OdeOptions, solve_ode};
+use surebox::internal::{Enclosure, InitialValueProblem, OdeOptions, Scalar, solve_ode};
+use surebox::{Budget, Domain, Expr, Unary};
 
 const DRIVER: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/capd_ode");
 

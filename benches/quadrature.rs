@@ -3,10 +3,8 @@
 
 use std::process::Command;
 use std::time::Instant;
-use surebox::algebra::{Domain, Expr};
-use surebox::arith::{Enclosure, Scalar, Unary};
-use surebox::budget::Budget;
-use surebox::solvers::quadrature::{IntegralOptions, integrate};
+use surebox::internal::{Enclosure, IntegralOptions, Scalar, integrate};
+use surebox::{Budget, Domain, Expr, Unary};
 
 /// The least time in seconds, and the width.
 fn ours(f: Expr, domain: &Domain, options: &IntegralOptions) -> (f64, f64) {

@@ -1,14 +1,30 @@
 //! Computer algebra whose numerical answers are proofs.
+//!
+//! Build expressions from [`Expr`], state a problem with [`Constraint`]s and [`Domain`]s, and hand it
+//! to a solver: [`solve`] and [`verify`] for equations, [`minimize`] and [`maximize`] for global
+//! optima, [`linsolve`] and [`fit`] for linear problems, [`pave`] and [`trace`] for sets. Every bound
+//! that comes back is certain. A [`Budget`] limits the work; an answer that it cuts short is wider, but
+//! still true.
+//!
+//! ```
+//! use surebox::{Domain, Expr, Proof, SolveOptions, Unary, solve};
+//!
+//! let x = Expr::symbol("x");
+//! let found = solve(&[x.apply(Unary::Cos).equals(x)], &[Domain::new(x, -10, 10)], &SolveOptions::default())?;
+//! assert_eq!(found.roots.len(), 1);
+//! assert_eq!(found.roots[0].proof, Proof::Unique);
+//! # Ok::<(), surebox::SolveError>(())
+//! ```
 
-pub mod algebra;
-pub mod arith;
-pub mod budget;
-pub mod cli;
-pub mod formats;
-pub mod forms;
-pub mod lang;
-pub mod search;
-pub mod solvers;
+mod algebra;
+mod arith;
+mod budget;
+mod cli;
+mod formats;
+mod forms;
+mod lang;
+mod search;
+mod solvers;
 
 pub use algebra::{Constraint, Domain, Expr};
 pub use arith::{Binary, Interval, Matrix, Unary};
@@ -20,3 +36,12 @@ pub use solvers::narrow::Method;
 pub use solvers::optimize::{Caveat, OptimizeOptions, Optimum, OptimumStatus, maximize, minimize};
 pub use solvers::roots::{Doubt, Proof, Root, Solutions, SolveError, SolveOptions, solve, verify};
 pub use solvers::sets::{Curve, End, Paving, Predicate, SetError, pave, trace};
+
+/// What the binary and the benchmarks need. It is no part of the API, and changes without notice.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::arith::{Enclosure, REFERENCE_NAME, RationalInterval, Reference, Scalar};
+    pub use crate::cli::main;
+    pub use crate::solvers::ode::{InitialValueProblem, OdeOptions, solve_ode};
+    pub use crate::solvers::quadrature::{IntegralOptions, integrate};
+}

@@ -1,5 +1,5 @@
 //! The `surebox` command.
 
 fn main() -> std::process::ExitCode {
-    surebox::cli::main()
+    surebox::internal::main()
 }

@@ -214,9 +214,13 @@ impl<R: Registers> Slices<R> {
             flip.choose(-factor.hi, factor.lo),
             flip.choose(-factor.lo, factor.hi),
         );
-        let above = (a / a.below(zero).choose(c, d.abs())).down();
-        let below =
-            (has_zero.choose(a, b) / has_zero.choose(-c.abs(), b.below(zero).choose(d, c))).up();
+        let above = a / a.below(zero).choose(c, d.abs());
+        let below = has_zero.choose(a, b) / has_zero.choose(-c.abs(), b.below(zero).choose(d, c));
+        // A ray that starts beyond the largest double must not turn to NaN, which would hide it below.
+        let (above, below) = (
+            above.lower(Row::splat(f64::MAX)).down(),
+            below.raise(Row::splat(f64::MIN)).up(),
+        );
         // With zero in the factor and none in the product, the quotient is two rays, from `above` up
         // and from `below` down; only one of them may meet `self`. A set comparison is a NaN.
         let no_gap = a.at_most(zero);
