@@ -14,8 +14,9 @@ mod walk;
 
 pub(crate) use derivative::unary_derivative;
 
-use crate::arith::{Binary, Enclosure, Interval, Unary};
+use crate::arith::{Binary, Interval, Unary, exact};
 use intern::Entry;
+use num_rational::BigRational;
 use rug::Rational;
 use std::cmp::Ordering;
 use std::fmt;
@@ -121,6 +122,11 @@ impl Expr {
         }
     }
 
+    /// The value, if the expression is a rational number.
+    pub fn to_rational(self) -> Option<BigRational> {
+        self.as_rational().map(exact::to_big_rational)
+    }
+
     pub(crate) fn as_symbol(self) -> Option<&'static Symbol> {
         match self.node() {
             Node::Symbol(symbol) => Some(symbol),
@@ -199,6 +205,12 @@ impl fmt::Debug for Expr {
 impl From<i32> for Expr {
     fn from(value: i32) -> Self {
         Self::rational(value)
+    }
+}
+
+impl From<&BigRational> for Expr {
+    fn from(value: &BigRational) -> Self {
+        Self::rational(exact::from_big_rational(value))
     }
 }
 

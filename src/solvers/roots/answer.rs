@@ -1,8 +1,10 @@
 //! What the root solver returns.
 
 use crate::algebra::{Expr, Halt};
+use crate::arith::exact::to_big_rational;
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::{Stats, Stop};
+use num_rational::BigRational;
 use std::fmt;
 
 /// What is proved of the solutions in a box.
@@ -74,6 +76,15 @@ impl Root {
             sides,
             imaginary: None,
         }
+    }
+
+    /// The exact ends of each side of the box, with all the digits that were asked for. `None` is an
+    /// infinite end.
+    pub fn ends(&self) -> Vec<[Option<BigRational>; 2]> {
+        let ends = |side: &BigInterval| {
+            <[_; 2]>::from(side.to_ends()).map(|end| end.as_ref().map(to_big_rational))
+        };
+        self.sides.iter().map(ends).collect()
     }
 
     /// The box, rounded outward to binary64. Rounding can make it hold more than [`Self::proof`]

@@ -4,7 +4,7 @@
 //! of threads.
 
 use super::certify::{Certificate, certify, overlap};
-use crate::arith::{Enclosure, Interval};
+use crate::arith::Interval;
 use crate::budget::Budget;
 use crate::forms::Tape;
 use crate::search::{Contractor, Effort, Empty, Newton, System, Worker, split_point};
