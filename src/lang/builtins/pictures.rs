@@ -48,14 +48,14 @@ fn plot(call: &mut Call) -> Result<Value> {
         call.session.host.print(&figure.to_text())?;
         return Ok(Value::Nothing);
     };
-    let path = call.path(file)?;
+    let path = std::path::Path::new(file.text()?);
     if !path
         .extension()
         .is_some_and(|end| end.eq_ignore_ascii_case("svg"))
     {
         return Err(file.error("`plot` writes SVG, so the file's name must end in `.svg`"));
     }
-    std::fs::write(&path, figure.to_svg())
+    std::fs::write(path, figure.to_svg())
         .map_err(|cause| file.error(format!("cannot write `{}`: {cause}", path.display())))?;
     Ok(Value::Nothing)
 }
