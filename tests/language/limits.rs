@@ -77,6 +77,7 @@ fn recursion_through_deep_expressions_stays_inside_the_stack() {
 #[test]
 fn long_flat_input_works() {
     eval(&vec!["1"; 200_000].join(" + ")).is("200000");
+    eval(&format!("{} == 3^200000", vec!["3"; 200_000].join("*"))).is("true");
     let terms: Vec<String> = (1..=200_000).map(|i| format!("x[{i}]")).collect();
     eval(&format!("diff({}, x[777])", terms.join(" - "))).is("-1");
     eval(&format!("{}1{}", "(".repeat(900), ")".repeat(900))).is("1");

@@ -308,10 +308,11 @@ impl Session {
 /// Tells options from equations that are written with a lone `=`.
 fn sort_arguments<'a>(builtin: &Builtin, terms: &'a [Term]) -> Result<Written<'a>> {
     let mut written = Written::default();
+    let mut given = rustc_hash::FxHashSet::default();
     for term in terms {
         let may_be_option = written.positional.len() >= builtin.signature.required();
         match term.as_named() {
-            Some((name, _)) if written.options.iter().any(|option| option.0 == name) => {
+            Some((name, _)) if may_be_option && builtin.has_option(name) && !given.insert(name) => {
                 return Err(Error::new(format!("`{name}` is given twice")).at(term.span));
             }
             Some((name, value)) if may_be_option && builtin.has_option(name) => {

@@ -116,23 +116,15 @@ impl Session {
 
     fn chain(&mut self, first: &Term, links: &[(Operator, Term)]) -> Result<Value> {
         const LONG: usize = 16;
-        let mut total = self.evaluate(first)?;
-        if links.len() >= LONG
-            && links
-                .iter()
-                .all(|link| matches!(link.0, Operator::Add | Operator::Subtract))
-        {
-            let mut terms = vec![total];
-            for (operator, term) in links {
-                let value = self.evaluate(term)?;
-                terms.push(if *operator == Operator::Add {
-                    value
-                } else {
-                    value.negated()?
-                });
-            }
-            return Value::sum(&terms, self.bits);
+        let has_only = |operators: &[Operator]| {
+            links.len() >= LONG && links.iter().all(|link| operators.contains(&link.0))
+        };
+        if has_only(&[Operator::Add, Operator::Subtract]) {
+            return Value::sum(&self.operands(first, links)?, self.bits);
+        } else if has_only(&[Operator::Multiply]) {
+            return Value::product(&self.operands(first, links)?, self.bits);
         }
+        let mut total = self.evaluate(first)?;
         for (operator, term) in links {
             let operand = self.evaluate(term)?;
             total = total
@@ -140,6 +132,20 @@ impl Session {
                 .map_err(|error| error.at(first.span.to(term.span)))?;
         }
         Ok(total)
+    }
+
+    /// The operands of a chain, each with its sign.
+    fn operands(&mut self, first: &Term, links: &[(Operator, Term)]) -> Result<Vec<Value>> {
+        let mut operands = vec![self.evaluate(first)?];
+        for (operator, term) in links {
+            let value = self.evaluate(term)?;
+            operands.push(if *operator == Operator::Subtract {
+                value.negated()?
+            } else {
+                value
+            });
+        }
+        Ok(operands)
     }
 
     fn comparisons(&mut self, first: &Term, links: &[(Comparison, Term)]) -> Result<Value> {

@@ -179,7 +179,6 @@ fn skip_blanks(input: &str) -> &str {
 
 fn token(input: &str) -> Scanned<'_> {
     let newline = satisfy(is_line_end).map(|_| Ok(Token::Newline));
-
     let infinity = char('∞').map(|_| Ok(Token::Name("inf".into())));
     alt((
         newline,

@@ -243,7 +243,12 @@ fn many_exprs(values: &[Value]) -> Option<Vec<Expr>> {
 fn fold(values: &[Value], operator: Operator, neutral: i32, bits: u32) -> Result<Value> {
     match values {
         [] => Ok(neutral.into()),
-        [first, rest @ ..] if rest.len() < MANY => {
+        // The inner product of vectors is not associative.
+        [first, rest @ ..]
+            if rest.len() < MANY
+                || (operator == Operator::Multiply
+                    && values.iter().any(|value| matches!(value, Value::List(_)))) =>
+        {
             rest.iter().try_fold(first.clone(), |total, value| {
                 total.operate(operator, value, bits)
             })
