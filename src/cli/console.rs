@@ -122,7 +122,8 @@ impl Console {
                 .replace(Instant::now())
                 .is_some_and(|last| last.elapsed() < DOUBLE_PRESS);
             match (is_repl, ignored) {
-                (true, 0) => {}
+                // The terminal has echoed `^C`.
+                (true, 0) => report(ERASE_LINE),
                 (true, 1) => {
                     report("\nstill finishing a step; press Ctrl-C again to leave surebox\n")
                 }
