@@ -13,6 +13,7 @@ mod limits;
 mod linear;
 mod manual;
 mod minibex;
+mod optimization;
 mod programs;
 mod sets;
 mod syntax;

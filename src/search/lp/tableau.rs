@@ -6,6 +6,7 @@
 use super::Outcome;
 use super::dual::Breakpoint;
 use super::primal::Blocker;
+use crate::arith::slices::{RegisterWork, Registers, run_in_registers};
 
 /// By how much a scaled variable may break its bounds.
 pub(super) const FEASIBILITY_TOLERANCE: f64 = 1e-9;
@@ -13,8 +14,12 @@ pub(super) const FEASIBILITY_TOLERANCE: f64 = 1e-9;
 pub(super) const COST_TOLERANCE: f64 = 1e-10;
 /// The smallest entry that is pivoted on.
 pub(super) const PIVOT_TOLERANCE: f64 = 1e-9;
+/// An entry this small is what cancellation left of a zero, and is not worth a pass over its line.
+const NEGLIGIBLE_ENTRY: f64 = 1e-15;
 /// Lines are padded to a multiple of this, so that their loops vectorise without a remainder.
 const LANES: usize = 8;
+/// The most entries that one run may update, which keeps it well under a second.
+const MAX_UPDATES: usize = 1 << 30;
 /// The weight of a line that has changed since it was measured.
 const STALE: f64 = 0.0;
 
@@ -154,7 +159,8 @@ impl Tableau {
     /// The primal method if only the objective has changed, else the dual method first.
     pub(super) fn solve(&mut self, cutoff: f64) -> Outcome {
         self.work += 2 * (self.basic.len() + self.stride) as u64;
-        let iterations = 50 + 4 * (self.basic.len() + self.nonbasic.len());
+        let affordable = MAX_UPDATES / self.entries.len().max(1);
+        let iterations = affordable.min(50 + 4 * (self.basic.len() + self.nonbasic.len()));
         let violated = |variable: &Variable| variable.violation() > 10.0 * FEASIBILITY_TOLERANCE;
         if !self.warm || self.basic.iter().any(violated) {
             let costs_kept = self.make_dual_feasible();
@@ -257,22 +263,48 @@ impl Tableau {
         pivot_line[slot] = 1.0;
         self.basic[index].value = target;
         std::mem::swap(&mut self.basic[index], &mut self.nonbasic[slot]);
-        let lines = self.entries.chunks_exact_mut(stride);
-        for ((line, variable), weight) in lines.zip(&mut self.basic).zip(&mut self.weights) {
-            let rate = line[slot];
-            if rate != 0.0 {
-                variable.value += rate * step;
-                *weight = STALE;
-                eliminate(line, slot, &self.spare_line);
-            }
-        }
-        eliminate(&mut self.costs, slot, &self.spare_line);
+        run_in_registers(Elimination {
+            tableau: self,
+            slot,
+            step,
+        });
         if let Some(place) = self.places.get_mut(self.basic[index].id) {
             *place = Place::Basic(index);
         }
         if let Some(place) = self.places.get_mut(self.nonbasic[slot].id) {
             *place = Place::Nonbasic(slot);
         }
+    }
+}
+
+/// The bulk of a pivot: every line takes in the solved form, which is in `spare_line`.
+struct Elimination<'a> {
+    tableau: &'a mut Tableau,
+    slot: usize,
+    /// How far the entering variable moves.
+    step: f64,
+}
+
+impl RegisterWork for Elimination<'_> {
+    #[inline(always)]
+    fn run<R: Registers>(self) {
+        let Self {
+            tableau,
+            slot,
+            step,
+        } = self;
+        let lines = tableau.entries.chunks_exact_mut(tableau.stride);
+        for ((line, variable), weight) in lines.zip(&mut tableau.basic).zip(&mut tableau.weights) {
+            let rate = line[slot];
+            if rate.abs() > NEGLIGIBLE_ENTRY {
+                variable.value += rate * step;
+                *weight = STALE;
+                eliminate(line, slot, &tableau.spare_line);
+            } else {
+                line[slot] = 0.0;
+            }
+        }
+        eliminate(&mut tableau.costs, slot, &tableau.spare_line);
     }
 }
 

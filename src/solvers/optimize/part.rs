@@ -1,7 +1,7 @@
 //! Solves one model that does not split into independent parts.
 
 use super::answer::{Enclosures, converted};
-use super::bound::bound_unbounded_variables;
+use super::bound::{bound_at_infinity, bound_unbounded_variables};
 use super::point::Witness;
 use super::prepare::Model;
 use super::refine::{self, Stationary};
@@ -53,9 +53,10 @@ impl Part {
         let incumbent = &Incumbent::new(request.tolerance);
         let domains = model.outer_box(DOUBLE_BITS);
         let first = confined(compiled, domains.clone(), incumbent, budget)?;
-        let explorer =
-            |seed: usize| Explorer::new(compiled, &first.ranges, incumbent, budget, seed as u64);
-        let mut explorers = vec![explorer(0)];
+        let explorer = |first: &Node, seed: usize| {
+            Explorer::new(compiled, &first.ranges, incumbent, budget, seed as u64)
+        };
+        let mut explorers = vec![explorer(&first, 0)];
         explorers[0].scout_first(&first.ranges);
 
         // The first box keeps every point as good as the best, so that its bound can be exact.
@@ -68,9 +69,10 @@ impl Part {
         explorers[0]
             .narrow(&mut root, || incumbent.upper(), || incumbent.target())
             .ok()?;
+        explorers[0].rescale(&root.ranges);
         boxes.fetch_add(1, Relaxed);
         let (floor, keeps_all) = (root.lower, request.all || request.bits.is_some());
-        let frontier = Frontier::new(root, keeps_all, incumbent, budget, boxes);
+        let frontier = Frontier::new(root.clone(), keeps_all, incumbent, budget, boxes);
         let proves_unbounded = || {
             frontier.lower() == f64::NEG_INFINITY
                 && incumbent.best().is_some_and(|best| {
@@ -80,7 +82,8 @@ impl Part {
         let (mut round, mut is_unbounded) = (BOXES_BEFORE_THREADS, proves_unbounded());
         while !is_unbounded && !frontier.is_finished() {
             if round > BOXES_BEFORE_THREADS {
-                explorers.extend((explorers.len()..budget.threads()).map(explorer));
+                explorers
+                    .extend((explorers.len()..budget.threads()).map(|seed| explorer(&root, seed)));
             }
             frontier.run(&mut explorers, round, request.describe);
             (round, is_unbounded) = (round.saturating_mul(8), proves_unbounded());
@@ -168,16 +171,33 @@ fn confined(
     })
 }
 
+/// Whether points far out along some variable may be as good as the best.
 fn reaches_infinity(
     compiled: &Compiled,
     first: &Node,
     incumbent: &Incumbent,
     budget: &Budget,
 ) -> bool {
-    let count = compiled.lifted.value;
-    let is_unbounded = |node: &Node| !node.ranges[..count].iter().all(Enclosure::is_bounded);
-    is_unbounded(first)
-        && compiled.model.objective.has_symbols()
-        && confined(compiled, first.ranges[..count].to_vec(), incumbent, budget)
-            .is_some_and(|node| is_unbounded(&node))
+    const FAR: f64 = 1e12;
+    let region = &first.ranges[..compiled.lifted.value];
+    if region.iter().all(Enclosure::is_bounded) || !compiled.model.objective.has_symbols() {
+        return false;
+    }
+    let Some(node) = confined(compiled, region.to_vec(), incumbent, budget) else {
+        return false;
+    };
+    let tails = [
+        Interval::new(f64::NEG_INFINITY, -FAR),
+        Interval::new(FAR, f64::INFINITY),
+    ];
+    (0..region.len())
+        .flat_map(|variable| tails.map(|tail| (variable, tail)))
+        .any(|(variable, tail)| {
+            tail.is_subset(&node.ranges[variable]) && {
+                let mut far = node.ranges[..region.len()].to_vec();
+                far[variable] = tail;
+                bound_at_infinity(&compiled.model, &far)
+                    .is_none_or(|bound| bound <= incumbent.upper())
+            }
+        })
 }

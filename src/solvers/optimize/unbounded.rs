@@ -1,21 +1,18 @@
 //! Proves that an objective has no lower bound, by a curve of feasible points along which it falls
 //! without end. The curves are guessed from the best point; growth rates along them decide.
 
+use super::bound::{Growth, Tail};
 use super::point::simple_rational;
 use super::prepare::{Model, terms_of};
 use crate::algebra::{Expr, Node};
-use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Regularity, Scalar, Unary};
+use crate::arith::{Enclosure, Interval, Unary};
 use crate::budget::Budget;
 use rug::Rational;
-use rustc_hash::FxHashMap;
-use std::cmp::Ordering;
 
 /// The most variables that are tried one at a time.
 const MAX_AXES: usize = 30;
-/// Holds, for all large `t`, anything positive that tends to zero; its inverse, to infinity.
-const VANISHING: Interval = Interval::new(0.0, 1e-300);
-/// An exponential outgrows every power; this one stands for it.
-const EXPONENTIAL_POWER: i32 = 1000;
+/// Only the far end of a curve matters.
+const EVENTUALLY: Tail = Tail(1e300);
 
 pub(super) fn is_proved(model: &Model, x: &[f64], budget: &Budget) -> bool {
     let t = Expr::symbol("curve parameter");
@@ -52,12 +49,11 @@ fn curves(model: &Model, x: &[f64], t: Expr) -> Vec<Vec<Expr>> {
             .into_iter()
             .flatten();
         let mut near = ends.filter(|end| (end.range().mid() - x[i]).abs() < 1e-3);
-        let turns = simple_rational(x[i] / std::f64::consts::PI, 1e-7)
-            .map(|turns| Expr::pi().scaled(turns));
-        let of_pi = turns.filter(|_| simple_rational(x[i], 1e-7).is_none());
         near.next()
-            .or(of_pi)
             .or_else(|| simple_rational(x[i], 1e-3).map(Expr::rational))
+    };
+    let turn = |i: usize| {
+        simple_rational(x[i] / std::f64::consts::PI, 1e-3).map(|turns| Expr::pi().scaled(turns))
     };
     let toward = |i: usize, pole: Expr| pole + exact(1f64.copysign(x[i] - pole.range().mid())) / t;
     let mut curves = vec![
@@ -76,7 +72,7 @@ fn curves(model: &Model, x: &[f64], t: Expr) -> Vec<Vec<Expr>> {
         ];
         for coordinate in rays
             .into_iter()
-            .chain([pole(i).map(|pole| toward(i, pole))])
+            .chain([pole(i), turn(i)].map(|pole| Some(toward(i, pole?))))
             .flatten()
         {
             curves.push([&base[..i], &[coordinate], &base[i + 1..]].concat());
@@ -94,19 +90,14 @@ fn falls_along(model: &Model, curve: Vec<Expr>) -> Option<bool> {
         .filter_map(|expr| Some((expr, shifted_angle(expr)?)))
         .collect();
     let exprs = Expr::subs_all(&exprs, &angles);
-    let mut growths: FxHashMap<Expr, Growth> = FxHashMap::default();
-    for expr in Expr::postorder(&exprs) {
-        let growth = Growth::of(expr.node(), |child| &growths[&child])?;
-        growths.insert(expr, growth);
-    }
-    let objective = &growths[exprs.last()?];
-    let mut constraints = model.constraints.iter().zip(&exprs);
+    let mut growths = EVENTUALLY.evaluate(&exprs, |_| Growth::new(Interval::ONE, 1))?;
+    let objective = growths.pop()?;
+    let mut constraints = model.constraints.iter().zip(&growths);
     Some(
         objective.trend().is_gt()
             && objective.size.is_negative()
-            && constraints.all(|(constraint, expr)| {
-                constraint.relation.decide(&growths[expr].size) == Some(true)
-            }),
+            && constraints
+                .all(|(constraint, growth)| constraint.relation.decide(&growth.size) == Some(true)),
     )
 }
 
@@ -133,158 +124,5 @@ fn shifted_angle(expr: Expr) -> Option<Expr> {
         Unary::Tan => Some(sine / cosine),
         Unary::Cot => Some(cosine / sine),
         _ => None,
-    }
-}
-
-/// A function of `t` that, for all large `t`, is defined and lies in `size * t^p * log(t)^q`.
-#[derive(Clone, Debug)]
-struct Growth {
-    size: Interval,
-    /// `[p, q]`.
-    order: [Rational; 2],
-}
-
-impl Growth {
-    fn new(size: Interval, power: i32, logs: i32) -> Self {
-        Self {
-            size,
-            order: [power.into(), logs.into()],
-        }
-    }
-
-    fn trend(&self) -> Ordering {
-        self.order[0].cmp0().then(self.order[1].cmp0())
-    }
-
-    fn range(&self) -> Interval {
-        match self.trend() {
-            Ordering::Less => self.size * VANISHING,
-            Ordering::Equal => self.size,
-            Ordering::Greater => self.size * VANISHING.recip(),
-        }
-    }
-
-    fn raised(&self, size: Interval, exponent: &Rational) -> Self {
-        Self {
-            size,
-            order: self.order.clone().map(|part| part * exponent),
-        }
-    }
-
-    fn of<'a>(node: &Node, of: impl Fn(Expr) -> &'a Self) -> Option<Self> {
-        match *node {
-            Node::Symbol(_) => Some(Self::new(Interval::ONE, 1, 0)),
-            Node::Sum {
-                ref constant,
-                ref terms,
-            } => {
-                let number = |value: &Rational| Interval::from_rational(value, DOUBLE_BITS);
-                let scaled = terms.iter().map(|(factor, term)| Self {
-                    size: number(factor) * of(*term).size,
-                    ..of(*term).clone()
-                });
-                Some(scaled.fold(Self::new(number(constant), 0, 0), Self::plus))
-            }
-            Node::Product(ref factors) => factors.iter().try_fold(
-                Self::new(Interval::ONE, 0, 0),
-                |product, &(base, exponent)| {
-                    (exponent > 0 || !of(base).size.contains_zero()).then_some(())?;
-                    let Self {
-                        size,
-                        order: [power, logs],
-                    } = of(base).raised(of(base).size.powi(exponent), &exponent.into());
-                    Some(Self {
-                        size: product.size * size,
-                        order: [power + &product.order[0], logs + &product.order[1]],
-                    })
-                },
-            ),
-            Node::Unary(function, a) => of(a).unary(function),
-            Node::Binary(Binary::Pow, a, b)
-                if of(a).size.is_positive() && b.as_rational().is_some() =>
-            {
-                Some(of(a).raised(
-                    of(a).size.binary(Binary::Pow, &of(b).size),
-                    b.as_rational()?,
-                ))
-            }
-            Node::Binary(function @ (Binary::Min | Binary::Max), a, b) => {
-                let excess = Self {
-                    size: -of(b).size,
-                    ..of(b).clone()
-                }
-                .plus(of(a).clone())
-                .size;
-                let is_first = excess.is_positive() == (function == Binary::Max);
-                (!excess.contains_zero()).then(|| of(if is_first { a } else { b }).clone())
-            }
-            Node::Binary(function, a, b) => {
-                let (a, b) = (of(a).range(), of(b).range());
-                (a.binary_regularity(function, &b) >= Regularity::Defined)
-                    .then(|| Self::new(a.binary(function, &b), 0, 0))
-            }
-            Node::Select(test, a, b) => (!of(test).size.contains_zero())
-                .then(|| of(if of(test).size.is_negative() { a } else { b }).clone()),
-            _ => Some(Self::new(
-                node.apply(DOUBLE_BITS, |_| Interval::ENTIRE)?,
-                0,
-                0,
-            )),
-        }
-    }
-
-    fn plus(self, other: Self) -> Self {
-        let rank = |growth: &Self| (growth.size != Interval::ZERO, growth.order.clone());
-        let (leader, rest) = if rank(&self) >= rank(&other) {
-            (self, other)
-        } else {
-            (other, self)
-        };
-        let share = if leader.order == rest.order {
-            Interval::ONE
-        } else {
-            VANISHING
-        };
-        Self {
-            size: leader.size + rest.size * share,
-            ..leader
-        }
-    }
-
-    fn unary(&self, function: Unary) -> Option<Self> {
-        let (size, power) = (self.size, &self.order[0]);
-        match function {
-            Unary::Abs => Some(Self {
-                size: size.abs(),
-                ..self.clone()
-            }),
-            // These have slope 1 at zero.
-            Unary::Sin | Unary::Asin | Unary::Atan | Unary::Sinh | Unary::Tanh
-                if self.trend().is_lt() && size.is_bounded() =>
-            {
-                Some(Self {
-                    size: size * Interval::ONE.inflate(VANISHING.hi()),
-                    ..self.clone()
-                })
-            }
-            Unary::Sqrt if size.lo() >= 0.0 => Some(self.raised(size.sqrt(), &(1, 2).into())),
-            Unary::Log if size.is_positive() && size.is_bounded() && !power.is_zero() => {
-                Some(Self::new(
-                    Interval::from_rational(power, DOUBLE_BITS).inflate(VANISHING.hi()),
-                    0,
-                    1,
-                ))
-            }
-            Unary::Exp if power.is_positive() && size.is_positive() => Some(Self::new(
-                Interval::new(1.0, f64::INFINITY),
-                EXPONENTIAL_POWER,
-                0,
-            )),
-            Unary::Exp if power.is_positive() && size.is_negative() => {
-                Some(Self::new(VANISHING, -EXPONENTIAL_POWER, 0))
-            }
-            _ => (self.range().unary_regularity(function) >= Regularity::Defined)
-                .then(|| Self::new(self.range().unary(function), 0, 0)),
-        }
     }
 }

@@ -4,7 +4,7 @@
 //! rounding can amount to on the box is moved into its sides.
 
 use super::lifted::{Lifted, Needs};
-use crate::arith::{Binary, Enclosure, Interval};
+use crate::arith::{Binary, Enclosure, Interval, Unary};
 use crate::forms::{Op, Slot, chord};
 use crate::search::lp::Lp;
 use crate::solvers::optimize::shape::{Curve, Shape};
@@ -160,7 +160,11 @@ impl Cuts<'_> {
                 self.add(slot, [(ONE, slot), (-slope, a)], gaps + half_line(-bend));
             }
         }
-        if needs.below {
+        if needs.below && curve == Curve::Unary(Unary::Abs) {
+            [-1.0, 1.0]
+                .into_iter()
+                .for_each(|at| self.add_tangent(slot, curve, a, at, bend));
+        } else if needs.below {
             let inside = |share: f64| x.lo() + share * (x.hi() - x.lo());
             let anchor = anchor.filter(|&at| x.contains(at));
             for at in [inside(0.15), inside(0.85)].into_iter().chain(anchor) {
@@ -236,7 +240,7 @@ impl Lifted {
         let Shape::Product(x, log) = self.shapes[slot] else {
             return None;
         };
-        let Op::Unary(crate::arith::Unary::Log, ratio) = self.ops()[log] else {
+        let Op::Unary(Unary::Log, ratio) = self.ops()[log] else {
             return None;
         };
         match self.ops()[ratio] {

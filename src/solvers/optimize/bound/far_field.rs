@@ -2,12 +2,14 @@
 
 use super::{Lifted, Relaxation};
 use crate::algebra::{Effort, Expr, Node, Relation, expand};
-use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Scalar};
+use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Scalar, Unary};
 use crate::budget::Budget;
 use crate::search::Propagator;
 use crate::solvers::optimize::point::Witness;
-use crate::solvers::optimize::prepare::{Model, factors_of, is_affine, terms_of};
-use rustc_hash::FxHashMap;
+use crate::solvers::optimize::prepare::{
+    Model, factors_of, is_affine, terms_of, with_completed_squares,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A side wider than this is as good as unbounded.
 const VAST: f64 = 1e10;
@@ -50,37 +52,58 @@ pub(crate) fn bound_unbounded_variables(
             .flatten()
             .and_then(|terms| by_growth(&terms, upper, region));
     }
-    if let Some(best) = best.filter(|_| {
-        is_vast(region)
-            && model
-                .constraints
-                .iter()
-                .any(|constraint| is_affine(constraint.expr))
-    }) {
-        by_polyhedron(model, &best.point(), best.value.hi(), region, budget);
+    if let Some(best) = best.filter(|_| is_vast(region)) {
+        by_convexity(model, &best.point(), best.value.hi(), region, budget);
     }
     before != region
 }
 
-/// The affine constraints, and the objective's bound if it is affine, make a convex set. If its
+/// Whether `expr` is built from affine forms by rules that keep it convex.
+fn is_convex(expr: Expr) -> bool {
+    let mut convex = FxHashSet::default();
+    for expr in Expr::postorder(&[expr]) {
+        let holds = match *expr.node() {
+            Node::Rational(_) | Node::Symbol(_) => true,
+            Node::Sum { ref terms, .. } => terms.iter().all(|(factor, term)| {
+                is_affine(*term) || factor.is_positive() && convex.contains(term)
+            }),
+            Node::Product(ref factors) => {
+                matches!(factors[..], [(base, n @ 2..)] if n % 2 == 0 && is_affine(base))
+            }
+            Node::Unary(Unary::Abs | Unary::Cosh, a) => is_affine(a),
+            Node::Unary(Unary::Exp, a) => convex.contains(&a),
+            Node::Binary(Binary::Max, a, b) => convex.contains(&a) && convex.contains(&b),
+            _ => false,
+        };
+        convex.extend(holds.then_some(expr));
+    }
+    convex.contains(&expr)
+}
+
+/// The convex constraints, and the objective's bound if it is convex, make a convex set. If its
 /// part in a large box is not empty and stays clear of the box's new faces, it has no other part.
-fn by_polyhedron(
+fn by_convexity(
     model: &Model,
     point: &[Interval],
     upper: f64,
     region: &mut [Interval],
     budget: &Budget,
 ) -> Option<()> {
-    let mut affine = model.clone();
-    affine
-        .constraints
-        .retain(|constraint| is_affine(constraint.expr));
-    let (objective, upper) = if is_affine(model.objective) {
-        (model.objective, upper)
+    let mut convex = with_completed_squares(model);
+    convex.constraints.retain(|constraint| {
+        if constraint.relation == Relation::Equal {
+            is_affine(constraint.expr)
+        } else {
+            is_convex(constraint.expr)
+        }
+    });
+    let (objective, upper) = if is_convex(convex.objective) {
+        (convex.objective, upper)
     } else {
         (0.into(), 0.0)
     };
-    affine.objective = objective;
+    convex.objective = objective;
+    (objective.has_symbols() || !convex.constraints.is_empty()).then_some(())?;
     let far = 1e6 * point.iter().map(|x| x.mag()).fold(1.0, f64::max);
     let close = |end: f64| end.clamp(-far, far);
     let large: Vec<Interval> = region
@@ -93,7 +116,7 @@ fn by_polyhedron(
         .all(|(x, side)| x.is_subset(side))
         .then_some(())?;
 
-    let lifted = Lifted::new(&affine, &[]);
+    let lifted = Lifted::new(&convex, &[]);
     let mut propagator = Propagator::new(&lifted.system);
     propagator
         .load(&[&large[..], &[Interval::new(f64::NEG_INFINITY, upper)]].concat())

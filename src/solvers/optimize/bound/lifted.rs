@@ -1,6 +1,7 @@
 //! A model compiled for propagation, and laid out as a linear program with a column for each
 //! nonlinear operation.
 
+use super::removable::Removable;
 use crate::algebra::{Constraint, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::forms::{Op, Slot};
@@ -58,6 +59,7 @@ pub(crate) struct Lifted {
     pub(super) nonlinear: Vec<Slot>,
     /// The columns that nonlinear operations read, less those that are nonlinear themselves.
     pub(super) operands: Vec<usize>,
+    removable: Vec<Removable>,
 }
 
 impl Lifted {
@@ -68,12 +70,15 @@ impl Lifted {
             [(1.into(), model.objective), ((-1).into(), value)],
         );
         let constraints = [&[difference.equals(0)], &model.constraints[..], redundant].concat();
-        let system = System::new(
-            &constraints,
-            &[model.variables(), vec![value]].concat(),
-            DOUBLE_BITS,
-        );
+        let variables = [model.variables(), vec![value]].concat();
+        let system = System::new(&constraints, &variables, DOUBLE_BITS);
+        let exprs: Vec<Expr> = constraints
+            .iter()
+            .map(|constraint| constraint.expr)
+            .collect();
+        let region = [model.outer_box(DOUBLE_BITS), vec![Interval::ENTIRE]].concat();
         let mut lifted = Self {
+            removable: Removable::all(system.tape(), &exprs, &variables, &region),
             shapes: Shape::all(system.tape().ops()),
             value: model.domains.len(),
             objective: system.tape().outputs()[0],
@@ -90,6 +95,12 @@ impl Lifted {
 
     pub fn ops(&self) -> &[Op<Interval>] {
         self.system.tape().ops()
+    }
+
+    /// About how much work one linear program takes, and how much tightening the operands.
+    pub fn expected_costs(&self) -> [f64; 2] {
+        let solve = (self.columns.len() as f64).powi(3) / 50.0;
+        [solve, solve * self.operands.len() as f64 / 4.0]
     }
 
     /// The slots that a relaxation of `slot` reads.
@@ -195,13 +206,22 @@ impl Lifted {
         needs
     }
 
-    /// Propagates, with the exact range of each `x log x`.
+    /// Propagates, with the ranges of `x log x` and of quotients that intervals alone would miss.
     pub fn propagate(&self, propagator: &mut Propagator<Interval>) -> Result<(), Empty> {
         const MAX_SWEEPS: usize = 12;
         propagator.sweep(MAX_SWEEPS)?;
         for &slot in &self.nonlinear {
             if let Shape::Curve(Curve::Entropy(_), x) = self.shapes[slot] {
                 propagator.restrict(slot, &entropy_range(propagator.ranges()[x]))?;
+            }
+        }
+        for removable in self
+            .removable
+            .iter()
+            .filter(|removable| self.links[removable.quotient].is_some())
+        {
+            if let Some(range) = removable.range(propagator.ranges()) {
+                propagator.restrict(removable.quotient, &range)?;
             }
         }
         propagator.sweep(2)

@@ -92,7 +92,10 @@ impl<'a> Projector<'a> {
                 if relation == Relation::Equal {
                     rows.push((k, -value));
                 } else if held[k] {
-                    rows.push((k, (-value - 4.0 * margin).min(0.0)));
+                    rows.push((
+                        k,
+                        (-value - margin - 3.0 * MARGIN * size - 0.01 * self.margins[k]).min(0.0),
+                    ));
                 }
             }
             if is_done {

@@ -2,26 +2,37 @@
 
 use super::{Model, factors_of, is_affine, terms_of};
 use crate::algebra::{Expr, Node};
-use crate::arith::{Enclosure, Interval, Unary};
+use crate::arith::{Binary, Enclosure, Interval, Unary};
 use rug::Rational;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 type Terms = Vec<(Rational, Expr)>;
 
-/// Turns `exp(c log x)` into a power, and gathers the objective's multiples of each logarithm.
+/// Turns `exp(c log x)` into a power and `x^y` into `exp(y log x)`, and gathers the objective's
+/// multiples of each logarithm.
 /// On the domains, neither a value nor where it is defined changes.
 pub(crate) fn simplify_logarithms(model: &mut Model) {
     let exprs = model.exprs();
     let order = Expr::postorder(&exprs);
-    if !order.iter().any(|&expr| argument_of_log(expr).is_some()) {
+    if !order.iter().any(|expr| {
+        matches!(
+            expr.node(),
+            Node::Unary(Unary::Log, _) | Node::Binary(Binary::Pow, ..)
+        )
+    }) {
         return;
     }
     let ranges = model.ranges(&exprs);
     let mut new: FxHashMap<Expr, Expr> = FxHashMap::default();
     for expr in order {
-        let rewritten = match as_power(expr) {
-            Some((base, exponent)) if ranges[&base].is_positive() => {
+        let rewritten = match (as_power(expr), expr.node()) {
+            (_, Node::Binary(Binary::Pow, a, b))
+                if b.has_symbols() && (a == b || ranges[a].is_positive()) =>
+            {
+                times_log(new[b], new[a]).apply(Unary::Exp)
+            }
+            (Some((base, exponent)), _) if ranges[&base].is_positive() => {
                 new[&base].pow(Expr::rational(exponent))
             }
             _ => expr.map_children(|child| new[&child]),

@@ -4,9 +4,11 @@ mod eliminate;
 mod logarithms;
 mod model;
 mod redundant;
+mod squares;
 mod tidy;
 
 pub(super) use eliminate::Reduction;
 pub(super) use logarithms::simplify_logarithms;
 pub(super) use model::{Model, factors_of, is_affine, terms_of};
 pub(super) use redundant::redundant_constraints;
+pub(super) use squares::with_completed_squares;

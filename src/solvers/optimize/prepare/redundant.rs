@@ -1,8 +1,9 @@
 //! Equations that every feasible point satisfies anyway, but that a relaxation would not know.
 
 use super::logarithms::Logarithms;
-use super::{Model, factors_of, terms_of};
-use crate::algebra::{Constraint, Expr, Node, Relation};
+use super::squares::as_quadratic;
+use super::{Model, terms_of};
+use crate::algebra::{Constraint, Expr, Relation};
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -24,12 +25,7 @@ fn products_of_equations(model: &Model) -> Vec<Constraint> {
     let mut products: FxHashSet<Expr> = FxHashSet::default();
     let mut partners: FxHashMap<Expr, Vec<Expr>> = FxHashMap::default();
     for expr in Expr::postorder(&model.exprs()) {
-        let pair = match (expr.node(), &factors_of(expr)[..]) {
-            (Node::Product(_), &[(a, 1), (b, 1)]) => [a, b],
-            (Node::Product(_), &[(a, 2)]) => [a, a],
-            _ => continue,
-        };
-        if pair.iter().all(|factor| factor.as_symbol().is_some()) {
+        if let Some(pair) = as_quadratic(expr) {
             products.insert(expr);
             partners.entry(pair[0]).or_default().push(pair[1]);
             partners

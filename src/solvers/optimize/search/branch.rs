@@ -13,7 +13,7 @@ pub(super) type Split = [(Slot, Interval); 2];
 #[derive(Debug)]
 pub(super) struct Brancher<'a> {
     lifted: &'a Lifted,
-    /// The ranges of all slots on the first box.
+    /// The ranges of all slots on the first box, against which widths are measured.
     first: Vec<Interval>,
     /// Each variable's claim to be split; for the other slots, the blame that they pass down.
     scores: Vec<f64>,
@@ -44,7 +44,7 @@ impl<'a> Brancher<'a> {
     fn relative_width(&self, slot: Slot, ranges: &[Interval]) -> f64 {
         let first = self.first[slot]
             .width()
-            .min(1e3 * ranges[slot].mag().max(1.0));
+            .min(tune(21, 4.0) * ranges[slot].mag().max(1.0));
         if ranges[slot].is_point() {
             0.0
         } else {
@@ -136,7 +136,9 @@ impl<'a> Brancher<'a> {
         }
         let claim = |variable: usize| match ranges[variable] {
             side if side.is_bounded() => {
-                self.scores[variable] + 1e-6 * self.relative_width(variable, ranges)
+                (self.scores[variable] + 1e-6)
+                    * self.relative_width(variable, ranges).powf(tune(22, 0.0))
+                    + 1e-6 * self.relative_width(variable, ranges)
             }
             side => (self.scores[variable] + 1e-3) * 1e3 / (1.0 + side.mig().ln_1p()),
         };

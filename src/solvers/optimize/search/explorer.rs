@@ -7,7 +7,7 @@ use super::{Compiled, Incumbent, Node};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::Budget;
 use crate::search::{Empty, Propagator, Shaver};
-use crate::solvers::optimize::bound::{Relaxation, Taylor};
+use crate::solvers::optimize::bound::{Relaxation, Taylor, bound_at_infinity};
 use crate::solvers::optimize::point::{Guess, modest_point, nearest_in};
 use crate::solvers::optimize::tune;
 
@@ -63,6 +63,12 @@ impl<'a> Explorer<'a> {
         budget: &'a Budget,
         seed: u64,
     ) -> Self {
+        // Under constraints a relaxation is the main tool, and is tried at once whatever it costs.
+        let [relax, tighten] = if compiled.model.constraints.is_empty() {
+            compiled.lifted.expected_costs()
+        } else {
+            [0.0; 2]
+        };
         Self {
             compiled,
             incumbent,
@@ -73,7 +79,7 @@ impl<'a> Explorer<'a> {
             relaxation: Relaxation::new(&compiled.lifted, first),
             brancher: Brancher::new(&compiled.lifted, first),
             scout: Scout::new(compiled, incumbent, budget),
-            habits: [Habit::new(); 5],
+            habits: [0.0, 0.0, 0.0, relax, tighten].map(Habit::new),
             plain_work: 0.0,
             upper: f64::INFINITY,
             best: Guess::default(),
@@ -93,6 +99,11 @@ impl<'a> Explorer<'a> {
         self.propagator.work()
             + self.taylor.as_ref().map_or(0, Taylor::work)
             + self.relaxation.as_ref().map_or(0, Relaxation::work)
+    }
+
+    /// Takes the first box, once narrowed, as the measure of all widths.
+    pub fn rescale(&mut self, first: &[Interval]) {
+        self.brancher = Brancher::new(&self.compiled.lifted, first);
     }
 
     /// Looks for a first feasible point, from the simplest points of `region`.
@@ -133,6 +144,7 @@ impl<'a> Explorer<'a> {
             )?;
             self.propagate()?;
             if round == 0 {
+                self.look_to_infinity()?;
                 let weight = if self.plain_work == 0.0 { 1.0 } else { 0.05 };
                 self.plain_work += weight * ((self.work() - start + 100) as f64 - self.plain_work);
             }
@@ -181,6 +193,17 @@ impl<'a> Explorer<'a> {
             half.ranges[slot] = half.ranges[slot].intersect(&range);
         }
         Ok(halves)
+    }
+
+    fn look_to_infinity(&mut self) -> Result<(), Empty> {
+        if let Some(bound) = bound_at_infinity(&self.compiled.reduction.model, &self.reduced) {
+            self.lower = self.lower.max(bound);
+        }
+        if self.lower > self.cutoff {
+            Err(Empty)
+        } else {
+            Ok(())
+        }
     }
 
     fn refresh_best(&mut self) {
@@ -250,10 +273,9 @@ impl<'a> Explorer<'a> {
                 } else {
                     tune(14, 2.0)
                 };
-                habit(Tool::Derivatives)
-                    .efficiency()
-                    .max(1.0 / (tune(17, 30.0) * self.plain_work))
-                    / worth
+                habit(Tool::Derivatives).efficiency().max(
+                    1.0 / (tune(17, if is_constrained { 200.0 } else { 30.0 }) * self.plain_work),
+                ) / worth
             }
             Tool::Tighten => 1.0 / (tune(15, 10.0) * (self.plain_work + habit(Tool::Relax).cost())),
         };
@@ -268,10 +290,13 @@ impl<'a> Explorer<'a> {
         if !self.is_due(tool) {
             return Ok(None);
         }
-        let (start, volume) = (self.work(), log_volume(&self.reduced));
+        let (start, volume, lower) = (self.work(), log_volume(&self.reduced), self.lower);
         let outcome = run(self).map(|()| (volume - log_volume(&self.reduced)).max(0.0));
+        let closed = Some((self.lower - lower) / (self.cutoff - lower))
+            .filter(|share| share.is_finite())
+            .unwrap_or(0.0);
         let gain = outcome.map_or(1.0, |halvings| {
-            tune(18, 0.7) * halvings / (halvings + tune(9, 2.0))
+            (tune(18, 0.7) * halvings / (halvings + tune(9, 2.0))).max(tune(20, 0.7) * closed)
         });
         let cost = self.work() - start;
         self.habits[tool as usize].record(gain, cost);

@@ -17,12 +17,13 @@ pub(super) struct Habit {
 }
 
 impl Habit {
-    pub fn new() -> Self {
+    /// `cost` stands for the work of a run until there has been one.
+    pub fn new(cost: f64) -> Self {
         Self {
             gain: 0.0,
-            cost: 0.0,
+            cost,
             runs: 0.0,
-            frequency: 1.0,
+            frequency: 0.0,
             credit: 0.0,
         }
     }

@@ -12,7 +12,7 @@ pub(super) use frontier::{Frontier, Node};
 pub(super) use incumbent::{Incumbent, Tolerance};
 
 use super::bound::Lifted;
-use super::prepare::{Model, Reduction, redundant_constraints};
+use super::prepare::{Model, Reduction, redundant_constraints, with_completed_squares};
 use crate::algebra::{Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
@@ -42,7 +42,10 @@ impl Compiled {
         let places: FxHashMap<Expr, usize> = model.variables().into_iter().zip(0..).collect();
         let reduced = &reduction.model;
         Ok(Self {
-            lifted: Lifted::new(&model, &redundant_constraints(&model)),
+            lifted: Lifted::new(
+                &with_completed_squares(&model),
+                &redundant_constraints(&model),
+            ),
             kept: reduced
                 .domains
                 .iter()
