@@ -1,10 +1,11 @@
 //! Turns the boxes that a search leaves into one box for each minimiser.
 
 use super::search::{Explorer, Incumbent, Node};
-use crate::arith::{Enclosure, Interval};
+use crate::arith::Interval;
 use crate::budget::Budget;
 use crate::search::split_point;
-use std::cmp::Ordering;
+use crate::solvers::roots::{box_order, hull};
+
 use std::collections::VecDeque;
 
 /// A side this narrow, relative to its size or to 1, is not split.
@@ -67,7 +68,7 @@ fn widest_side(region: &[Interval]) -> Option<(usize, f64)> {
 
 /// Joins boxes whose gap is small beside their scale or their widths.
 fn merge(mut boxes: Vec<Vec<Interval>>) -> Vec<Vec<Interval>> {
-    boxes.sort_by(|a, b| order(a, b));
+    boxes.sort_by(|a, b| box_order(a, b));
     let are_near = |(a, b): (&Interval, &Interval)| {
         let gap = (a.lo() - b.hi()).max(b.lo() - a.hi());
         gap <= (NEAR * scale(*a)).max(a.width().max(b.width()).min(1e-3 * scale(*a)))
@@ -84,15 +85,4 @@ fn merge(mut boxes: Vec<Vec<Interval>>) -> Vec<Vec<Interval>> {
         clusters.push(part);
     }
     clusters
-}
-
-pub(super) fn hull<T: Enclosure>(a: &[T], b: &[T]) -> Vec<T> {
-    a.iter().zip(b).map(|(a, b)| a.hull(b)).collect()
-}
-
-pub(super) fn order(a: &[Interval], b: &[Interval]) -> Ordering {
-    a.iter()
-        .zip(b)
-        .map(|(a, b)| a.lo().total_cmp(&b.lo()))
-        .fold(Ordering::Equal, Ordering::then)
 }

@@ -31,26 +31,6 @@ use crate::budget::Budget;
 use prepare::Model;
 use std::time::Instant;
 
-pub(crate) fn tune(k: usize, default: f64) -> f64 {
-    static T: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
-        (0..40)
-            .map(|k| {
-                std::env::var(format!("O{k}"))
-                    .ok()
-                    .and_then(|v| v.parse().ok())
-            })
-            .collect()
-    });
-    T[k].unwrap_or(default)
-}
-pub static TRACE: std::sync::Mutex<[(u64, f64, u64); 8]> = std::sync::Mutex::new([(0, 0.0, 0); 8]);
-pub(crate) fn trace(k: usize, gain: f64, cost: u64) {
-    if tune(39, 0.0) > 0.0 {
-        let t = &mut TRACE.lock().unwrap()[k];
-        *t = (t.0 + 1, t.1 + gain.min(1.0), t.2 + cost);
-    }
-}
-
 /// How to optimise. Start from the default and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -11,11 +11,13 @@ use super::point::{independent_columns, prove_at_fractions};
 use super::prepare::{Model, Reduction};
 use super::search::Compiled;
 use crate::algebra::{Constraint, Expr, Relation};
-use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Matrix, Regularity, Scalar};
+use crate::arith::{
+    BigInterval, Binary, DOUBLE_BITS, Enclosure, Interval, Matrix, Regularity, Scalar,
+};
 use crate::budget::Budget;
 use crate::forms::{Jacobian, Tape};
 use crate::search::Newton;
-use crate::solvers::roots::Refiner;
+use crate::solvers::roots::{Refiner, hull};
 use std::sync::Arc;
 
 /// Narrows `part`, all of whose minimisers lie in `regions`.
@@ -67,22 +69,22 @@ pub(super) fn refine(
             );
         }
     }
+    let up_to = |value: &BigInterval| value.binary(Binary::Min, &BigInterval::entire(bits));
     let mut value = known;
     for (point, reached, evidence) in points {
-        let lowered =
-            value.intersect(&reached.binary(crate::arith::Binary::Min, &BigInterval::entire(bits)));
+        let lowered = value.intersect(&up_to(&reached));
         if lowered != value || reached.upper() == value.upper() {
             (value, part.enclosure.point, part.evidence) = (lowered, Some(point), Some(evidence));
         }
     }
-    let ceiling = value.binary(crate::arith::Binary::Min, &BigInterval::entire(bits));
+    let ceiling = up_to(&value);
     candidates.retain(|(_, reached)| !reached.intersect(&ceiling).is_empty());
     let reached = candidates
         .iter()
         .map(|candidate| candidate.1.clone())
         .reduce(|a, b| a.hull(&b));
     part.enclosure.value = reached.map_or(value.clone(), |reached| {
-        value.intersect(&reached.binary(crate::arith::Binary::Max, &BigInterval::entire(bits)))
+        value.intersect(&reached.binary(Binary::Max, &BigInterval::entire(bits)))
     });
     part.enclosure.minimizers = candidates
         .into_iter()
@@ -146,7 +148,7 @@ impl Stationary {
             bits,
             budget,
         )?;
-        let both = super::minimizers::hull(&self.region, &converted(&root));
+        let both = hull(&self.region, &converted(&root));
         Newton::new(&Tape::compile(&self.equations, &self.unknowns, DOUBLE_BITS))
             .is_injective(&both)
             .then_some(())?;

@@ -9,7 +9,7 @@ use crate::algebra::Expr;
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Reference, Scalar};
 use crate::budget::Stats;
 use crate::forms::Tape;
-use crate::solvers::roots::SolveError;
+use crate::solvers::roots::{SolveError, box_order, hull};
 use rug::Rational;
 use std::sync::atomic::AtomicU64;
 
@@ -239,7 +239,7 @@ impl Whole<'_> {
                 .iter()
                 .map(|pieces| assemble(&pieces.iter().map(Vec::as_slice).collect::<Vec<_>>()))
                 .collect();
-            minimizers.sort_by(|a, b| super::minimizers::order(&converted(a), &converted(b)));
+            minimizers.sort_by(|a, b| box_order(&converted(a), &converted(b)));
         }
         Enclosures {
             value: self.value(),
@@ -344,7 +344,7 @@ fn combinations(parts: &[Part]) -> Vec<Vec<Vec<BigInterval>>> {
         if choices.len() > 1 && choices.len() * own.len() > limit {
             own = own
                 .into_iter()
-                .reduce(|a, b| super::minimizers::hull(&a, &b))
+                .reduce(|a, b| hull(&a, &b))
                 .into_iter()
                 .collect();
         }

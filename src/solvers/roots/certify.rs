@@ -102,7 +102,7 @@ pub(super) fn insert_once<T: Enclosure>(
     if is_same { Ok(()) } else { Err(found) }
 }
 
-pub(super) fn hull<T: Enclosure>(a: &[T], b: &[T]) -> Vec<T> {
+pub(crate) fn hull<T: Enclosure>(a: &[T], b: &[T]) -> Vec<T> {
     a.iter().zip(b).map(|(a, b)| a.hull(b)).collect()
 }
 

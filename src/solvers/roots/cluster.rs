@@ -33,7 +33,7 @@ impl Cluster {
 }
 
 /// A total order on boxes, which makes what follows independent of the order of finding them.
-pub(super) fn box_order(a: &[Interval], b: &[Interval]) -> Ordering {
+pub(crate) fn box_order(a: &[Interval], b: &[Interval]) -> Ordering {
     let sides = a
         .iter()
         .zip(b)

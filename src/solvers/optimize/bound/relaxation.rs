@@ -9,12 +9,15 @@ use crate::search::lp::{Infeasible, Lp, Outcome};
 use crate::search::{Empty, Propagator};
 use crate::solvers::optimize::point::nearest_in;
 use crate::solvers::optimize::shape::Shape;
-use crate::solvers::optimize::tune;
 
 /// Beyond this many columns a dense tableau is too slow.
 const MAX_COLUMNS: usize = 700;
 const MAX_LINEAR_ROWS: usize = 1500;
 const MAX_CUT_ROUNDS: usize = 12;
+/// Cuts are added while a round closes this share of the gap.
+const WORTHWHILE_ROUND: f64 = 0.1;
+/// A tangent is added if the solution misses its curve by this share of the curve's range.
+const WORTHWHILE_CUT: f64 = 1e-3;
 
 impl From<Infeasible> for Empty {
     fn from(_: Infeasible) -> Self {
@@ -131,7 +134,7 @@ impl<'a> Relaxation<'a> {
             let gap = (ceiling - value).min(value.abs().max(1.0) * 1e3);
             if round == MAX_CUT_ROUNDS
                 || gap < 0.0
-                || value - reached < tune(0, 0.1) * gap
+                || value - reached < WORTHWHILE_ROUND * gap
                 || !self.separate(ranges)
             {
                 break;
@@ -204,7 +207,7 @@ impl<'a> Relaxation<'a> {
             let value = self.solution[slot].mid();
             let is_short = |excess: f64| {
                 excess
-                    > tune(1, 1e-3) * ranges[slot].width().min(value.abs() + 1.0)
+                    > WORTHWHILE_CUT * ranges[slot].width().min(value.abs() + 1.0)
                         + 1e-13 * value.abs()
             };
             if let Shape::Curve(curve, a) = lifted.shapes[slot] {

@@ -100,7 +100,7 @@ impl<'a> Taylor<'a> {
         self.on_box.differentiate();
     }
 
-    /// Adds to `scores` each variable's share in the variation of the objective and of each
+    /// Passes to `add` each variable's share in the variation of the objective and of each
     /// constraint that may be active.
     pub fn add_smears(&self, region: &[Interval], mut add: impl FnMut(usize, f64)) {
         let active = || (0..self.objective()).filter(|&k| self.may_be_active(k));
@@ -112,17 +112,10 @@ impl<'a> Taylor<'a> {
             let slopes = self.on_box.gradient(output);
             // An infinite slope tells nothing, and would starve the other variables.
             let is_wild = slopes.clone().any(|(_, slope)| !slope.is_bounded());
-            let k = crate::solvers::optimize::tune(19, 0.0);
-            let smears = slopes.map(|(i, slope)| {
-                (
-                    i,
-                    if is_wild {
-                        1.0
-                    } else {
-                        ((1.0 - k) * slope.mag() + k * slope.width()).min(1e100)
-                    } * region[i].width().min(1e100),
-                )
-            });
+            let steepness =
+                move |slope: Interval| if is_wild { 1.0 } else { slope.mag().min(1e100) };
+            let smears =
+                slopes.map(|(i, slope)| (i, steepness(slope) * region[i].width().min(1e100)));
             let total: f64 = smears.clone().map(|smear| smear.1).sum();
             if total > 0.0 {
                 smears.for_each(|(i, smear)| add(i, weight * smear / total));

@@ -27,6 +27,8 @@ enum Depth {
     Inequalities,
     /// Also the variables that are near a simple fraction.
     Fractions,
+    /// As `Inequalities`, and the variables roughly at an integer: a multiple root is found only roughly.
+    Integers,
 }
 
 /// A proved feasible point near `x` with a value below `target`.
@@ -37,7 +39,12 @@ pub(crate) fn prove_on_face(
     budget: &Budget,
 ) -> Option<Witness> {
     let values = node_values(model, x);
-    let depths = [Depth::Bounds, Depth::Inequalities, Depth::Fractions];
+    let depths = [
+        Depth::Bounds,
+        Depth::Inequalities,
+        Depth::Fractions,
+        Depth::Integers,
+    ];
     depths.into_iter().find_map(|depth| {
         prove_at_depth(model, &values, depth, budget).filter(|witness| witness.value.hi() < target)
     })
@@ -114,10 +121,12 @@ fn pinned(domain: Domain, x: f64, depth: Depth) -> Domain {
     let inner: Interval = domain.inner(DOUBLE_BITS);
     let reach = NEARLY_ZERO * x.abs().max(1.0);
     let distance = |end: &Expr| (end.range().mid() - x).abs();
-    let fraction = if depth == Depth::Fractions {
-        simple_rational(x, 100.0 * reach)
-    } else {
-        Rational::from_f64(x.round()).filter(|_| (x - x.round()).abs() <= NEARLY_ZERO)
+    let integer =
+        |reach: f64| Rational::from_f64(x.round()).filter(|_| (x - x.round()).abs() <= reach);
+    let fraction = match depth {
+        Depth::Bounds | Depth::Inequalities => integer(NEARLY_ZERO),
+        Depth::Fractions => simple_rational(x, 100.0 * reach),
+        Depth::Integers => integer(1e-2),
     };
     let inside = fraction
         .map(Expr::rational)

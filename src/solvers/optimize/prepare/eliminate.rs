@@ -23,6 +23,9 @@ pub(crate) struct Reduction {
     pub definitions: Vec<Expr>,
 }
 
+/// A variable in a term, with the weight and the other factors of that term.
+type Occurrence = (Expr, Rational, Vec<(Expr, i32)>);
+
 /// An equation read as `coefficient * variable + rest == 0`.
 struct Definition {
     equation: usize,
@@ -187,7 +190,7 @@ fn symbols_in(expr: Expr) -> impl Iterator<Item = Expr> {
 /// `may_divide` allows the variable any coefficient.
 fn linear_occurrences(expr: Expr, may_divide: impl Fn(Expr) -> bool) -> Vec<(Expr, Expr)> {
     let terms = terms_of(expr).1;
-    let mut parts: Vec<(Expr, Rational, Vec<(Expr, i32)>)> = Vec::new();
+    let mut parts: Vec<Occurrence> = Vec::new();
     let mut excluded = FxHashSet::default();
     let alone = terms.iter().filter(|term| term.1.as_symbol().is_some());
     let largest = alone.map(|term| term.0.to_f64().abs()).fold(0.0, f64::max);
@@ -212,7 +215,7 @@ fn linear_occurrences(expr: Expr, may_divide: impl Fn(Expr) -> bool) -> Vec<(Exp
     }
     parts.retain(|part| !excluded.contains(&part.0));
     parts.sort_by_key(|part| part.0);
-    let coefficient = |group: &[(Expr, Rational, Vec<(Expr, i32)>)]| {
+    let coefficient = |group: &[Occurrence]| {
         let terms = group.iter().map(|(_, weight, others)| {
             (weight.clone(), Expr::power_product(others.iter().copied()))
         });

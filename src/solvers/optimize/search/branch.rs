@@ -5,7 +5,11 @@ use crate::forms::{Op, Slot};
 use crate::search::split_point;
 use crate::solvers::optimize::bound::{Lifted, Relaxation};
 use crate::solvers::optimize::shape::Shape;
-use crate::solvers::optimize::tune;
+
+/// The weight of the relaxation's errors as such, beside 1 for what they cost its bound.
+const UNPRICED_WEIGHT: f64 = 0.05;
+/// How far a split moves from the middle towards the relaxation's solution.
+const LEANING: f64 = 0.6;
 
 /// Two slots with a range each. Every point of the box has one of the slots in its range.
 pub(super) type Split = [(Slot, Interval); 2];
@@ -44,7 +48,7 @@ impl<'a> Brancher<'a> {
     fn relative_width(&self, slot: Slot, ranges: &[Interval]) -> f64 {
         let first = self.first[slot]
             .width()
-            .min(tune(21, 4.0) * ranges[slot].mag().max(1.0));
+            .min(4.0 * ranges[slot].mag().max(1.0));
         if ranges[slot].is_point() {
             0.0
         } else {
@@ -72,9 +76,9 @@ impl<'a> Brancher<'a> {
             };
             for input in self.lifted.ops()[slot].operands().take(count) {
                 self.shares
-                    .push((input, self.relative_width(input, ranges).powf(tune(5, 1.0))));
+                    .push((input, f64::from(!ranges[input].is_point())));
             }
-            self.share_out(cost / costs + tune(6, 0.05) * error / errors);
+            self.share_out(cost / costs + UNPRICED_WEIGHT * error / errors);
         }
         for (slot, op) in self
             .lifted
@@ -134,11 +138,10 @@ impl<'a> Brancher<'a> {
         if let Some(split) = self.split_zero_product(ranges) {
             return Some(split);
         }
+        // The width counts too, or a variable with some blame could be split for ever.
         let claim = |variable: usize| match ranges[variable] {
             side if side.is_bounded() => {
-                (self.scores[variable] + 1e-6)
-                    * self.relative_width(variable, ranges).powf(tune(22, 0.0))
-                    + 1e-6 * self.relative_width(variable, ranges)
+                (self.scores[variable] + 1e-6) * self.relative_width(variable, ranges).sqrt()
             }
             side => (self.scores[variable] + 1e-3) * 1e3 / (1.0 + side.mig().ln_1p()),
         };
@@ -151,7 +154,7 @@ impl<'a> Brancher<'a> {
         let side = ranges[variable];
         let mut at = split_point(side)?;
         if let Some(solution) = solution.filter(|_| at == side.mid()) {
-            let leaning = at + tune(7, 0.6) * (solution[variable].mid() - at);
+            let leaning = at + LEANING * (solution[variable].mid() - at);
             at = if side.lo() < leaning && leaning < side.hi() {
                 leaning
             } else {

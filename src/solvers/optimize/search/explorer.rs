@@ -9,11 +9,12 @@ use crate::budget::Budget;
 use crate::search::{Empty, Propagator, Shaver};
 use crate::solvers::optimize::bound::{Relaxation, Taylor, bound_at_infinity};
 use crate::solvers::optimize::point::{Guess, modest_point, nearest_in};
-use crate::solvers::optimize::tune;
 
 /// The contractors run again on a box while they narrow it this much, in halvings of its volume.
 const GOOD_ROUND: f64 = 2.0;
 const MAX_ROUNDS: usize = 8;
+/// The most that narrowing a box or raising its bound counts for, beside 1 for closing it.
+const PROGRESS_GAIN: f64 = 0.7;
 
 /// The contractors that run only while they pay.
 #[derive(Clone, Copy)]
@@ -150,7 +151,7 @@ impl<'a> Explorer<'a> {
             }
             if self.lower >= enough()
                 || self.budget.check().is_err()
-                || self.round()? < tune(8, GOOD_ROUND) && cutoff() == self.cutoff
+                || self.round()? < GOOD_ROUND && cutoff() == self.cutoff
             {
                 break;
             }
@@ -256,32 +257,29 @@ impl<'a> Explorer<'a> {
         Ok(gain)
     }
 
+    /// Each tool is held to a multiple of the work that closing a box saves. For the relaxation,
+    /// that is the work that derivatives take to close one; under constraints it is trusted more.
     fn is_due(&mut self, tool: Tool) -> bool {
         let habit = |tool: Tool| &self.habits[tool as usize];
-        let load = |tool: Tool| habit(tool).load();
+        let relaxation = habit(Tool::Relax).cost();
         let relaxing =
-            load(Tool::Relax) * (1.0 + load(Tool::Tighten) / habit(Tool::Relax).cost().max(1.0));
-        let others = self.plain_work + load(Tool::Derivatives) + relaxing;
-        let is_constrained = !self.compiled.relations.is_empty();
-        let wanted = match tool {
-            Tool::Derivatives => 1.0 / (tune(10, 20.0) * others),
-            Tool::SecondOrder => 1.0 / (tune(11, 10.0) * others),
-            Tool::Shave => 1.0 / (tune(12, 1.0) * others),
-            Tool::Relax => {
-                let worth = if is_constrained {
-                    tune(13, 30.0)
-                } else {
-                    tune(14, 2.0)
-                };
-                habit(Tool::Derivatives).efficiency().max(
-                    1.0 / (tune(17, if is_constrained { 200.0 } else { 30.0 }) * self.plain_work),
-                ) / worth
+            habit(Tool::Relax).load() * (1.0 + habit(Tool::Tighten).load() / relaxation.max(1.0));
+        let others = self.plain_work + habit(Tool::Derivatives).load() + relaxing;
+        let without_relaxation = habit(Tool::Derivatives).efficiency().recip();
+        let saved = match tool {
+            Tool::Derivatives => 20.0 * others,
+            Tool::SecondOrder => 10.0 * others,
+            Tool::Shave => others,
+            Tool::Relax if self.compiled.relations.is_empty() => {
+                2.0 * without_relaxation.min(30.0 * self.plain_work)
             }
-            Tool::Tighten => 1.0 / (tune(15, 10.0) * (self.plain_work + habit(Tool::Relax).cost())),
+            Tool::Relax => 30.0 * without_relaxation.min(200.0 * self.plain_work),
+            Tool::Tighten => 10.0 * (self.plain_work + relaxation),
         };
-        self.habits[tool as usize].is_due(wanted, others)
+        self.habits[tool as usize].is_due(saved, others)
     }
 
+    /// Runs `tool` if it is due, and returns the halvings of the box's volume.
     fn attempt(
         &mut self,
         tool: Tool,
@@ -292,15 +290,16 @@ impl<'a> Explorer<'a> {
         }
         let (start, volume, lower) = (self.work(), log_volume(&self.reduced), self.lower);
         let outcome = run(self).map(|()| (volume - log_volume(&self.reduced)).max(0.0));
-        let closed = Some((self.lower - lower) / (self.cutoff - lower))
-            .filter(|share| share.is_finite())
-            .unwrap_or(0.0);
-        let gain = outcome.map_or(1.0, |halvings| {
-            (tune(18, 0.7) * halvings / (halvings + tune(9, 2.0))).max(tune(20, 0.7) * closed)
-        });
+        // This is NaN while a bound is infinite, and `max` then passes over it.
+        let gap_closed = (self.lower - lower) / (self.cutoff - lower);
+        let progress = |halvings: f64| {
+            (halvings / (halvings + GOOD_ROUND))
+                .max(gap_closed)
+                .min(1.0)
+        };
+        let gain = outcome.map_or(1.0, |halvings| PROGRESS_GAIN * progress(halvings));
         let cost = self.work() - start;
         self.habits[tool as usize].record(gain, cost);
-        super::super::trace(tool as usize, gain, cost);
         outcome.map(Some)
     }
 

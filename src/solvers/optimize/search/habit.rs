@@ -1,9 +1,11 @@
 //! Spends effort on a contractor in proportion to what it has been gaining.
 
-use crate::solvers::optimize::tune;
-
 /// The weight of the latest run in the averages.
 const RECENCY: f64 = 0.05;
+/// The gain that is presumed of a contractor that has not run yet.
+const PRESUMED_GAIN: f64 = 0.3;
+/// Even one that gains nothing gets this share of the work, in case that changes.
+const LEAST_SHARE: f64 = 0.04;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Habit {
@@ -31,16 +33,16 @@ impl Habit {
     /// What a unit of work gains. One that nearly always succeeds could have closed larger boxes,
     /// so it counts by its odds. Until there is evidence, it is given the benefit of the doubt.
     pub fn efficiency(&self) -> f64 {
-        let gain = self.gain.max(tune(16, 0.3) / (1.0 + self.runs));
+        let gain = self.gain.max(PRESUMED_GAIN / (1.0 + self.runs));
         gain / (1.02 - gain) / self.cost.max(1.0)
     }
 
-    /// Whether to run on this box. It always does if its efficiency reaches `wanted`; however
-    /// poor that is, it gets a small share of the `others` work for a box, in case that changes.
-    pub fn is_due(&mut self, wanted: f64, others: f64) -> bool {
-        let earned = (self.efficiency() / wanted).powi(2);
+    /// Whether to run on this box, if closing one saves the work `saved` and a box takes the work
+    /// `others` anyway. A contractor that repays its cost always runs.
+    pub fn is_due(&mut self, saved: f64, others: f64) -> bool {
+        let earned = (self.efficiency() * saved).powi(2);
         self.frequency = earned
-            .max(tune(2, 0.04) * others / self.cost.max(1.0))
+            .max(LEAST_SHARE * others / self.cost.max(1.0))
             .min(1.0);
         self.credit += self.frequency;
         let is_due = self.credit >= 1.0;

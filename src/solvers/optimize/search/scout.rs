@@ -6,13 +6,14 @@ use crate::budget::Budget;
 use crate::solvers::optimize::point::{
     Guess, LocalSolver, Projector, Witness, nearest_in, prove_on_face,
 };
-use crate::solvers::optimize::tune;
 
 /// The first barrier parameters of a descent from afar, and from near a minimum.
 const COLD_BARRIER: f64 = 1e-2;
 const WARM_BARRIER: f64 = 1e-5;
 /// A point must be better by this share of the allowed gap to be worth a proof.
 const WORTHWHILE: f64 = 0.02;
+/// The work of descents beside that of bounds, while they keep finding better points.
+const DESCENT_SHARE: f64 = 0.4;
 
 /// Lets through ever fewer of the attempts at something that keeps failing.
 #[derive(Clone, Copy, Debug, Default)]
@@ -69,12 +70,12 @@ impl<'a> Scout<'a> {
     /// Descents get a share of the work, which shrinks while they find nothing.
     pub fn is_due(&self, other_work: u64) -> bool {
         let patience = if self.incumbent.upper().is_finite() {
-            tune(3, 8.0)
+            8.0
         } else {
             100.0
         };
         let share =
-            (patience / (patience + f64::from(self.idle_descents))).max(0.02) * tune(4, 0.4);
+            (patience / (patience + f64::from(self.idle_descents))).max(0.02) * DESCENT_SHARE;
         self.solver
             .as_ref()
             .is_some_and(|solver| solver.work() as f64 <= share * other_work as f64)
@@ -134,11 +135,9 @@ impl<'a> Scout<'a> {
 
     fn local_minimum(&mut self, start: &[f64], region: &[Interval], barrier: f64) -> Option<Guess> {
         let accuracy = |value: f64| 0.5 * WORTHWHILE * self.incumbent.gap(value);
-        let solver = self.solver.as_mut()?;
-        let w = solver.work();
-        let guess = solver.solve(start, region, barrier, accuracy, self.budget);
-        super::super::trace(5, 0.0, solver.work().saturating_sub(w));
-        guess
+        self.solver
+            .as_mut()?
+            .solve(start, region, barrier, accuracy, self.budget)
     }
 
     fn is_worthwhile(&self, value: f64) -> bool {
@@ -175,7 +174,6 @@ impl<'a> Scout<'a> {
         }
         let (compiled, incumbent) = (self.compiled, self.incumbent);
         let on_face = self.faces.attempt(|| {
-            super::super::trace(7, 0.0, 0);
             let x = compiled.reduction.lift(&guess.x, DOUBLE_BITS);
             prove_on_face(&compiled.model, &x, incumbent.upper(), self.budget)
                 .is_some_and(|witness| incumbent.offer(witness, guess))
@@ -196,7 +194,6 @@ impl<'a> Scout<'a> {
     }
 
     fn prove(&self, x: &[f64], basis: Vec<usize>, multipliers: &[f64]) -> bool {
-        super::super::trace(6, 0.0, 0);
         let Compiled {
             reduction,
             intervals,
