@@ -39,6 +39,9 @@ fn quantifiers_bind_their_own_names() {
     length("x <= -8 or exists(x in [0, 1], x > t)")
         .contains("1")
         .narrower_than("1e-4");
+    length("forall(t in [-inf, inf], t^4 + x*t^2 + 1 >= 0)")
+        .contains("11")
+        .narrower_than("1e-4");
     length("forall(t in [0, inf], x*exp(-t) <= 1)")
         .contains("10")
         .narrower_than("1e-4");

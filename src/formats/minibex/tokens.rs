@@ -5,7 +5,7 @@ use super::syntax::{Kind, Name};
 use crate::formats::decimal::{exponent, mantissa, parse_rational};
 use nom::bytes::complete::take_while1;
 use nom::character::complete::{char, hex_digit1};
-use nom::combinator::{opt, recognize};
+use nom::combinator::opt;
 use nom::error::{ErrorKind, ParseError};
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
@@ -117,9 +117,11 @@ pub(super) fn name(input: &str) -> Parsed<'_, Name<'_>> {
 
 /// A decimal number, read exactly.
 pub(super) fn number(input: &str) -> Parsed<'_, Kind<'_>> {
-    let Ok((rest, written)) = recognize((mantissa, opt(exponent))).parse(input) else {
+    let Ok((rest, _)) = (mantissa, opt(exponent)).parse(input) else {
         return expected(input, "a value");
     };
+    // nom 8.0's `recognize` drops the last digits when they end the input.
+    let written = &input[..input.len() - rest.len()];
     let kind = match written.parse() {
         Ok(small) => Some(Kind::Integer(small)),
         Err(_) if is_modest(written) => {

@@ -7,27 +7,35 @@ use crate::arith::{Enclosure, Matrix, Regularity, dot};
 use crate::budget::Budget;
 use crate::forms::Expansion;
 
+/// Whether the theorem holds for each output on the faces of the variable with its number. Further
+/// variables are parameters: there is then a root for each of their values.
+pub(crate) fn changes_sign<T: Enclosure>(equations: &mut Expansion<T>, region: &[T]) -> bool {
+    let count = equations.tape().outputs().len();
+    let rises = |from: &T, to: &T| from.neg().is_nonnegative() && to.is_nonnegative();
+    equations.evaluate(region) >= Regularity::Continuous
+        && (0..count).all(|i| {
+            let [low, high] = [false, true].map(|upper| {
+                equations.evaluate(&face(region, i, upper));
+                equations.natural(i).clone()
+            });
+            region[i].is_bounded() && (rises(&low, &high) || rises(&high, &low))
+        })
+}
+
 /// Tests the system as it is, then preconditioned; the values on the faces also narrow the box.
 pub(super) fn step<T: Enclosure>(
     equations: &mut Expansion<T>,
     region: &mut [T],
     budget: &Budget,
 ) -> Finding {
-    if !region.iter().all(T::is_bounded) || equations.evaluate(region) < Regularity::Continuous {
+    if !region.iter().all(T::is_bounded) {
         return Finding::Unknown;
     }
-    let mut exists = (0..region.len()).all(|i| {
-        let [low, high] = [false, true].map(|upper| {
-            equations.evaluate(&face(region, i, upper));
-            equations.natural(i).clone()
-        });
-        let rises = |from: &T, to: &T| from.neg().is_nonnegative() && to.is_nonnegative();
-        rises(&low, &high) || rises(&high, &low)
-    });
+    let mut exists = changes_sign(equations, region);
     if let Some(linear) = Linearization::about_middle(equations, region, false) {
         let inverse = preconditioner(&linear.matrix, region[0].bits());
         let derivative = linear.times(&inverse).matrix;
-        let (mut image, mut changes_sign) = (region.to_vec(), true);
+        let (mut image, mut is_crossed) = (region.to_vec(), true);
         for (i, side) in image.iter_mut().enumerate() {
             if budget.check().is_err() {
                 return Finding::exists_if(exists);
@@ -37,7 +45,7 @@ pub(super) fn step<T: Enclosure>(
                 .each_ref()
                 .map(|face| on_face(equations, &inverse, i, face));
             // Strict signs also prove the preconditioner regular.
-            changes_sign &= values[0].is_negative() && values[1].is_positive();
+            is_crossed &= values[0].is_negative() && values[1].is_positive();
             for (face, value) in faces.iter().zip(values) {
                 let distance = side
                     .sub(&face[i])
@@ -45,7 +53,7 @@ pub(super) fn step<T: Enclosure>(
                 *side = side.intersect(&face[i].add(&distance));
             }
         }
-        exists |= changes_sign;
+        exists |= is_crossed;
         intersect(region, &image);
     }
     Finding::exists_if(exists)

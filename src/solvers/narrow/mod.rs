@@ -10,6 +10,7 @@ mod tests;
 mod univariate;
 
 pub(crate) use contractor::{Compiled, Contractor};
+pub(crate) use miranda::changes_sign;
 
 use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::Enclosure;

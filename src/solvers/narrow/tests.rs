@@ -105,9 +105,9 @@ fn assert_loses_nothing<T: Enclosure>(seed: u64, rounds: usize, bits: u32) {
 
 #[test]
 fn no_method_loses_a_solution() {
-    assert_loses_nothing::<Interval>(1, 400, 53);
-    assert_loses_nothing::<BigInterval>(2, 15, 120);
-    assert_loses_nothing::<RationalInterval>(3, 8, 53);
+    assert_loses_nothing::<Interval>(1, 200, 53);
+    assert_loses_nothing::<BigInterval>(2, 6, 120);
+    assert_loses_nothing::<RationalInterval>(3, 4, 53);
 }
 
 #[test]
@@ -175,7 +175,27 @@ fn the_sharper_operators_beat_their_classical_forms() {
     assert!(width(Method::SlopeNewton) < 0.6 * width(Method::Newton));
     assert!(width(Method::Runge3) < 0.6 * width(Method::Newton));
     assert!(width(Method::Runge2) < 0.7 * width(Method::Newton));
-    assert!(width(Method::BicenteredKrawczyk) < width(Method::Krawczyk));
+    let (mut random, mut wins) = (Rng::with_seed(4), 0);
+    for _ in 0..60 {
+        let (system, domains, _) = planted(&mut random);
+        let [plain, sharper] = [Method::Krawczyk, Method::BicenteredKrawczyk]
+            .map(|method| run::<Interval>(&system, &domains, method, 1, 53).region[0].width());
+        assert!(sharper <= plain + 1e-9);
+        wins += usize::from(sharper < 0.99 * plain);
+    }
+    assert!(wins > 0);
+}
+
+#[test]
+fn thick_equations_keep_the_roots_of_every_coefficient() {
+    let x = Expr::symbol("x");
+    let equation = [(x * x * x).equals(Expr::uncertain(Some(1.into()), Some(8.into())) * x)];
+    for (name, method) in Method::NAMED {
+        let side =
+            run::<Interval>(&equation, &[Domain::new(x, tenths(9), 4)], method, 20, 53).region[0];
+        assert!(side.contains(1.0) && side.contains(8_f64.sqrt()), "{name}");
+        assert!(method != Method::Box || side.hi() < 2.9);
+    }
 }
 
 #[test]

@@ -35,6 +35,14 @@ pub(super) fn is_inside(inner: &[Interval], outer: &[Interval]) -> bool {
     inner.iter().zip(outer).all(|(a, b)| a.is_subset(b))
 }
 
+/// Whether `region` has no width along some axis where `domain` has.
+pub(super) fn is_flat(region: &[Interval], domain: &[Interval]) -> bool {
+    region
+        .iter()
+        .zip(domain)
+        .any(|(side, whole)| side.is_point() && !whole.is_point())
+}
+
 pub(super) fn with_side(region: &[Interval], axis: usize, lo: f64, hi: f64) -> Sides {
     let mut changed = region.to_vec();
     changed[axis] = Interval::new(lo, hi);

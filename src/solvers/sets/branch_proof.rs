@@ -1,6 +1,6 @@
 //! Proofs that a box holds a solution for every value of the parameters.
 
-use super::boxes::{Sides, enlarge, halves, is_inside};
+use super::boxes::{Sides, enlarge, halves, intersection, is_inside};
 use super::implicit::{Implicit, middle};
 use super::normal::coefficients;
 use crate::algebra::{Constraint, Domain, Expr, Relation};
@@ -8,6 +8,7 @@ use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Reference, Regularity};
 use crate::budget::Budget;
 use crate::forms::{Expansion, Tape};
 use crate::search::{Empty, Propagator, Shaver, System};
+use crate::solvers::narrow::changes_sign;
 use crate::solvers::roots::{Doubt, Proof};
 
 /// The most pieces into which the parameters are cut, times the unknowns.
@@ -121,8 +122,25 @@ impl<'a> Prover<'a> {
         match unique {
             Ok(reach) => Ok((Proof::Unique, reach)),
             Err(Doubt::SomeParameters) => Err(Doubt::SomeParameters),
-            Err(_) => Ok((Proof::Exists, self.for_each_piece(hull, false)?)),
+            Err(_) => {
+                let reach = self
+                    .by_signs(hull)
+                    .map_or_else(|| self.for_each_piece(hull, false), Ok)?;
+                Ok((Proof::Exists, reach))
+            }
         }
+    }
+
+    /// A box around `hull` that always holds a solution by Miranda's theorem, which a fold does not upset.
+    fn by_signs(&mut self, hull: &[Interval]) -> Option<Sides> {
+        let widened: Sides = hull
+            .iter()
+            .map(|side| side.inflate(1e-6 * side.mag()))
+            .collect();
+        let region = self.with_parameters(&intersection(&widened, &self.family.inside)?);
+        let audit = |tape| changes_sign(&mut Expansion::new(tape), &for_audit(&region));
+        (changes_sign(&mut self.equations, &region) && self.family.audited.iter().all(audit))
+            .then(|| self.admitted(region).ok())?
     }
 
     fn for_each_piece(&mut self, hull: &[Interval], unique: bool) -> Result<Sides, Doubt> {
@@ -192,10 +210,7 @@ impl<'a> Prover<'a> {
             .enclose(&mut piece, &self.unknowns)
             .ok_or(Doubt::Singular)?;
         if let Some(tape) = &self.family.audited {
-            let territory: Vec<Reference> = territory
-                .iter()
-                .map(|side| side.convert(DOUBLE_BITS))
-                .collect();
+            let territory = for_audit(&territory);
             let image = Implicit(&mut Expansion::new(tape)).krawczyk(&territory, &self.unknowns);
             let is_interior =
                 |(new, old): (&Reference, &Reference)| new.is_bounded() && new.is_interior(old);
@@ -212,6 +227,11 @@ impl<'a> Prover<'a> {
                 .zip(image)
                 .for_each(|(side, new)| *side = side.intersect(&new));
         }
+        self.admitted(piece)
+    }
+
+    /// The unknowns of `piece`, if all of it is in the domain and satisfies the inequalities.
+    fn admitted(&mut self, mut piece: Sides) -> Result<Sides, Doubt> {
         let is_defined = self.constraints.evaluate(&piece) >= Regularity::Defined;
         let holds = |(row, relation): (usize, &Relation)| {
             *relation == Relation::Equal
@@ -223,4 +243,11 @@ impl<'a> Prover<'a> {
             .then_some(piece)
             .ok_or(Doubt::OnEdge)
     }
+}
+
+fn for_audit(region: &[Interval]) -> Vec<Reference> {
+    region
+        .iter()
+        .map(|side| side.convert(DOUBLE_BITS))
+        .collect()
 }

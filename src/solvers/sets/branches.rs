@@ -17,7 +17,7 @@ use crate::solvers::roots::{Doubt, Problem, Proof, Root, Solutions, SolveError, 
 /// A part with this many boundary boxes is finished if they hold solutions, and in any case at `FLOOD`.
 const ENOUGH: usize = 500;
 const FLOOD: usize = 200_000;
-const MAX_BRANCHES: usize = 100_000;
+const MAX_BRANCHES: usize = 10_000;
 /// The boxes that reach furthest towards each face are split this many at a time, for this many
 /// rounds or this much work.
 const FRONT: usize = 4;

@@ -3,60 +3,66 @@
 //! Lyudvin builds his from a few line sections, which can leave a set that is not convex. Here each
 //! slab that is added is proved to be inside.
 
-use super::boxes::{Sides, halves, with_side};
-use super::compile::Tree;
+use super::boxes::{Sides, halves, intersection, is_flat, is_inside, with_side};
+use super::refine::{Cover, Refiner};
 use super::separator::Separator;
 use crate::arith::{Enclosure, Interval};
-use crate::budget::Budget;
 
-/// The largest inner boxes give this many starting points, and the set's centre one more.
+/// The centres of the largest inner boxes give this many starting points.
 const SEEDS: usize = 3;
 /// A face stops once a step of this share of its side fails.
 const FINEST_STEP: f64 = 0.005;
 const MAX_ROUNDS: usize = 60;
 /// The most pieces into which a slab is cut for its proof.
 const MAX_PIECES: usize = 48;
-/// No more work than this is spent on one starting point.
-const MAX_WORK: u64 = 200_000;
+/// One starting point may take this share of the paving's own work, or else this much.
+const WORK_SHARE: u64 = 16;
+const LEAST_WORK: u64 = 3000;
+/// Without an inner box, this many boundary boxes are tried for a point inside.
+const PROBES: usize = 32;
 
-/// A box of solutions at least as large as any of `inner`, which all lie in `hull`.
-pub(super) fn grow_inner_box(
-    tree: &Tree,
-    inner: &[Sides],
-    hull: &[Interval],
-    budget: &Budget,
-) -> Option<Sides> {
-    let mut by_size: Vec<(f64, &Sides)> = inner
+/// A box of solutions at least as large as any inner box of `cover`, which lies in `hull`.
+pub(super) fn grow_inner_box(refiner: &Refiner, cover: &Cover, hull: &[Interval]) -> Option<Sides> {
+    let separator = || Separator::new(refiner.tree, refiner.budget);
+    let limits = intersection(hull, &refiner.tree.inner)?;
+    let center = |region: &[Interval]| region.iter().map(Interval::center).collect::<Sides>();
+    let mut by_size: Vec<(f64, &Sides)> = cover
+        .inner
         .iter()
         .map(|region| (log_size(region), region))
         .collect();
     by_size.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let largest = by_size.first()?.1.clone();
-    let distance = |region: &Sides| -> f64 {
-        let gaps = region
-            .iter()
-            .zip(hull)
-            .map(|(side, whole)| (*side - whole.center()).mig() / whole.width());
-        gaps.filter(|gap| gap.is_finite()).sum()
-    };
-    let central = inner
-        .iter()
-        .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-    let nearest = |(side, whole): (&Interval, &Interval)| {
-        Interval::point(whole.mid().clamp(side.lo(), side.hi()))
-    };
-    let centers = by_size
+    let mut seeds: Vec<Sides> = by_size
         .iter()
         .take(SEEDS)
-        .map(|entry| entry.1.iter().map(Interval::center).collect());
-    let seeds = centers.chain([central.iter().zip(hull).map(nearest).collect(), largest]);
-    let limits: Sides = hull
-        .iter()
-        .zip(&tree.inner)
-        .map(|(a, b)| a.intersect(b))
+        .map(|entry| center(entry.1))
         .collect();
-    let grown = seeds.map(|seed| grow(&mut Separator::new(tree, budget), seed, &limits));
-    grown.max_by(|a, b| log_size(a).total_cmp(&log_size(b)))
+    seeds.extend(by_size.first().map(|entry| entry.1.clone()));
+
+    let probed = cover
+        .boundary
+        .iter()
+        .step_by(cover.boundary.len() / PROBES + 1);
+    let probes = probed
+        .filter(|_| cover.inner.is_empty())
+        .map(|region| center(region));
+    let mut prober = separator();
+    let is_solution =
+        |point: &Sides| is_inside(point, &limits) && prober.part_where(false, point).is_none();
+    seeds.extend(
+        [center(hull)]
+            .into_iter()
+            .chain(probes)
+            .filter(is_solution)
+            .take(SEEDS),
+    );
+
+    let work = LEAST_WORK.max(refiner.work / WORK_SHARE);
+    let grown = seeds
+        .into_iter()
+        .map(|seed| grow(&mut separator(), seed, &limits, work));
+    let solid = grown.filter(|region| !is_flat(region, &refiner.tree.outer));
+    solid.max_by(|a, b| log_size(a).total_cmp(&log_size(b)))
 }
 
 fn log_size(region: &[Interval]) -> f64 {
@@ -67,12 +73,12 @@ fn log_size(region: &[Interval]) -> f64 {
 }
 
 /// Pushes the faces of `region` outward in turn, with steps that lengthen until they first fail.
-fn grow(separator: &mut Separator, mut region: Sides, limits: &[Interval]) -> Sides {
+fn grow(separator: &mut Separator, mut region: Sides, limits: &[Interval], work: u64) -> Sides {
     let first_step = |k: usize| (limits[k / 2].width().min(1e6) / 64.0, 1.3);
     let mut steps: Vec<(f64, f64)> = (0..2 * region.len()).map(first_step).collect();
     for _ in 0..MAX_ROUNDS {
         for (face, (step, growth)) in steps.iter_mut().enumerate() {
-            if separator.work > MAX_WORK || separator.budget.check().is_err() {
+            if separator.work > work || separator.budget.check().is_err() {
                 return region;
             }
             let (axis, side) = (face / 2, region[face / 2]);

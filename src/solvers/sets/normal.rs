@@ -6,11 +6,15 @@
 //! coefficients, that gives the two bounding polynomials of each orthant.
 
 use super::Predicate;
-use crate::algebra::{Constraint, Domain, Expr, Node, Relation};
+use crate::algebra::{Constraint, Domain, Effort, Expr, Node, Relation, horner};
 use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Regularity};
+use crate::budget::Budget;
 use crate::forms::{Expansion, Tape};
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Multiplying a polynomial out may take about this many nanoseconds.
+const HORNER_WORK: u64 = 10_000_000;
 
 /// The same statement on `domains`, without uncertain coefficients, and with a symbol of its own for
 /// each quantified variable.
@@ -79,9 +83,36 @@ impl Normalizer {
             Holds(Constraint { expr, relation }) => {
                 let own = unbound_coefficients(std::slice::from_ref(predicate), 1, &renamed);
                 let bound = self.bind(&own, &mut renamed);
-                let (expr, relation) = (expr.subs(&renamed), *relation);
+                let (expr, relation) = (self.tamed(expr.subs(&renamed), &renamed), *relation);
                 self.exists(&bound, Holds(Constraint { expr, relation }))
             }
+        }
+    }
+
+    /// `expr` in Horner's form in each unbounded quantified variable for which it evaluates, far out,
+    /// to infinity minus infinity.
+    fn tamed(&self, expr: Expr, renamed: &[(Expr, Expr)]) -> Expr {
+        let is_wild = |&variable: &Expr| {
+            let rays = [1.0, -1.0].map(|way| Interval::new(1e100, f64::INFINITY).scale(way));
+            rays.iter()
+                .map(|ray| ray.intersect(&self.ranges[&variable]))
+                .any(|far| {
+                    let range = |symbol| {
+                        if symbol == variable {
+                            far
+                        } else {
+                            self.ranges[&symbol]
+                        }
+                    };
+                    !far.is_empty() && expr.evaluate(DOUBLE_BITS, range) == Interval::ENTIRE
+                })
+        };
+        let wild: Vec<Expr> = renamed.iter().map(|pair| pair.1).filter(is_wild).collect();
+        let effort = Effort::new(&Budget::default()).capped(HORNER_WORK);
+        if wild.is_empty() {
+            expr
+        } else {
+            horner(expr, &wild, &effort).unwrap_or(expr)
         }
     }
 

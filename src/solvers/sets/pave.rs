@@ -1,6 +1,6 @@
 //! Set inversion: boxes proved inside a set, and boxes that hold the rest of it.
 
-use super::boxes::{Sides, intersection, merge_adjacent, peel, volume};
+use super::boxes::{Sides, intersection, is_flat, merge_adjacent, peel, volume};
 use super::compile::Tree;
 use super::inner_box::grow_inner_box;
 use super::refine::{Cover, Grain, Refiner};
@@ -30,7 +30,7 @@ pub struct Paving {
     pub volume: Interval,
     /// A box around the set; its sides are empty if the set is proved to be.
     pub hull: Vec<Interval>,
-    /// One large box of solutions, if any box was proved inside.
+    /// One large box of solutions, if one was found.
     pub inner_box: Option<Vec<Interval>>,
     /// Why the work ended early; `None` if it is complete.
     pub stop: Option<Stop>,
@@ -79,7 +79,7 @@ pub fn pave(
     Ok(Paving {
         variables: domains.iter().map(|domain| domain.variable).collect(),
         volume: Interval::new(inside.lo(), (inside + doubtful).hi()),
-        inner_box: grow_inner_box(&tree, &cover.inner, &hull, budget),
+        inner_box: grow_inner_box(&refiner, &cover, &hull),
         hull,
         inner: cover.inner,
         boundary: cover.boundary,
@@ -109,14 +109,10 @@ fn refined(refiner: &mut Refiner, tol: Option<f64>) -> Cover {
 
 /// Moves to the boundary what sticks out of the exact domain by rounding, and what has no interior.
 fn keep_inside_domain(tree: &Tree, cover: &mut Cover) {
-    let is_flat = |region: &Sides| {
-        region
-            .iter()
-            .zip(&tree.outer)
-            .any(|(side, whole)| side.is_point() && !whole.is_point())
-    };
     cover.inner.retain_mut(|region| {
-        let Some(core) = intersection(region, &tree.inner).filter(|core| !is_flat(core)) else {
+        let Some(core) =
+            intersection(region, &tree.inner).filter(|core| !is_flat(core, &tree.outer))
+        else {
             cover.boundary.push(std::mem::take(region));
             return false;
         };

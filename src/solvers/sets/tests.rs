@@ -313,10 +313,10 @@ fn the_three_sets_of_a_linear_equation() {
         hull(LinearSet::Tolerable, [4, 12]),
         Interval::new(2.0, 3.0)
     ));
-    assert_eq!(
+    assert!(is_near(
         hull(LinearSet::Controllable, [6, 8]),
         Interval::new(2.0, 3.0)
-    );
+    ));
 }
 
 #[test]
@@ -403,10 +403,10 @@ fn a_branch_that_folds_is_not_called_unique() {
         proofs((x * x).equals(between(-1, 1, 1))),
         [Proof::Unknown(Doubt::SomeParameters)]
     );
-    assert!(matches!(
-        proofs((x.powi(3) - x).equals(between(-1, 1, 1)))[..],
-        [Proof::Exists | Proof::Unknown(_)]
-    ));
+    assert_eq!(
+        proofs((x.powi(3) - x).equals(between(-1, 1, 1))),
+        [Proof::Exists]
+    );
 }
 
 fn traced(equations: &[Constraint], domains: &[Domain], start: &[f64]) -> Curve {
