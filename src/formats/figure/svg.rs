@@ -96,10 +96,12 @@ fn colours(layers: &[Layer]) -> Vec<&'static str> {
     // A boundary should stand out against the blue inside.
     let mut strong = STRONG.into_iter().cycle().skip(usize::from(has_area));
     let mut light = LIGHT.into_iter().cycle();
+    let mut rings = ["#000000", "#cc79a7", "#009e73"].into_iter().cycle();
     let colour = |layer: &Layer| match layer.marks {
         Marks::Area(_) => light.next(),
         Marks::Lines(_) | Marks::Heat(_) => Some("#333"),
-        _ => strong.next(),
+        Marks::Points(_) => rings.next(),
+        Marks::Boxes(_) => strong.next(),
     };
     layers.iter().filter_map(colour).collect()
 }

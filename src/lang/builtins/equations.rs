@@ -72,7 +72,8 @@ fn solve(call: &mut Call) -> Result<Value> {
             .map_err(Error::new)?;
     }
     let solutions = roots::solve(&constraints, &domains, &options).map_err(Error::new)?;
-    Ok(solutions_record(call, solutions).into())
+    let is_uncertain = options.is_uncertain(&constraints);
+    Ok(solutions_record(call, solutions, is_uncertain).into())
 }
 
 fn verify(call: &mut Call) -> Result<Value> {
@@ -95,13 +96,13 @@ fn verify(call: &mut Call) -> Result<Value> {
     .into())
 }
 
-fn solutions_record(call: &mut Call, solutions: Solutions) -> Record {
+fn solutions_record(call: &mut Call, solutions: Solutions, is_uncertain: bool) -> Record {
     let variables = solutions
         .variables
         .iter()
         .map(|&symbol| symbol.into())
         .collect();
-    let heading = heading(&solutions);
+    let heading = heading(&solutions, is_uncertain);
     let picture = pictures::roots(&solutions);
     let roots: Value = solutions
         .roots
@@ -133,7 +134,7 @@ fn solutions_record(call: &mut Call, solutions: Solutions) -> Record {
 }
 
 /// What the boxes prove, in one line.
-fn heading(solutions: &Solutions) -> String {
+fn heading(solutions: &Solutions, is_uncertain: bool) -> String {
     let counted = |count: usize, one: &str, many: &str| {
         format!("{count} {}", if count == 1 { one } else { many })
     };
@@ -144,7 +145,12 @@ fn heading(solutions: &Solutions) -> String {
         .count();
     let others = solutions.roots.len() - unique;
     let mut parts = Vec::new();
-    if unique > 0 {
+    if unique > 0 && is_uncertain {
+        parts.push(
+            counted(unique, "branch,", "branches, each")
+                + " with exactly one root for every value of the coefficients",
+        );
+    } else if unique > 0 {
         parts.push(counted(
             unique,
             "root, proved unique",

@@ -5,14 +5,14 @@ use crate::algebra::{Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::formats::figure::{Figure, Marks, Rectangle};
 use crate::lang::{Arg, Call, Error, Result, Value};
-use crate::solvers::ode::{OdeSolution, TubeSegment};
+use crate::solvers::ode::OdeSolution;
 use crate::solvers::roots::{Proof, Root, Solutions};
 use crate::solvers::sets::{self, Curve, Paving, Sweep};
 
 /// The columns of a graph: two for each pixel of a file.
 const GRAPH_COLUMNS: usize = 1280;
 /// A tube is drawn in about this many slices of time.
-const TUBE_SLICES: usize = 640;
+const TUBE_SLICES: u16 = 1000;
 
 #[rustfmt::skip]
 pub(super) const PLOT: Builtin = Builtin::new("plot(value, domain?, file?)", plot)
@@ -246,25 +246,7 @@ pub(super) fn tube(
     states: &[Expr],
     solution: &OdeSolution,
 ) -> Result<Figure> {
-    let (segments, budget) = (solution.tube(TUBE_SLICES), call.budget()?);
-    let count = TUBE_SLICES.div_ceil(segments.len().max(1));
-    let slices = |TubeSegment { times, states }: &TubeSegment| -> Vec<Vec<Interval>> {
-        let [from, to] = times.map(|time| time.value::<Interval>(DOUBLE_BITS));
-        let edge =
-            |k: usize| (from.hi() + (to.lo() - from.hi()) * k as f64 / count as f64).min(to.lo());
-        let slice = |k: usize| {
-            let span = Interval::point(edge(k)).hull(&Interval::point(edge(k + 1)));
-            let (lo, hi) = span.to_ends();
-            let finer = (count > 1 && budget.check().is_ok())
-                .then(|| solution.at(Expr::uncertain(lo, hi), &budget).ok());
-            let sides = finer.flatten().map_or(states.clone(), |sides| {
-                sides.iter().map(|x| x.convert(DOUBLE_BITS)).collect()
-            });
-            [vec![span], sides].concat()
-        };
-        (0..count).map(slice).collect()
-    };
-    let boxes: Vec<Vec<Interval>> = segments.iter().flat_map(slices).collect();
+    let boxes = solution.slices(TUBE_SLICES, &call.budget()?);
     if call.option("axes").is_some() {
         let plane = Plane::new(call, &[&[time], states].concat())?;
         return Ok(plane

@@ -12,7 +12,7 @@ use std::rc::Rc;
 /// A summary shows at most this many sides of a box.
 const SHOWN_SIDES: usize = 12;
 /// The Taylor models of an `ode` are cut into this many boxes for `sweep`.
-const MODEL_BOXES: usize = 1 << 15;
+const MODEL_BOXES: usize = 1 << 12;
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[

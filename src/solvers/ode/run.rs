@@ -361,6 +361,8 @@ pub(super) trait Track: Send + Sync {
     fn tube(&self, clocks: Interval) -> Vec<Interval>;
     /// The states at every moment of `clock`, which has been reached.
     fn at(&self, clock: &BigInterval, budget: &Budget) -> Vec<BigInterval>;
+    /// The same run up to `end`, in steps of at most `length`, if it gets there.
+    fn with_short_steps(&self, end: f64, length: f64, budget: &Budget) -> Option<Box<dyn Track>>;
     /// The states where the run ended.
     fn last(&self) -> Vec<BigInterval>;
     fn last_models(&self) -> Option<Vec<TaylorModel>>;
@@ -371,6 +373,14 @@ pub(super) trait Track: Send + Sync {
 impl<S: Set> Track for Run<S> {
     fn clocks(&self) -> &[f64] {
         &self.clocks
+    }
+
+    fn with_short_steps(&self, end: f64, length: f64, budget: &Budget) -> Option<Box<dyn Track>> {
+        let mut run = Self::from(self.scheme.clone(), self.checkpoints.first()?.clone());
+        run.max_length = length;
+        let limit = Interval::point(end).convert(self.scheme.centers.bits());
+        run.advance(&limit, f64::INFINITY, budget).ok()?;
+        Some(Box::new(run))
     }
 
     fn tube(&self, clocks: Interval) -> Vec<Interval> {

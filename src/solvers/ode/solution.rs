@@ -256,6 +256,29 @@ impl OdeSolution {
         legs.into_iter().flat_map(ascending).collect()
     }
 
+    /// The tube in `count` even slices on each side of the start, each a box of the time and the states.
+    pub fn slices(&self, count: u16, budget: &Budget) -> Vec<Vec<Interval>> {
+        let mut slices = Vec::new();
+        for leg in &self.legs {
+            let edge = |k: u16| leg.clock() * (f64::from(k) / f64::from(count));
+            let finer =
+                |track: &dyn Track| track.with_short_steps(leg.clock(), edge(1) / 2.0, budget);
+            let finer: Vec<_> = leg.tracks().map(finer).collect();
+            slices.extend((0..count).map(|k| {
+                let [from, to] =
+                    [k, k + 1].map(|k| leg.system.time(edge(k)).value::<Interval>(DOUBLE_BITS));
+                let tracks = finer
+                    .iter()
+                    .zip(leg.tracks())
+                    .map(|(fine, coarse)| fine.as_deref().unwrap_or(coarse));
+                let states =
+                    hull_of(tracks.map(|track| track.tube(Interval::new(edge(k), edge(k + 1)))));
+                [vec![from.hull(&to)], states].concat()
+            }));
+        }
+        slices
+    }
+
     /// The states at `time`. They are as tight as at the end of a step, unless the budget runs out.
     pub fn at(&self, time: Expr, budget: &Budget) -> Result<Vec<BigInterval>, OdeError> {
         match time.node() {

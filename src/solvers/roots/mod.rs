@@ -70,6 +70,13 @@ impl Default for SolveOptions {
     }
 }
 
+impl SolveOptions {
+    /// Whether the roots of `constraints` are branches, over parameters or uncertain coefficients.
+    pub(crate) fn is_uncertain(&self, constraints: &[Constraint]) -> bool {
+        !self.parameters.is_empty() || constraints.iter().any(|c| c.expr.has_uncertainty())
+    }
+}
+
 /// Finds every point of `domains` that satisfies all `constraints`.
 ///
 /// Symbols without a domain range over all reals, and follow the others in order of name. Every
@@ -96,9 +103,7 @@ pub fn solve(
     options: &SolveOptions,
 ) -> Result<Solutions, SolveError> {
     let start = Instant::now();
-    let is_uncertain =
-        !options.parameters.is_empty() || constraints.iter().any(|c| c.expr.has_uncertainty());
-    let mut solutions = match (is_uncertain, options.complex) {
+    let mut solutions = match (options.is_uncertain(constraints), options.complex) {
         (true, true) => return Err(SolveError::NotPolynomial),
         (true, false) => solve_branches(constraints, domains, options)?,
         _ => strategy::solve(&Problem::checked(constraints, domains)?, options)?,

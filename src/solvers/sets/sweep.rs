@@ -278,10 +278,10 @@ pub(crate) fn image_boxes(
     };
     let mut pieces = vec![region];
     for _ in 0..count.ilog2() {
+        // One piece chooses the axis for all, which halves the evaluations.
+        let axis = image(&pieces[pieces.len() / 2]).1;
         let split = |piece: Sides| {
-            image(&piece)
-                .1
-                .and_then(|axis| halves(&piece, axis))
+            axis.and_then(|axis| halves(&piece, axis))
                 .map_or(vec![piece], Vec::from)
         };
         pieces = pieces.into_iter().flat_map(split).collect();
