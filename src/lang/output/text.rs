@@ -34,6 +34,12 @@ fn cut(value: &Value, limit: usize) -> String {
 pub(crate) fn named(variables: &[Value], values: &[Value], indent: &str) -> String {
     let part = |(variable, value): (&Value, &Value)| {
         let shown = cut(value, crate::lang::limits::TEXT_LENGTH);
+        let ends = shown
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']')?.split_once(", "));
+        let shown = ends
+            .filter(|(lo, hi)| lo == hi)
+            .map_or(&*shown, |ends| ends.0);
         format!(
             "{} {} {shown}",
             brief(variable),
@@ -189,7 +195,12 @@ fn complex(out: &mut dyn Write, z: &Complex) -> fmt::Result {
         .filter(|_| !is_sum)
         .map_or((false, &*im), |size| (true, size));
     if !z.re.is_zero() {
-        write(out, &z.re)?;
+        let re = inline(&z.re).map_err(|_| fmt::Error)?;
+        out.write_str(&if re.contains(" ± ") {
+            format!("({re})")
+        } else {
+            re
+        })?;
         out.write_str(if negative { " - " } else { " + " })?;
     } else if negative {
         out.write_char('-')?;
