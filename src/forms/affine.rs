@@ -162,8 +162,11 @@ impl AffineForms {
                 self.weights[link.0] += own + passed * spread(link) / total;
             }
         }
-        for variable in 0..tape.variable_count() {
-            blame[variable] = std::mem::take(&mut self.weights[variable]);
+        for (blame, weight) in blame
+            .iter_mut()
+            .zip(&mut self.weights[..tape.variable_count()])
+        {
+            *blame = std::mem::take(weight);
         }
     }
 
@@ -181,7 +184,7 @@ impl AffineForms {
     pub fn range(&mut self, output: usize) -> Interval {
         let mut spread = Interval::ZERO;
         let rest = self.form(output, |_, coefficient| {
-            spread = spread + Interval::new(-coefficient.abs(), coefficient.abs())
+            spread += Interval::symmetric(coefficient.abs())
         });
         rest.map_or(Interval::ENTIRE, |rest| {
             Interval::point(rest.center) + spread + Interval::new(-rest.error, rest.error)

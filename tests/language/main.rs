@@ -7,6 +7,7 @@ mod basics;
 mod boundary;
 mod calculus;
 mod command_line;
+mod equations;
 mod fuzz;
 mod layers;
 mod limits;

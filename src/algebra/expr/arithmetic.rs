@@ -147,7 +147,8 @@ fn rational_power(base: &Rational, exponent: i32) -> Option<Rational> {
     );
     let too_large =
         exponent.unsigned_abs() > 1 && bits * u64::from(exponent.unsigned_abs()) > MAX_POWER_BITS;
-    (!too_large && !(base.is_zero() && exponent < 0)).then(|| Rational::from(base.pow(exponent)))
+    let is_pole = base.is_zero() && exponent < 0;
+    (!too_large && !is_pole).then(|| Rational::from(base.pow(exponent)))
 }
 
 /// Whether raising each factor to `exponent` keeps every pole and overflows nothing.

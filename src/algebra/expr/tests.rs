@@ -31,7 +31,7 @@ fn simplification_keeps_domain_conditions() {
         assert!(!expr.subs(&[(x, 2.into())]).is_undefined(), "{expr}");
     }
     assert!(
-        (x.apply(Unary::Sqrt) * 0)
+        (x.apply(Unary::Sqrt) * Expr::from(0))
             .subs(&[(x, (-1).into())])
             .is_undefined()
     );

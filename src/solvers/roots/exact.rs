@@ -2,7 +2,7 @@
 
 use super::Problem;
 use crate::algebra::{Constraint, Domain, Expr, Relation};
-use crate::arith::{BigInterval, Enclosure, RationalInterval, Regularity, Scalar};
+use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, RationalInterval, Regularity, Scalar};
 use crate::forms::Tape;
 use rug::Rational;
 
@@ -12,8 +12,11 @@ pub(super) const CHECK_BITS: u32 = 256;
 /// The end of `domain` that lies in `side`, if one does.
 pub(super) fn end_within(domain: &Domain, side: &BigInterval) -> Option<Expr> {
     let bits = CHECK_BITS.max(2 * side.bits());
-    let is_within =
-        |end: &Expr| !end.has_uncertainty() && end.value::<BigInterval>(bits).is_subset(side);
+    let is_within = |end: &Expr| {
+        !end.has_uncertainty()
+            && !end.range().intersect(&side.convert(DOUBLE_BITS)).is_empty()
+            && end.value::<BigInterval>(bits).is_subset(side)
+    };
     [domain.lo, domain.hi].into_iter().flatten().find(is_within)
 }
 
@@ -34,9 +37,7 @@ pub(super) fn guess(
         let fraction = simplest_fraction(lo, hi, limit).filter(|fraction| {
             BigInterval::from_rational(fraction, 2 * side.bits()).is_subset(side)
         });
-        fraction
-            .map(Expr::rational)
-            .or_else(|| end_within(domain, side))
+        end_within(domain, side).or_else(|| fraction.map(Expr::rational))
     };
     domains.iter().zip(sides).map(coordinate).collect()
 }

@@ -126,15 +126,14 @@ impl<'a> Settler<'a> {
                 .collect();
         }
         let mut root = Root::new(&sides, Proof::Unknown(doubt));
-        let is_point = self
-            .problem
-            .domains
-            .iter()
-            .zip(&sides)
-            .all(|(domain, side)| {
-                side.is_point() || (domain.lo.is_some() && domain.lo == domain.hi)
-            });
         let guess = exact::guess(&self.problem.domains, &sides, true);
+        // The guess is then the only point of the domain in the box.
+        let is_point = guess.as_ref().is_some_and(|point| {
+            let mut coordinates = self.problem.domains.iter().zip(&sides).zip(point);
+            coordinates.all(|((domain, side), &x)| {
+                side.is_point() || [domain.lo, domain.hi] == [Some(x); 2]
+            })
+        });
         match guess
             .as_ref()
             .and_then(|point| exact::solves(self.problem, point))

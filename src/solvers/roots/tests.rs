@@ -192,6 +192,12 @@ fn roots_on_the_edge_are_decided_exactly() {
     assert_eq!(proofs(&roots), [Proof::Unique; 2]);
     assert!(roots.iter().all(|root| root.boundary) && roots[1].exact == Some(vec![Expr::pi()]));
 
+    let one_point = [Domain::new(x, Expr::pi(), Expr::pi())];
+    assert_eq!(
+        proofs(&search(&[x.apply(Unary::Sin).equals(0)], &one_point)),
+        [Proof::Unique]
+    );
+
     let just_outside = Expr::from(1) + Expr::from(10).powi(-30);
     assert!(
         search(
