@@ -73,6 +73,24 @@ fn equations_are_never_relaxed() {
 }
 
 #[test]
+fn a_strict_inequality_can_leave_nothing() {
+    audited("minimize(x, x in [0, 1], subject_to = {x < 0})")
+        .at("status")
+        .is("infeasible");
+}
+
+#[test]
+fn a_point_is_found_where_the_start_is_undefined() {
+    let entropy = "log(30) + sum(x[i]*log(x[i]) for i in 1..30)";
+    let simplex = "x[1..30] in [0, 1], subject_to = {sum(x[i] for i in 1..30) == 1}";
+    optimum(
+        &format!("minimize({entropy} - 2, {simplex}, timeout = 20)"),
+        "-2",
+        "2e-6",
+    );
+}
+
+#[test]
 fn degenerate_and_redundant_constraints() {
     optimum(
         "minimize(x, subject_to = {x^2 + y^2 == 1, 2x^2 + 2y^2 == 2})",

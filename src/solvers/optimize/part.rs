@@ -165,7 +165,12 @@ fn confined(
             break;
         }
     }
-    Some(Node {
+    // Propagation closes strict inequalities, so it leaves those that hold only with equality.
+    let system = &compiled.lifted.system;
+    let mut outputs = system.relations().iter().zip(system.tape().outputs());
+    let may_hold =
+        outputs.all(|(relation, &slot)| relation.decide(&propagator.ranges()[slot]) != Some(false));
+    may_hold.then(|| Node {
         ranges: propagator.ranges().into(),
         lower: f64::NEG_INFINITY,
     })

@@ -4,12 +4,13 @@
 //! point that is proved with the coefficients left as intervals gives an upper bound for each.
 
 use super::answer::{Enclosures, converted};
-use super::point::prove_on_face;
-use super::prepare::Model;
+use super::point::{prove_near, prove_on_face};
+use super::prepare::{Model, Reduction};
 use super::{Caveat, OptimizeOptions, Optimum, OptimumStatus, whole};
 use crate::algebra::{Domain, Expr, Node};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Reference};
 use crate::solvers::roots::SolveError;
+use std::sync::Arc;
 
 pub(super) fn is_uncertain(model: &Model) -> bool {
     model.exprs().into_iter().any(Expr::has_uncertainty)
@@ -54,7 +55,10 @@ pub(super) fn minimize(
             .map(|side| side.mid())
             .collect()
     });
-    let witness = start.and_then(|x| prove_on_face(model, &x, f64::INFINITY, &options.budget));
+    let witness = start.and_then(|x| {
+        let projected = prove_near(Arc::new(Reduction::identity(model)), x.clone());
+        projected.or_else(|| prove_on_face(model, &x, f64::INFINITY, &options.budget))
+    });
     if options.audit
         && witness
             .as_ref()
@@ -77,6 +81,14 @@ pub(super) fn minimize(
     optimum.caveats.insert(0, Caveat::UncertainCoefficients);
     if !optimum.enclosure.value.is_bounded() {
         optimum.status = OptimumStatus::Stopped;
+        optimum.caveats.insert(
+            0,
+            if optimum.point().is_some() {
+                Caveat::Unresolved
+            } else {
+                Caveat::NoPointProved
+            },
+        );
     }
     Ok(optimum)
 }

@@ -98,7 +98,8 @@ fn prove_at_depth(
     prove_near(Arc::new(reduction), x)
 }
 
-fn prove_near(reduction: Arc<Reduction>, mut x: Vec<f64>) -> Option<Witness> {
+/// A proved feasible point of the reduced model, found by projecting `x` onto its constraints.
+pub(crate) fn prove_near(reduction: Arc<Reduction>, mut x: Vec<f64>) -> Option<Witness> {
     let model = &reduction.model;
     let (floats, inner) = (model.tape(DOUBLE_BITS), model.inner_box(DOUBLE_BITS));
     let intervals: Tape<Interval> = model.tape(DOUBLE_BITS);

@@ -57,6 +57,7 @@ pub(crate) struct LocalSolver<'a> {
     x: Vec<f64>,
     /// Zero for a fixed variable.
     units: Vec<f64>,
+    /// Zero while the objective is undefined, and only the constraints are followed.
     objective_scale: f64,
     barrier: f64,
     /// What was last added to the diagonal to make the Newton matrix positive definite.
@@ -115,6 +116,20 @@ impl<'a> LocalSolver<'a> {
         budget: &Budget,
     ) -> Option<Guess> {
         self.begin(start, region, barrier)?;
+        if self.objective_scale == 0.0 {
+            self.iterate(&accuracy, budget);
+            self.begin(&self.x.clone(), region, 0.01 * barrier)
+                .filter(|()| self.objective_scale > 0.0)?;
+        }
+        self.iterate(&accuracy, budget);
+        let multiplier = |row: &Row| row.pair.dual * row.scale / self.objective_scale;
+        Some(Guess {
+            x: self.x.clone(),
+            multipliers: self.rows.iter().map(multiplier).collect(),
+        })
+    }
+
+    fn iterate(&mut self, accuracy: &dyn Fn(f64) -> f64, budget: &Budget) {
         let mut short_steps = 0;
         for _ in 0..MAX_ITERATIONS {
             self.iterations += 1;
@@ -127,11 +142,12 @@ impl<'a> LocalSolver<'a> {
             };
             short_steps = if length < 1e-2 { short_steps + 1 } else { 0 };
             let pairs = (self.bounds.len() + self.rows.len() + 1) as f64;
-            let floor =
-                self.objective_scale * accuracy(self.functions.output(self.rows.len())) / pairs;
+            let floor = self.objective_scale * accuracy(self.objective()) / pairs;
             let is_centred = slope.abs() <= 2.0 * pairs * self.barrier
                 && infeasibility <= 30.0 * pairs * self.barrier + 1e-12;
-            if short_steps > 6 || (is_centred && self.barrier <= floor) {
+            if short_steps > 6
+                || (is_centred && (self.barrier <= floor || self.objective_scale == 0.0))
+            {
                 break;
             }
             if is_centred {
@@ -141,11 +157,6 @@ impl<'a> LocalSolver<'a> {
                 self.filter.clear();
             }
         }
-        let multiplier = |row: &Row| row.pair.dual * row.scale / self.objective_scale;
-        Some(Guess {
-            x: self.x.clone(),
-            multipliers: self.rows.iter().map(multiplier).collect(),
-        })
     }
 
     /// Moves the start off its bounds, and scales the functions by their gradients there.
@@ -191,7 +202,7 @@ impl<'a> LocalSolver<'a> {
                 .is_finite()
                 .then(|| size.max(1e-4 * value.abs().min(1.0)).max(1e-8).recip())
         };
-        self.objective_scale = scale(self.rows.len())?.min(1e3);
+        self.objective_scale = scale(self.rows.len()).map_or(0.0, |scale| scale.min(1e3));
         for (k, row) in self.rows.iter_mut().enumerate() {
             row.scale = scale(k)?;
             let slack =
@@ -243,7 +254,8 @@ impl<'a> LocalSolver<'a> {
         let n = self.x.len();
         self.step.clear();
         self.step.resize(n, 0.0);
-        for (i, slope) in self.functions.gradient(self.rows.len()) {
+        let gradient = self.functions.gradient(self.rows.len());
+        for (i, slope) in gradient.filter(|_| self.objective_scale > 0.0) {
             self.step[i] = -self.objective_scale * slope;
         }
         for &Bound {
@@ -312,6 +324,14 @@ impl<'a> LocalSolver<'a> {
         None
     }
 
+    fn objective(&self) -> f64 {
+        if self.objective_scale > 0.0 {
+            self.functions.output(self.rows.len())
+        } else {
+            0.0
+        }
+    }
+
     fn pairs(&self) -> impl Iterator<Item = &Pair> {
         let inequalities = self.rows.iter().filter(|row| !row.is_equation);
         self.bounds
@@ -325,7 +345,7 @@ impl<'a> LocalSolver<'a> {
         let moving = self
             .functions
             .gradient(self.rows.len())
-            .filter(|&(i, _)| self.units[i] > 0.0);
+            .filter(|&(i, _)| self.units[i] > 0.0 && self.objective_scale > 0.0);
         let objective: f64 = moving.map(|(i, slope)| slope * self.step[i]).sum();
         let logs: f64 = self.pairs().map(|pair| pair.slack_step / pair.slack).sum();
         self.objective_scale * objective - self.barrier * logs
@@ -351,8 +371,7 @@ impl<'a> LocalSolver<'a> {
         }
         (
             infeasibility,
-            self.objective_scale * self.functions.output(self.rows.len())
-                - self.barrier * logs.total(),
+            self.objective_scale * self.objective() - self.barrier * logs.total(),
         )
     }
 

@@ -5,7 +5,7 @@ mod local;
 mod project;
 mod witness;
 
-pub(super) use face::{prove_at_fractions, prove_on_face, simple_rational};
+pub(super) use face::{prove_at_fractions, prove_near, prove_on_face, simple_rational};
 pub(super) use local::{Guess, LocalSolver};
 pub(super) use project::{Projector, independent_columns};
 pub(super) use witness::Witness;
