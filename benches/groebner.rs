@@ -1,14 +1,22 @@
 //! Groebner bases and real solving over the rationals, on one thread, beside Singular's `std` and
 //! msolve where those are on the PATH. Each time is that of a whole process that writes its result.
 //!
-//! An argument keeps only the systems whose name contains it.
+//! A second table times `solve` in a domain with and without algebra, on the same families and on
+//! the polynomial models in `$SUREBOX_CORPUS/minibex/solve`, if that is set.
+//!
+//! An argument keeps only the rows whose name contains it.
 
 use std::fs;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
+use surebox::formats::minibex::Model;
+use surebox::{Budget, Proof, SolveOptions, solve};
 
 const FOLDER: &str = env!("CARGO_TARGET_TMPDIR");
-const LIMIT: Duration = Duration::from_secs(60);
+const LIMIT: Duration = Duration::from_secs(120);
+const DOMAIN_LIMIT: Duration = Duration::from_secs(5);
+const MODELS: &str =
+    "Bellido Brent-8 Brown-15 Butcher8-a Caprasse Eco9 Fourbar Geneig I5 Redeco8 Virasoro";
 
 struct System {
     name: String,
@@ -137,6 +145,42 @@ fn compare(system: &System) {
     );
 }
 
+/// `system` as a Minibex model with every unknown in `[-reach, reach]`.
+fn bounded(system: System, reach: u32) -> (String, String) {
+    let variables: String = system
+        .variables
+        .iter()
+        .map(|x| format!("{x} in [-{reach}, {reach}];"))
+        .collect();
+    let equations = system.polynomials.join("=0;");
+    (
+        system.name,
+        format!("Variables {variables} Constraints {equations}=0; end"),
+    )
+}
+
+fn with_and_without_algebra(name: &str, text: &str) {
+    let model = Model::parse(text).expect("a valid model");
+    print!("| {name} |");
+    for groebner in [Some(false), Some(true), None] {
+        let mut options = SolveOptions::default();
+        options.groebner = groebner;
+        options.budget = Budget::default().with_threads(1).with_timeout(DOMAIN_LIMIT);
+        let found = solve(&model.constraints, &model.domains, &options).expect("a valid problem");
+        let milliseconds = 1000.0 * found.stats.seconds;
+        let is_proved = found.roots.iter().all(|root| root.proof == Proof::Unique);
+        match found.stop {
+            Some(_) => print!(" | stopped |"),
+            None => print!(
+                " {} | {milliseconds:.0}{} |",
+                found.stats.boxes,
+                if is_proved { "" } else { " (doubts)" }
+            ),
+        }
+    }
+    println!();
+}
+
 fn main() {
     let filter = std::env::args()
         .skip(1)
@@ -149,4 +193,29 @@ fn main() {
         .iter()
         .filter(|system| system.name.contains(&filter))
         .for_each(compare);
+
+    println!("\n| System | Search, boxes | ms | Algebra, boxes | ms | Default, boxes | ms |");
+    println!("|---|--:|--:|--:|--:|--:|--:|");
+    let corpus = MODELS.split(' ').filter_map(|name| {
+        let path = format!(
+            "{}/minibex/solve/{name}.bch",
+            std::env::var("SUREBOX_CORPUS").ok()?
+        );
+        Some((name.to_owned(), fs::read_to_string(path).ok()?))
+    });
+    let families = [
+        (katsura(6), 1),
+        (katsura(8), 1),
+        (cyclic(5), 10),
+        (cyclic(6), 10),
+    ];
+    for (name, text) in families
+        .map(|(system, reach)| bounded(system, reach))
+        .into_iter()
+        .chain(corpus)
+    {
+        if name.contains(&filter) {
+            with_and_without_algebra(&name, &text);
+        }
+    }
 }

@@ -1,23 +1,29 @@
 //! What finding the real zeros of an ideal will cost, from its basis modulo a few primes.
 
 use super::monomials::Order;
-use super::parametrize::Zeros;
+use super::parametrize::{Zeros, zeros};
 use super::quotient::Quotient;
 use super::trace::{Primes, Trace};
 use crate::algebra::effort::product_work;
 use crate::algebra::modular::LANES;
-use crate::algebra::{Effort, Halt, Polynomial};
+use crate::algebra::{Effort, Halt, Polynomial, Univariate};
 
-/// About the work of [`zeros`](super::zeros) and of isolating the real ones.
+/// About the work of [`zeros`] and of isolating the real ones.
 pub(crate) fn forecast(
     generators: &[Polynomial],
     variables: usize,
     effort: &Effort,
 ) -> Result<Zeros<u64>, Halt> {
     if variables == 1 {
-        let lowest = generators.iter().min_by_key(|generator| generator.degree());
-        let work = lowest.map(|p| isolation_work(p.degree().into(), p.height() as f64) as u64);
-        return Ok(work.map_or(Zeros::SeemInfinite(vec![0]), Zeros::Finite));
+        let work = |(factor, _): &(Univariate, u32)| {
+            isolation_work(factor.degree() as f64, factor.height() as f64)
+        };
+        return Ok(match zeros(generators, 1, effort)? {
+            Zeros::Finite(zeros) => {
+                Zeros::Finite(zeros.factors.iter().map(work).sum::<f64>() as u64)
+            }
+            Zeros::SeemInfinite(free) => Zeros::SeemInfinite(free),
+        });
     }
     Primes::until_lucky(|primes| {
         let start = effort.spent();

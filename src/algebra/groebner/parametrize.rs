@@ -94,7 +94,7 @@ pub(super) fn simple_zeros(
     let (mut extended, mut dimension) = (None, None);
     let mut rng = fastrand::Rng::with_seed(1);
     let mut reach = variables as i64;
-    for _ in 0..MAX_FORMS {
+    for attempt in 0..MAX_FORMS {
         let current: &mut Trace = extended.as_mut().unwrap_or(&mut *trace);
         let quotient = Quotient::new(current, current.symbolic.monomials.variables() - 1, effort)?;
         if *dimension.get_or_insert(quotient.dimension) != quotient.dimension {
@@ -117,9 +117,9 @@ pub(super) fn simple_zeros(
             return Ok(Some(zeros));
         }
         // The last variable does not tell the zeros apart, so a new one stands for a linear form.
-        // Small coefficients keep the result small, so they grow slowly once few zeros collide.
-        let is_close = 8 * minimal.len() > 7 * quotient.dimension;
-        reach = (reach + if is_close { reach / 3 + 1 } else { reach }).min(1 << 40);
+        // Small coefficients keep the result small, so at first they grow slowly if few zeros collide.
+        let is_close = attempt < 6 && 8 * minimal.len() > 7 * quotient.dimension;
+        reach = (reach + if is_close { reach / 2 } else { 2 * reach }).min(1 << 40);
         form = distinct_coefficients(variables, reach, &mut rng);
         let terms = form.iter().cloned().chain([(-1).into()]).enumerate();
         let definition = Polynomial::new(terms.map(|(v, c)| (Monomial::new([(v, 1)]), c.into())));

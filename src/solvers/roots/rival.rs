@@ -9,6 +9,8 @@ use std::sync::{Mutex, PoisonError};
 
 /// A millisecond's work.
 const MS: u64 = 1_000_000;
+/// Above this Bézout number algebra seldom wins, and gets fewer turns.
+const PROMISING: f64 = 1024.0;
 
 /// How much algebra may spend, before, beside and after the search.
 #[derive(Clone, Copy)]
@@ -27,8 +29,8 @@ pub(super) struct Policy {
 pub(super) const BOUNDED: Policy = Policy {
     small: 32.0,
     head_start: MS,
-    search_per_forecast: 8,
-    patience: 0.5,
+    search_per_forecast: 3,
+    patience: 0.25,
     rescue: 3000 * MS,
 };
 /// Without a bounded domain the search can seldom rule out solutions far away.
@@ -67,15 +69,20 @@ impl Rival {
         policy: Policy,
         outline: Outline,
     ) -> Self {
-        let box_work = 3000 + 25 * (outline.size * problem.variables.len()) as u64;
+        let box_work = 15_000 + 70 * (outline.size * problem.variables.len()) as u64;
         // A forecast is hardly ever cheaper than this, so no turn is wasted before.
         let least =
-            (200_000.0 + 500.0 * outline.size as f64 + 20.0 * outline.bezout.powi(2)) as u64;
-        let first_turn = least.saturating_mul(policy.search_per_forecast) / box_work;
+            (200_000.0 + 1000.0 * outline.size as f64 + 5.0 * outline.bezout.powi(2)) as u64;
+        let search_per_forecast =
+            policy.search_per_forecast * if outline.bezout > PROMISING { 4 } else { 1 };
+        let first_turn = least.saturating_mul(search_per_forecast) / box_work;
         Self {
             problem: problem.clone(),
             options: options.clone(),
-            policy,
+            policy: Policy {
+                search_per_forecast,
+                ..policy
+            },
             first_box: boxes,
             box_work,
             due: AtomicU64::new(boxes.saturating_add(first_turn + 1)),
@@ -118,7 +125,7 @@ impl Rival {
                     state.forecast = work;
                     work.map(|work| (work as f64 * self.policy.patience) as u64)
                 }
-                Err(halt) => (halt == Halt::OutOfWork).then_some(searched.saturating_mul(4)),
+                Err(halt) => (halt == Halt::OutOfWork).then_some(searched.saturating_mul(3)),
             };
         };
         let allowance = forecast.max(searched).saturating_mul(6);
