@@ -14,6 +14,7 @@ fn factor_and_gcd() {
         ("factor(x^4 - 1)", "(x - 1)*(x + 1)*(x^2 + 1)"),
         ("factor(2x^3*y - 2x*y^3)", "2*x*y*(x - y)*(x + y)"),
         ("factor(x^2/4 - x + 1)", "(x - 2)^2/4"),
+        ("expand(factor(x^240 - y^240))", "x^240 - y^240"),
         ("factor(1/x + 1/y)", "(x + y)/(x*y)"),
         ("factor(sin(x)^2 - 1)", "(sin(x) - 1)*(sin(x) + 1)"),
         (

@@ -25,7 +25,7 @@ pub(crate) use forecast::forecast;
 pub(crate) use monomials::Order;
 pub(crate) use parametrize::{Parametrization, Zeros, zeros};
 
-use super::{Effort, Halt, Monomial, Polynomial};
+use super::{Effort, Halt, Polynomial};
 use trace::{Failure, Primes, Trace};
 
 /// What an affordable check may cost beyond the computation itself.
@@ -147,11 +147,12 @@ impl Job<'_> {
     /// A basis of the homogenised ideal, found degree by degree, gives one of the ideal.
     fn by_homogenising(&mut self, graded: &Basis, order: Order) -> Result<Basis, Failure> {
         let extra = self.variables;
-        let homogenised = |p: &Polynomial| {
-            let degree = p.degree();
-            p.map_monomials(|m: &Monomial| Some(m.with_exponent(extra, degree - m.degree())))
-        };
-        let generators: Vec<Polynomial> = graded.polynomials.iter().map(homogenised).collect();
+
+        let generators: Vec<Polynomial> = graded
+            .polynomials
+            .iter()
+            .map(|p| p.homogenised(extra))
+            .collect();
         let mut trace = Trace::record(&generators, (extra + 1, order), self.primes, self.effort)?;
         let basis = self.lift(&mut trace, &generators, order)?;
         let affine = |p: &Polynomial| p.map_monomials(|m| Some(m.with_exponent(extra, 0)));

@@ -1,7 +1,7 @@
 use super::*;
 use crate::algebra::modular::{Field, LANES};
 use crate::algebra::poly::tests::{random_polynomial, xyz};
-use crate::algebra::{Expr, Ring};
+use crate::algebra::{Expr, Monomial, Ring};
 use rug::Integer;
 
 fn polynomials(exprs: &[Expr]) -> Vec<Polynomial> {

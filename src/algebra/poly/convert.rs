@@ -4,7 +4,7 @@ use super::{Monomial, Polynomial};
 use crate::algebra::{Effort, Expr, Halt, Node};
 use rug::Rational;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 /// The work of visiting a node, and of copying a term.
 const NODE_WORK: usize = 300;
@@ -187,7 +187,7 @@ impl Ring {
         effort: &Effort,
     ) -> Result<Fraction, Halt> {
         let mut operands = operands.into_iter();
-        let mut total = Fraction::from(Polynomial::constant(1));
+        let (mut powers, mut total) = (Vec::new(), Fraction::default());
         for &(base, exponent) in factors {
             let base = if exponent > 0 {
                 operands.next().unwrap_or_default()
@@ -197,8 +197,7 @@ impl Ring {
                 Polynomial::variable(self.number(base.powi(-1))).into()
             };
             let exponent = exponent.unsigned_abs();
-            let power = base.numerator.pow(exponent, effort)?;
-            total.numerator = total.numerator.mul(&power, effort)?;
+            powers.push(base.numerator.pow(exponent, effort)?);
             for (pole, inner) in base.denominator {
                 let sum = total.denominator.entry(pole).or_default();
                 let raised = u64::from(*sum) + u64::from(inner) * u64::from(exponent);
@@ -207,6 +206,17 @@ impl Ring {
                     .unsigned_abs();
             }
         }
+        // Single terms are multiplied in pairs, so that a product of many variables is not quadratic.
+        let (mut terms, sums): (VecDeque<_>, VecDeque<_>) =
+            powers.into_iter().partition(|p| p.terms().len() <= 1);
+        let mut product = Polynomial::constant(1);
+        while let Some(first) = terms.pop_front() {
+            match terms.pop_front() {
+                Some(second) => terms.push_back(first.mul(&second, effort)?),
+                None => product = first,
+            }
+        }
+        total.numerator = sums.iter().try_fold(product, |p, sum| p.mul(sum, effort))?;
         Ok(total)
     }
 

@@ -40,6 +40,11 @@ impl Polynomial {
             }
             return Ok(factors);
         }
+        let degree = rest.degree();
+        if degree > 1 && rest.monomials().all(|m| m.degree() == degree) {
+            factors.extend(rest.homogeneous_factors(main, effort)?);
+            return Ok(factors);
+        }
         let (content, mut rest) = rest.split_content(main, effort)?;
         factors.extend(content.factors(effort)?);
         let repeated = rest.gcd(&rest.derivative(main), effort)?;
@@ -49,6 +54,21 @@ impl Polynomial {
                 (rest, exponent) = (quotient, exponent + 1);
             }
             factors.push((factor, exponent));
+        }
+        Ok(factors)
+    }
+
+    /// The factors of a form are forms, so one `variable`, which does not divide it, can be set to 1.
+    fn homogeneous_factors(
+        &self,
+        variable: usize,
+        effort: &Effort,
+    ) -> Result<Vec<(Self, u32)>, Halt> {
+        let mut factors = self
+            .map_monomials(|m| Some(m.with_exponent(variable, 0)))
+            .factors(effort)?;
+        for (factor, _) in &mut factors {
+            *factor = factor.homogenised(variable).primitive();
         }
         Ok(factors)
     }

@@ -131,6 +131,12 @@ impl Polynomial {
         self.map_monomials(|m| Some(Monomial::new(m.powers().map(|(v, n)| (new(v), n)))))
     }
 
+    /// Each term raised to the total degree by a power of `variable`, which does not occur yet.
+    pub(crate) fn homogenised(&self, variable: usize) -> Self {
+        let degree = self.degree();
+        self.map_monomials(|m| Some(m.with_exponent(variable, degree - m.degree())))
+    }
+
     /// The number whose removal leaves coprime integer coefficients, the first of them positive.
     pub(crate) fn content(&self) -> Rational {
         let (mut above, mut below) = (Integer::new(), Integer::from(1));

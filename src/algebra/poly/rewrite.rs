@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The work of making an expression's term.
 const TERM_WORK: usize = 1000;
+const MAX_NESTING: usize = 500;
 
 /// Applies `rewrite` to each argument of a function in `root`, innermost first, and then to `root`.
 /// With `divisors`, it is applied to each divisor as well.
@@ -57,6 +58,14 @@ pub(crate) fn horner(expr: Expr, variables: &[Expr], effort: &Effort) -> Result<
     let count = ring.atoms().len();
     let polynomial = ring.polynomials(&[expr], effort)?.remove(0);
     effort.spend(polynomial.terms().len() * TERM_WORK)?;
+    if polynomial
+        .monomials()
+        .any(|m| m.powers().count() > MAX_NESTING)
+    {
+        return Err(Halt::TooLarge(
+            "a term of Horner's form may have 500 variables",
+        ));
+    }
     Ok(with_conditions(nest(polynomial, count, &ring), &ring))
 }
 

@@ -20,6 +20,7 @@ fn conditions(expr: Expr, ring: &mut Ring, effort: &Effort) -> Result<BTreeSet<E
         if expr.is_total() || !seen.insert(expr) {
             continue;
         }
+        effort.spend(500)?;
         match expr.node() {
             Node::Product(factors) => {
                 for &(base, _) in factors.iter().filter(|f| f.1 < 0 && !f.0.is_never_zero()) {

@@ -27,7 +27,7 @@ struct Generators {
 }
 
 /// The sums and products from `root` down, and the atoms below them, operands first.
-fn arithmetic_nodes(root: Expr) -> Vec<Expr> {
+pub(super) fn arithmetic_nodes(root: Expr) -> Vec<Expr> {
     let (mut open, mut todo) = (FxHashSet::default(), vec![root]);
     while let Some(expr) = todo.pop() {
         if open.insert(expr) && matches!(expr.node(), Node::Sum { .. } | Node::Product(_)) {

@@ -20,6 +20,7 @@ const TERM_WORK: usize = 2000;
 
 /// The shortest of several equal forms of `expr`.
 pub(crate) fn simplify(expr: Expr, effort: &Effort) -> Result<Expr, Halt> {
+    let mut lengths = FxHashMap::default();
     rewrite_arithmetic(expr, false, &mut |part| {
         if part.node().children().next().is_none() || part.is_undefined() {
             return Ok(part);
@@ -41,10 +42,11 @@ pub(crate) fn simplify(expr: Expr, effort: &Effort) -> Result<Expr, Halt> {
                     .flatten(),
             );
         }
+        effort.spend(forms.len() * TERM_WORK)?;
         let best = forms
             .into_iter()
-            .min_by_key(|&form| length(form))
-            .filter(|&form| length(form) <= length(part));
+            .chain([part])
+            .min_by_key(|&form| length(form, &mut lengths));
         let Some(best) = best.filter(|&best| best != part) else {
             return Ok(part);
         };
@@ -81,7 +83,10 @@ pub(crate) fn factor(expr: Expr, effort: &Effort) -> Result<Expr, Halt> {
 
 /// Symbols come first by name, so that a primitive polynomial prints with a plus sign in front.
 fn sorted_ring(expr: Expr) -> Ring {
-    Ring::new(&Expr::symbols(&[expr]))
+    let mut symbols = generators::arithmetic_nodes(expr);
+    symbols.retain(|node| node.as_symbol().is_some());
+    symbols.sort_by_key(|node| node.as_symbol());
+    Ring::new(&symbols)
 }
 
 #[derive(Default)]
@@ -183,14 +188,13 @@ fn normal_forms(expr: Expr, effort: &Effort) -> Result<Vec<Expr>, Halt> {
     Ok(forms.into_iter().map(merge::merged).collect())
 }
 
-/// About how long `expr` is as text.
-fn length(expr: Expr) -> u64 {
+/// About how long `expr` is as text. `lengths` keeps what was measured before.
+fn length(expr: Expr, lengths: &mut FxHashMap<Expr, u64>) -> u64 {
     let number = |value: &Rational| match value.clone().abs() {
         size if size == 1 => 0,
         size => 1 + u64::from(!size.is_integer()) + crate::arith::exact::size(&size) / 16,
     };
-    let mut lengths: FxHashMap<Expr, u64> = FxHashMap::default();
-    for node in Expr::postorder(&[expr]) {
+    for node in Expr::postorder_where(&[expr], |node| !lengths.contains_key(&node)) {
         let own = match node.node() {
             Node::Rational(value) => 1 + number(value),
             Node::Sum { constant, terms } => {

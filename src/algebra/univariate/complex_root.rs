@@ -4,7 +4,7 @@
 use super::Univariate;
 use crate::algebra::effort::product_work;
 use crate::algebra::{Effort, Halt};
-use crate::arith::{BigInterval, Enclosure, Scalar};
+use crate::arith::{BigInterval, Complex, Enclosure, Scalar};
 use rug::{Assign, Float};
 use std::sync::Arc;
 
@@ -279,17 +279,18 @@ impl ComplexRoot {
         Ok(())
     }
 
-    /// Holds the real and imaginary part of `poly` at the root, with ends of `bits` bits.
+    /// Holds `poly` at the root, with ends of `bits` bits.
     pub(crate) fn enclose(
         &self,
         poly: &Univariate,
         bits: u32,
         effort: &Effort,
-    ) -> Result<[BigInterval; 2], Halt> {
+    ) -> Result<Complex<BigInterval>, Halt> {
         let (value, error) = poly.value_near(&self.center, effort)?;
         let (size, radius) = (self.center.log2() + 1e-5, self.radius as f64);
         let reach = size.max(radius) + (1.0 + (-(size - radius).abs()).exp2()).log2();
         let slope = poly.term_bits(reach) + poly.length_bits() - reach.floor() as i64;
-        Ok(value.square(error.max(slope + self.radius) + 1, bits))
+        let [re, im] = value.square(error.max(slope + self.radius) + 1, bits);
+        Ok(Complex { re, im })
     }
 }

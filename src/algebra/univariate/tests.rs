@@ -155,7 +155,7 @@ fn complex_roots_are_all_found_and_refined() {
             root.refine(1000, &effort).unwrap();
             let value = root.enclose(&poly, 64, &effort).unwrap();
             assert!(
-                value
+                [value.re, value.im]
                     .iter()
                     .all(|part| part.contains_zero() && part.log2_mag() < -50.0)
             );

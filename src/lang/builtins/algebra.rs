@@ -36,7 +36,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .about("Horner's form in one variable, or in a list of them from the outside in; by default in all.")
         .guarantee(SAME_DOMAIN).options(&[TIMEOUT]).example("horner(2x^3 + 3x^2 - x + 5, x)"),
     Builtin::new("gcd(a, more...)", gcd)
-        .about("The greatest common divisor of integers, or of polynomials with rational coefficients.")
+        .about("The greatest common divisor of rational numbers, or of polynomials with rational coefficients.")
         .options(&[TIMEOUT]).example("gcd(x^3 - y^3, 2x^2 - 2y^2)"),
     Builtin::new("latex(expr)", |call| Ok(latex(call.arg(0))?.as_str().into()))
         .about("An expression, a comparison, a vector or a matrix as LaTeX, in a string.")

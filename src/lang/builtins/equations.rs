@@ -157,7 +157,13 @@ fn heading(solutions: &Solutions, is_uncertain: bool) -> String {
             "roots, each proved unique",
         ));
     }
-    if others > 0 {
+    if solutions
+        .roots
+        .iter()
+        .any(|root| root.proof == Proof::Unknown(roots::Doubt::Infinite))
+    {
+        parts.push("infinitely many solutions".to_owned());
+    } else if others > 0 {
         parts.push(counted(
             others,
             "box whose solutions are not counted",

@@ -4,13 +4,15 @@
 //! algebra gets its turn as the boxes add up.
 
 use super::algebraic::{self, Outcome, Outline, is_algebraic};
-use super::certify::overlap;
+use super::certify::{hull, overlap};
 use super::rival::{BOUNDED, Rival, UNBOUNDED};
 use super::{Doubt, Problem, Proof, Root, Solutions, SolveError, SolveOptions, components, search};
 use crate::algebra::{Domain, Effort, Expr, Halt, Node, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::budget::Stop;
 use std::sync::Arc;
+
+const SHORT_SEARCH: u64 = 200;
 
 pub(super) fn solve(problem: &Problem, options: &SolveOptions) -> Result<Solutions, SolveError> {
     let effort = Effort::new(&options.budget);
@@ -255,7 +257,8 @@ impl Part<'_> {
     fn answer(&self, outcome: Outcome) -> Result<Solutions, SolveError> {
         match outcome {
             Outcome::Roots(roots) => Ok(self.solutions(roots)),
-            Outcome::Infinite(_) => Ok(self.covered(Doubt::Infinite)),
+            Outcome::Infinite(_) if self.options.complex => Ok(self.covered(Doubt::Infinite)),
+            Outcome::Infinite(_) => self.around_infinitely_many(),
             Outcome::Undecided => Ok(self.covered(Doubt::NotIsolated)),
             Outcome::AuditFailed(sides) => Err(SolveError::AuditFailed(format!(
                 "{:?}",
@@ -272,6 +275,29 @@ impl Part<'_> {
         };
         solutions.stats.boxes = self.boxes;
         solutions
+    }
+
+    /// One box around all that a short search leaves of the domain.
+    fn around_infinitely_many(&self) -> Result<Solutions, SolveError> {
+        let budget = self
+            .options
+            .budget
+            .clone()
+            .with_max_boxes(self.boxes + SHORT_SEARCH);
+        let found = search::solve(
+            self.problem,
+            &SolveOptions {
+                budget,
+                audit: false,
+                ..self.options.clone()
+            },
+            self.boxes,
+        )?;
+        let boxes = found.roots.iter().map(Root::bounds).chain(found.pending);
+        let sides = boxes
+            .reduce(|a, b| hull(&a, &b))
+            .unwrap_or_else(|| self.domain());
+        Ok(self.solutions(vec![Root::new(&sides, Proof::Unknown(Doubt::Infinite))]))
     }
 
     /// The whole domain as one box.

@@ -202,20 +202,14 @@ impl<'a> Variety<'a> {
                 }
             }
             Parameter::Complex(root) => {
-                let [c, d] = root.enclose(&zeros.denominator, bits, effort)?;
-                let norm = c.sqr().add(&d.sqr());
+                let below = root.enclose(&zeros.denominator, bits, effort)?;
+                let is_nonzero = below.norm().is_positive();
                 point
                     .imaginary
                     .resize(point.real.len(), BigInterval::entire(bits));
-                for (k, numerator) in zeros
-                    .numerators
-                    .iter()
-                    .enumerate()
-                    .filter(|_| norm.is_positive())
-                {
-                    let [a, b] = root.enclose(numerator, bits, effort)?;
-                    point.real[k] = a.mul(&c).add(&b.mul(&d)).div(&norm);
-                    point.imaginary[k] = b.mul(&c).sub(&a.mul(&d)).div(&norm);
+                for (k, numerator) in zeros.numerators.iter().enumerate().filter(|_| is_nonzero) {
+                    let value = root.enclose(numerator, bits, effort)?.div(&below);
+                    (point.real[k], point.imaginary[k]) = (value.re, value.im);
                 }
             }
         }
