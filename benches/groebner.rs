@@ -9,12 +9,13 @@
 use std::fs;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
-use surebox::formats::minibex::Model;
-use surebox::{Budget, Proof, SolveOptions, solve};
+
+use surebox::{Budget, Model, Proof, SolveOptions, solve};
 
 const FOLDER: &str = env!("CARGO_TARGET_TMPDIR");
 const LIMIT: Duration = Duration::from_secs(120);
-const DOMAIN_LIMIT: Duration = Duration::from_secs(5);
+const SINGULAR_LIMIT: Duration = Duration::from_secs(15);
+const DOMAIN_LIMIT: Duration = Duration::from_secs(8);
 const MODELS: &str =
     "Bellido Brent-8 Brown-15 Butcher8-a Caprasse Eco9 Fourbar Geneig I5 Redeco8 Virasoro";
 
@@ -95,7 +96,12 @@ fn seconds(program: &str, arguments: &[&str], input: &str) -> f64 {
     let Ok(mut child) = command.spawn() else {
         return f64::NAN;
     };
-    while start.elapsed() < LIMIT {
+    let limit = if program == "Singular" {
+        SINGULAR_LIMIT
+    } else {
+        LIMIT
+    };
+    while start.elapsed() < limit {
         match child.try_wait().expect("a child's status") {
             Some(status) if status.success() => return start.elapsed().as_secs_f64(),
             Some(_) => return f64::NAN,

@@ -29,6 +29,7 @@ mod solvers;
 pub use algebra::{Constraint, Domain, Expr};
 pub use arith::{Binary, Interval, Matrix, Unary};
 pub use budget::{Budget, Stats, Stop};
+pub use formats::minibex::{Model, Remark};
 pub use solvers::linear::{
     Entry, Fit, LinearError, LinearMethod, LinearOptions, LinearSolution, fit, linsolve,
 };

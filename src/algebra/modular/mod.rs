@@ -13,7 +13,7 @@ pub(crate) use lift::{Lifting, Scaled};
 pub(crate) use poly::trimmed;
 pub(crate) use span::Span;
 
-use rug::{Integer, Rational};
+use rug::Integer;
 
 /// How many products of residues can be added to a [`Field::fold`]ed sum without overflow.
 pub(crate) const LAZY_PRODUCTS: usize = 239;
@@ -127,12 +127,6 @@ impl Field {
 
     pub(crate) fn integer(self, value: &Integer) -> u32 {
         value.mod_u(self.prime)
-    }
-
-    /// The residue, unless the prime divides the denominator.
-    pub(crate) fn rational(self, value: &Rational) -> Option<u32> {
-        let below = self.integer(value.denom());
-        (below != 0).then(|| self.mul(self.integer(value.numer()), self.inv(below)))
     }
 
     /// The sum of products, as far as the shorter slice goes.

@@ -1,5 +1,6 @@
 use super::*;
 use crate::algebra::Effort;
+use rug::Rational;
 
 #[test]
 fn reduction_matches_the_remainder() {
@@ -28,7 +29,15 @@ fn fractions_come_back_from_their_residues() {
     ];
     let mut lifting = Lifting::default();
     let found = Field::all().find_map(|field| {
-        let image = values.iter().map(|q| field.rational(q).unwrap()).collect();
+        let image = values
+            .iter()
+            .map(|q| {
+                field.mul(
+                    field.integer(q.numer()),
+                    field.inv(field.integer(q.denom())),
+                )
+            })
+            .collect();
         lifting.add(field, vec![image]).unwrap();
         lifting.reconstruct(&Effort::unlimited()).unwrap()
     });

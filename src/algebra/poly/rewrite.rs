@@ -4,6 +4,7 @@ use super::{Polynomial, Ring};
 use crate::algebra::{Effort, Expr, Halt, Node};
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::hash_map::Entry;
 
 /// The work of making an expression's term.
 const TERM_WORK: usize = 1000;
@@ -28,8 +29,8 @@ pub(crate) fn rewrite_arithmetic(
             node => node.children().collect(),
         };
         for &argument in &arguments {
-            if !whole.contains_key(&argument) {
-                whole.insert(argument, rewrite(inside[&argument])?);
+            if let Entry::Vacant(entry) = whole.entry(argument) {
+                entry.insert(rewrite(inside[&argument])?);
             }
         }
         let rebuilt = expr.map_children(|child| {

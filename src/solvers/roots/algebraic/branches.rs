@@ -6,7 +6,7 @@
 use super::system::System;
 use crate::algebra::groebner::{self, Basis, Check, Order, Zeros};
 use crate::algebra::{Effort, Halt, Monomial, Polynomial};
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
+use crate::arith::{DOUBLE_BITS, Interval, Scalar};
 
 const MAX_STEPS: usize = 48;
 /// What a basis may cost that is computed only to look for sums of squares in it.
