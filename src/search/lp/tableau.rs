@@ -293,12 +293,12 @@ impl RegisterWork for Elimination<'_> {
             slot,
             step,
         } = self;
-        let lines = tableau.entries.chunks_exact_mut(tableau.stride);
-        for ((line, variable), weight) in lines.zip(&mut tableau.basic).zip(&mut tableau.weights) {
+        for index in 0..tableau.basic.len() {
+            let line = &mut tableau.entries[index * tableau.stride..][..tableau.stride];
             let rate = line[slot];
             if rate.abs() > NEGLIGIBLE_ENTRY {
-                variable.value += rate * step;
-                *weight = STALE;
+                tableau.basic[index].value += rate * step;
+                tableau.weights[index] = STALE;
                 eliminate(line, slot, &tableau.spare_line);
             } else {
                 line[slot] = 0.0;
@@ -321,13 +321,22 @@ fn substitute(line: &mut [f64], coefficient: f64, place: Place, lines: &[f64]) {
     }
 }
 
-/// Replaces the variable in `slot` by the form `solved`.
+/// Replaces the variable in `slot` by the form `solved`. It has no closures or iterator adapters,
+/// which are not always inlined into a function with other target features.
 #[inline(always)]
 fn eliminate(line: &mut [f64], slot: usize, solved: &[f64]) {
     let rate = line[slot];
-    let blocks = line.as_chunks_mut::<LANES>().0.iter_mut();
-    for (block, terms) in blocks.zip(solved.as_chunks::<LANES>().0) {
-        *block = std::array::from_fn(|lane| block[lane] + rate * terms[lane]);
+    let (mut blocks, mut terms) = (
+        line.as_chunks_mut::<LANES>().0,
+        solved.as_chunks::<LANES>().0,
+    );
+    while let ([block, more_blocks @ ..], [term, more_terms @ ..]) = (blocks, terms) {
+        let (mut sum, term) = (*block, *term);
+        for lane in 0..LANES {
+            sum[lane] += rate * term[lane];
+        }
+        *block = sum;
+        (blocks, terms) = (more_blocks, more_terms);
     }
     // Patching the slot afterwards spares the loop a stall on a fresh scalar store.
     line[slot] = rate * solved[slot];
