@@ -10,6 +10,7 @@ mod command_line;
 mod equations;
 mod fuzz;
 mod layers;
+mod library;
 mod limits;
 mod linear;
 mod manual;
