@@ -268,12 +268,6 @@ pub fn mul_up(a: f64, b: f64) -> f64 {
     Lanes::splat(a).mul_up(Lanes::splat(b)).get()[0]
 }
 
-/// Zero times infinity is zero.
-#[inline(always)]
-pub fn mul_down(a: f64, b: f64) -> f64 {
-    0.0 - mul_up(-a, b)
-}
-
 #[inline(always)]
 pub fn div_up(a: f64, b: f64) -> f64 {
     if b == 0.0 {
@@ -284,18 +278,8 @@ pub fn div_up(a: f64, b: f64) -> f64 {
 }
 
 #[inline(always)]
-pub fn div_down(a: f64, b: f64) -> f64 {
-    0.0 - div_up(-a, b)
-}
-
-#[inline(always)]
 pub fn sqrt_up(a: f64) -> f64 {
     Lanes::splat(a).sqrt_outward().get()[1]
-}
-
-#[inline(always)]
-pub fn sqrt_down(a: f64) -> f64 {
-    0.0 - Lanes::splat(a).sqrt_outward().get()[0]
 }
 
 /// The rounded sum and its exact error (Knuth), barring overflow.

@@ -153,26 +153,41 @@ pub fn householder<T: Enclosure>(
             length
         });
         let head = s.add(&a[0]);
-        s.merit().and(head.merit()).ok_or_else(|| failure(k))?;
-        let (zero, scale) = (Complex::real(s.im.clone()), s.mul(&head));
+        s.merit().and(head.re.merit()).ok_or_else(|| failure(k))?;
+        let (recip, phase) = recip_and_phase(&head);
+        let (zero, one) = (Complex::real(s.re.int(0)), Complex::real(s.re.int(1)));
         for j in k + 1..work.cols() {
             let c = work.column(j).split_off(k);
-            let mut terms: Vec<_> = a.iter().zip(&c).map(|(a, c)| a.conj().mul(c)).collect();
+            let terms: Vec<_> = a.iter().zip(&c).map(|(a, c)| a.conj().mul(c)).collect();
             work[(k, j)] = terms
                 .iter()
                 .fold(zero.clone(), |sum, term| sum.sub(term))
                 .over(&s);
-            // Each `c[i]` stands once in its own image, which keeps the image narrow.
-            terms[0] = head.conj().mul(&c[0]);
-            for (i, others) in sums_of_others(&terms, &zero).iter().enumerate().skip(1) {
-                let kept = Complex::real(s.re.int(1)).sub(&Complex::real(a[i].norm()).over(&scale));
-                work[(k + i, j)] = kept.mul(&c[i]).less_product(&a[i].over(&scale), others);
+            // Each entry of `c` stands once in each image, which keeps the images narrow.
+            for (i, others) in (1..).zip(sums_of_others(&terms[1..], &zero)) {
+                let kept = one.less_product(&Complex::real(a[i].norm()).over(&s), &recip);
+                let rest = phase.mul(&c[0]).add(&recip.mul(&others));
+                work[(k + i, j)] = kept.mul(&c[i]).less_product(&a[i].over(&s), &rest);
             }
         }
         work[(k, k)] = s.map(T::neg);
     }
     work[(n - 1, n - 1)].merit().ok_or_else(|| failure(n - 1))?;
     Ok(substitute_back(work))
+}
+
+/// `1 / z` and `conj(z) / z`, from the slope of `z`, which is narrow near the real axis.
+fn recip_and_phase<T: Enclosure>(z: &Complex<T>) -> (Complex<T>, Complex<T>) {
+    let (one, slope) = (z.re.int(1), z.im.div(&z.re));
+    let turned = Complex {
+        re: one.clone(),
+        im: slope.neg(),
+    }
+    .div_real(&one.add(&slope.sqr()));
+    (
+        turned.div_real(&z.re),
+        turned.add(&turned).sub(&Complex::real(one)),
+    )
 }
 
 /// For each term, the sum of all the others.

@@ -66,8 +66,13 @@ impl Entry {
 
     /// The ends, rounded outward only if they are irrational.
     pub(super) fn rational_ends(&self, bits: u32) -> Kaucher<Rational> {
-        let (lo, hi) = self.enclose::<RationalInterval>(bits).to_ends();
-        Kaucher { lo, hi }.map(|end| end.clone().expect("data are bounded"))
+        let (lo, hi) = match self {
+            Self::Number(number) => (Some(number.clone()), Some(number.clone())),
+            Self::Exact(interval) => interval.to_ends(),
+            _ => self.enclose::<RationalInterval>(bits).to_ends(),
+        };
+        let (lo, hi) = lo.zip(hi).expect("data are bounded");
+        Kaucher { lo, hi }
     }
 
     pub(crate) fn exprs(&self) -> Kaucher<Expr> {

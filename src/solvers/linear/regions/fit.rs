@@ -122,12 +122,16 @@ fn without_outliers(x: &Matrix<Entry>, y: &[Entry], run: &Run) -> Result<(Region
         .iter()
         .map(|side| side.enclose(DOUBLE_BITS))
         .collect();
-    let mut outliers = Vec::new();
-    for &i in &order[kept..] {
-        if dot(rows.row(i), &sides).intersect(&values[i]).is_empty()
-            || !region.admit(x.row(i), &y[i], run)?
-        {
-            outliers.push(i);
+    let (mut outliers, doubtful): (Vec<usize>, Vec<usize>) = order[kept..]
+        .iter()
+        .partition(|&&i| dot(rows.row(i), &sides).intersect(&values[i]).is_empty());
+    // Most doubtful rows fit, so they are tried together, and halved only on failure.
+    let mut batches = vec![&doubtful[..]];
+    while let Some(batch) = batches.pop() {
+        match batch.split_at(batch.len() / 2) {
+            _ if batch.is_empty() || region.admit(x, y, batch, run)? => {}
+            ([], only) => outliers.extend(only),
+            (near, far) => batches.extend([far, near]),
         }
     }
     outliers.sort_unstable();

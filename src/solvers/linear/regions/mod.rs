@@ -236,17 +236,18 @@ impl Region {
         (0..self.unknowns).map(side).collect()
     }
 
-    /// Adds an equation, unless that would leave no point.
-    fn admit(&mut self, row: &[Entry], right: &Entry, run: &Run) -> Result<bool> {
+    /// Adds the equations numbered `rows`, unless that would leave no point.
+    fn admit(&mut self, a: &Matrix<Entry>, b: &[Entry], rows: &[usize], run: &Run) -> Result<bool> {
         let mut feasible = Vec::new();
         for piece in &mut self.pieces {
-            piece.push(row, right, run.bits);
+            rows.iter()
+                .for_each(|&i| piece.push(a.row(i), &b[i], run.bits));
             feasible.push(piece.polyhedron.is_feasible(run)?);
         }
         if !feasible.contains(&true) {
             self.pieces
                 .iter_mut()
-                .for_each(|piece| piece.polyhedron.pop(2));
+                .for_each(|piece| piece.polyhedron.pop(2 * rows.len()));
             return Ok(false);
         }
         let mut feasible = feasible.into_iter();

@@ -32,7 +32,10 @@ pub struct Optimum {
 }
 
 fn enclose(number: &Rational) -> Interval {
-    Interval::from_rational(number, DOUBLE_BITS)
+    match number.numer().to_i32().zip(number.denom().to_i32()) {
+        Some((above, below)) => Interval::point(above.into()) / Interval::point(below.into()),
+        None => Interval::from_rational(number, DOUBLE_BITS),
+    }
 }
 
 fn add_multiple(target: &mut [Rational], factor: &Rational, source: &[Rational]) {
