@@ -62,18 +62,22 @@ fn follows_the_precedence_of_ibex_and_warns_where_it_surprises() {
 
 #[test]
 fn computes_with_vectors_and_matrices() {
-    assert_same("v'*v", "sum(i = 1:3, v(i)^2)", 0);
-    assert_same("(x, y)*M*(1; 0)", "x + 3*y", 0);
-    assert_same("M(2, :)*v(2:3)", "3*v(2) + 4*v(3)", 0);
-    assert_same("M[1][0] + M'(2)(1) + trace(M*M)", "3 + 2 + 29", 0);
-    assert_same("cross(v, (0; 0; 1))(1)", "v(2)", 0);
-    assert_same("diff(x^2*y, x, y)*(1; 1)", "2*x*y + x^2", 0);
-    assert_same("inf(c) + 10*mid(c) + 100*sup(2*c)", "621", 0);
-    assert_same(
-        "chi(-1, x, y) + max(1, 3, 2) + #3ff8000000000000",
-        "x + 4.5",
-        0,
-    );
+    let pairs = [
+        ("v'*v", "sum(i = 1:3, v(i)^2)"),
+        ("(x, y)*M*(1; 0)", "x + 3*y"),
+        ("M(2, :)*v(2:3)", "3*v(2) + 4*v(3)"),
+        ("M[1][0] + M'(2)(1) + trace(M*M)", "3 + 2 + 29"),
+        ("cross(v, (0; 0; 1))(1)", "v(2)"),
+        ("diff(x^2*y, x, y)*(1; 1)", "2*x*y + x^2"),
+        ("inf(c) + 10*mid(c) + 100*sup(2*c)", "621"),
+        (
+            "chi(-1, x, y) + max(1, 3, 2) + #3ff8000000000000",
+            "x + 4.5",
+        ),
+    ];
+    for (written, meant) in pairs {
+        assert_same(written, meant, 0);
+    }
     let array = "constants c[2][2][3] = (((0,1,2); (3,4,5)); ((6,7,8); (9,10,11)));
                  variables x; minimize c(2, 1, 3) + 100*c[0][1][1]";
     assert_eq!(model(array).objective, Some(408.into()));

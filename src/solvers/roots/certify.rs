@@ -110,7 +110,7 @@ pub(super) fn overlap<T: Enclosure>(a: &[T], b: &[T]) -> bool {
     a.iter().zip(b).all(|(a, b)| !a.intersect(b).is_empty())
 }
 
-pub(super) fn is_inside<T: Enclosure>(inner: &[T], outer: &[T]) -> bool {
+pub(crate) fn is_inside<T: Enclosure>(inner: &[T], outer: &[T]) -> bool {
     inner
         .iter()
         .zip(outer)

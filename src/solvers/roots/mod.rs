@@ -24,7 +24,7 @@ use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::solvers::narrow::Method;
 use crate::solvers::sets::solve_branches;
-pub(crate) use certify::hull;
+pub(crate) use certify::{hull, is_inside};
 pub(crate) use cluster::box_order;
 pub(crate) use precise::Refiner;
 pub(crate) use problem::Problem;

@@ -26,9 +26,10 @@ impl Atom {
             .map(|c| System::new(&[c], &symbols, DOUBLE_BITS));
         let ops = systems[1].tape().ops();
         let mut is_read = vec![false; ops.len()];
-        let mut reads = ops.iter().flat_map(|op| op.operands());
-        let has_repeats = reads.any(|slot| std::mem::replace(&mut is_read[slot], true));
-        drop(reads);
+        let has_repeats = ops
+            .iter()
+            .flat_map(|op| op.operands())
+            .any(|slot| std::mem::replace(&mut is_read[slot], true));
         Self {
             places: symbols.into_iter().map(place_of).collect(),
             relation: constraint.relation,

@@ -2,17 +2,20 @@
 
 use crate::arith::{Enclosure, Interval};
 use crate::search::split_point;
+pub(super) use crate::solvers::roots::is_inside;
 use std::cmp::Ordering;
 
 pub(super) type Sides = Vec<Interval>;
 
 /// Makes `hull`, which is `None` while empty, hold `region` too.
-pub(super) fn enlarge<'h>(hull: &'h mut Option<Sides>, region: &[Interval]) -> &'h [Interval] {
-    let hull = hull.get_or_insert_with(|| region.to_vec());
-    hull.iter_mut()
+pub(super) fn enlarge(hull: &mut Option<Sides>, region: &[Interval]) {
+    for (side, other) in hull
+        .get_or_insert_with(|| region.to_vec())
+        .iter_mut()
         .zip(region)
-        .for_each(|(side, other)| *side = side.hull(other));
-    hull
+    {
+        *side = side.hull(other);
+    }
 }
 
 /// The least box around `boxes`; its sides are empty if there are none.
@@ -20,7 +23,7 @@ pub(super) fn hull_of<'b>(boxes: impl IntoIterator<Item = &'b Sides>, dimension:
     let mut hull = Some(vec![Interval::EMPTY; dimension]);
     boxes
         .into_iter()
-        .for_each(|region| drop(enlarge(&mut hull, region)));
+        .for_each(|region| enlarge(&mut hull, region));
     hull.unwrap_or_default()
 }
 
@@ -29,10 +32,6 @@ pub(super) fn intersection(a: &[Interval], b: &[Interval]) -> Option<Sides> {
     sides
         .map(|side| (!side.is_empty()).then_some(side))
         .collect()
-}
-
-pub(super) fn is_inside(inner: &[Interval], outer: &[Interval]) -> bool {
-    inner.iter().zip(outer).all(|(a, b)| a.is_subset(b))
 }
 
 /// Whether `region` has no width along some axis where `domain` has.

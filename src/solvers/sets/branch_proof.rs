@@ -160,7 +160,7 @@ impl<'a> Prover<'a> {
                 self.near_solution(&piece)
             };
             match self.solution_around(start) {
-                Ok(found) => drop(enlarge(&mut reach, &found)),
+                Ok(found) => enlarge(&mut reach, &found),
                 Err(new) => {
                     doubt = new;
                     let share =

@@ -47,7 +47,7 @@ impl Separator<'_> {
                     splits += 1;
                     pieces.extend(parts);
                 }
-                None => drop(enlarge(&mut hull, &piece)),
+                None => enlarge(&mut hull, &piece),
             }
         }
         hull.map(|hull| copy(&search.free, &hull, region)).is_some()

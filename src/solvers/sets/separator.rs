@@ -95,7 +95,10 @@ impl<'a> Separator<'a> {
         let (mut hull, mut case) = (None, region.to_vec());
         for part in parts {
             case.copy_from_slice(region);
-            if self.contract(part, truth, &mut case) && enlarge(&mut hull, &case) == region {
+            if self.contract(part, truth, &mut case) {
+                enlarge(&mut hull, &case);
+            }
+            if hull.as_deref() == Some(region) {
                 return true;
             }
         }
