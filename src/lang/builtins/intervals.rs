@@ -95,6 +95,7 @@ fn precision(call: &mut Call) -> Result<Value> {
 /// Applies `function` to a real value, or to each part of a complex one.
 fn by_parts(value: &Value, function: &mut dyn FnMut(&Value) -> Result<Value>) -> Result<Value> {
     match value {
+        Value::Complex(z) if z.re.is_zero() => Ok(Value::complex(0, function(&z.im)?)),
         Value::Complex(z) => Ok(Value::complex(function(&z.re)?, function(&z.im)?)),
         _ => function(value),
     }

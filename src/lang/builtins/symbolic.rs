@@ -4,7 +4,7 @@ use super::Builtin;
 use crate::algebra::Expr;
 use crate::lang::syntax::Operator;
 use crate::lang::value::Formula;
-use crate::lang::{Arg, Call, Error, Result, Value, limits, meter};
+use crate::lang::{Arg, Call, Error, Result, Value, limits};
 use rustc_hash::FxHashMap;
 
 #[rustfmt::skip]
@@ -35,10 +35,11 @@ fn diff(call: &mut Call) -> Result<Value> {
         Some(order) => vec![x; order.count(0..=HIGHEST_ORDER)?],
         None => vec![x],
     };
+    let budget = call.budget()?;
     let real = |value: &Value| {
         let (mut expr, before) = (value.to_expr()?, Expr::memory_used());
         for &variable in &variables {
-            meter::check()?;
+            budget.check()?;
             if (Expr::memory_used() - before) as u64 > limits::DERIVATIVE_MEGABYTES << 20 {
                 return Err(limits::exceeded(
                     "this derivative is too large",
