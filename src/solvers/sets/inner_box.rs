@@ -15,9 +15,9 @@ const FINEST_STEP: f64 = 0.005;
 const MAX_ROUNDS: usize = 60;
 /// The most pieces into which a slab is cut for its proof.
 const MAX_PIECES: usize = 48;
-/// One starting point may take this share of the paving's own work, or else this much.
-const WORK_SHARE: u64 = 16;
-const LEAST_WORK: u64 = 3000;
+/// All starting points together may take this share of the paving's own work, or else this much.
+const WORK_SHARE: u64 = 4;
+const LEAST_WORK: u64 = 4000;
 /// Without an inner box, this many boundary boxes are tried for a point inside.
 const PROBES: usize = 32;
 
@@ -37,7 +37,7 @@ pub(super) fn grow_inner_box(refiner: &Refiner, cover: &Cover, hull: &[Interval]
         .take(SEEDS)
         .map(|entry| center(entry.1))
         .collect();
-    seeds.extend(by_size.first().map(|entry| entry.1.clone()));
+    seeds.splice(..0, by_size.first().map(|entry| entry.1.clone()));
 
     let probed = cover
         .boundary
@@ -58,9 +58,11 @@ pub(super) fn grow_inner_box(refiner: &Refiner, cover: &Cover, hull: &[Interval]
     );
 
     let work = LEAST_WORK.max(refiner.work / WORK_SHARE);
-    let grown = seeds
-        .into_iter()
-        .map(|seed| grow(&mut separator(), seed, &limits, work));
+    let mut grower = separator();
+    let grown = seeds.into_iter().map(|seed| {
+        let deadline = work.min(grower.work + work / 2);
+        grow(&mut grower, seed, &limits, deadline)
+    });
     let solid = grown.filter(|region| !is_flat(region, &refiner.tree.outer));
     solid.max_by(|a, b| log_size(a).total_cmp(&log_size(b)))
 }
@@ -73,12 +75,12 @@ fn log_size(region: &[Interval]) -> f64 {
 }
 
 /// Pushes the faces of `region` outward in turn, with steps that lengthen until they first fail.
-fn grow(separator: &mut Separator, mut region: Sides, limits: &[Interval], work: u64) -> Sides {
+fn grow(separator: &mut Separator, mut region: Sides, limits: &[Interval], deadline: u64) -> Sides {
     let first_step = |k: usize| (limits[k / 2].width().min(1e6) / 64.0, 1.3);
     let mut steps: Vec<(f64, f64)> = (0..2 * region.len()).map(first_step).collect();
     for _ in 0..MAX_ROUNDS {
         for (face, (step, growth)) in steps.iter_mut().enumerate() {
-            if separator.work > work || separator.budget.check().is_err() {
+            if separator.work > deadline || separator.budget.check().is_err() {
                 return region;
             }
             let (axis, side) = (face / 2, region[face / 2]);

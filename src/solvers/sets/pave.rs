@@ -6,7 +6,7 @@ use super::inner_box::grow_inner_box;
 use super::refine::{Cover, Grain, Refiner};
 use super::{Predicate, SetError};
 use crate::algebra::{Domain, Expr};
-use crate::arith::{Enclosure, Interval};
+use crate::arith::Interval;
 use crate::budget::{Budget, Stats, Stop};
 use crate::solvers::roots::Problem;
 use std::time::Instant;
