@@ -172,6 +172,7 @@ fn an_infimum_that_is_not_attained_has_a_reason() {
         ("exp(-x), x in [0, inf]", "0", "infinity"),
         ("x, x in [0, 1], subject_to = {x > 0}", "0", "strict"),
         ("floor(x) - x, x in [0, 3]", "-1", "jump"),
+        ("piecewise(x > 1, x - 1, x), x in [0.9, 1.1]", "0", "jump"),
         ("-sin(x)/x, x in [-10, 10]", "-1", "undefined"),
     ] {
         let result = optimum(&format!("minimize({problem})"), value, "1.01e-6");

@@ -385,10 +385,13 @@ impl<'a> Explorer<'a> {
         self.propagate()
     }
 
-    /// Descends from the relaxation's solution or from a random point, if a descent is due.
+    /// Descends from the relaxation's solution or from a random point, if a descent is due. Else
+    /// it tries a random point, unless a bound has tried one. Next to a jump that is the only way
+    /// down, since the optimality tests discard the smooth boxes there unseen.
     fn look_for_point(&mut self) {
         let is_due = self.scout.is_due(self.work());
-        if !is_due && self.taylor_bound.is_some_and(f64::is_finite) {
+        let is_smooth = self.taylor.as_ref().is_some_and(Taylor::is_smooth);
+        if !is_due && is_smooth && self.taylor_bound.or(self.relaxed_bound).is_some() {
             return;
         }
         let solution = self
@@ -415,7 +418,7 @@ impl<'a> Explorer<'a> {
             .collect();
         if is_due {
             self.scout.descend(&start, &self.reduced);
-        } else if self.relaxed_bound.is_none() {
+        } else {
             self.scout.probe(start);
         }
     }
