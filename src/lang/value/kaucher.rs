@@ -52,6 +52,12 @@ impl Value {
         other: &Self,
         bits: u32,
     ) -> Result<Self> {
+        if self.is_symbolic() || other.is_symbolic() {
+            return Err(
+                Error::new("an improper interval cannot stand in an expression")
+                    .help("it is no set of numbers; `pro(x)` is the proper interval with its ends"),
+            );
+        }
         let (a, b) = (self.to_kaucher(bits)?, other.to_kaucher(bits)?);
         Self::from_kaucher(&match operator {
             Operator::Multiply => a.mul(&b),
