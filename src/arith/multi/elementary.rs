@@ -2,7 +2,7 @@
 
 use super::end::{Rounding, rounded};
 use super::{BigInterval, down, up};
-use crate::arith::{Enclosure, Scalar, Unary};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar, Unary};
 use rug::Float;
 use rug::ops::Pow;
 
@@ -31,7 +31,39 @@ fn at(function: Unary, x: &Float, to: Rounding) -> Float {
     }
 }
 
+/// The exponential, sine or cosine of a very narrow interval, from one value and the mean value
+/// theorem. At high precision that is several times faster than the values at both ends.
+fn of_narrow(function: Unary, x: &BigInterval) -> Option<BigInterval> {
+    let is_moderate = x.lo.get_exp().is_some_and(|exponent| exponent.abs() < 20);
+    if x.bits < 100 || !is_moderate || !matches!(function, Unary::Exp | Unary::Sin | Unary::Cos) {
+        return None;
+    }
+    let width: Float = rounded(&x.hi - &x.lo, up(DOUBLE_BITS));
+    if width > x.lo.to_f64().abs() * 1e-24 {
+        return None;
+    }
+    let lo = at(function, &x.lo, down(x.bits));
+    let mut hi = lo.clone();
+    hi.next_up();
+    let value = BigInterval::new(lo, hi, x.bits);
+    let rough: Interval = x.convert(DOUBLE_BITS);
+    let slope = match function {
+        Unary::Exp => value.mul(&x.span(1.0, 1.0 + 1e-15)),
+        Unary::Sin => rough.unary(Unary::Cos).convert(DOUBLE_BITS),
+        _ => (-rough.unary(Unary::Sin)).convert(DOUBLE_BITS),
+    };
+    let value = value.add(&slope.mul(&BigInterval::new(Float::new(1), width, DOUBLE_BITS)));
+    Some(if function == Unary::Exp {
+        value
+    } else {
+        value.intersect(&x.span(-1.0, 1.0))
+    })
+}
+
 pub fn transcendental(function: Unary, x: &BigInterval) -> BigInterval {
+    if let Some(value) = of_narrow(function, x) {
+        return value;
+    }
     let x = match function {
         Unary::Log => x.nonnegative_part(),
         Unary::Asin | Unary::Acos | Unary::Atanh => x.intersect(&x.span(-1.0, 1.0)),
@@ -157,5 +189,29 @@ pub fn atan2(y: &BigInterval, x: &BigInterval) -> BigInterval {
         upper_half(y).hull(&upper_half(&y.neg()).neg())
     } else {
         upper_half(y)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_narrow_interval_holds_the_values_at_its_ends_and_little_more() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for _ in 0..300 {
+            let lo = Float::with_val(200, random.i32(-9000..9000) | 1) / 7u32;
+            let hi = lo.clone() + (Float::with_val(200, random.u32(..9)) >> random.u32(90..200));
+            let x = BigInterval::new(lo, hi, 200);
+            for function in [Unary::Exp, Unary::Sin, Unary::Cos] {
+                let got = of_narrow(function, &x).unwrap();
+                let at = |end| between(function, end, end, 200);
+                let want = at(&x.lo).hull(&at(&x.hi));
+                assert!(
+                    want.is_subset(&got)
+                        && got.sub(&got).log2_mag() < want.sub(&want).log2_mag() + 2.0
+                );
+            }
+        }
     }
 }

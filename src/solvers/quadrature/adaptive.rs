@@ -243,8 +243,8 @@ impl<'a, E: Enclosure> Pass<'a, E> {
         let (lo, hi) = (&piece.lo, &piece.hi);
         let (place, integrand) = &mut self.segments[piece.segment];
         let typical = integrand.at(lo.hull(hi).center()).mul(&hi.sub(lo));
-        // No rule need be more accurate than its own rounding.
-        let floor = typical.log2_mag() - f64::from(self.bits);
+        // No rule need be more accurate than its own rounding, or far beyond the digits asked for.
+        let floor = typical.log2_mag() + (self.goal.relative - 16.0).max(-f64::from(self.bits));
         let share = (hi.sub(lo).log2_mag() - self.length).min(0.0);
         let share = if place.hi.is_none() {
             share.min(LEAST_SHARE)

@@ -3,7 +3,7 @@
 use super::analytic::{Rectangle, bound};
 use super::legendre;
 use crate::algebra::Expr;
-use crate::arith::{Enclosure, Regularity};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Regularity};
 use crate::budget::{Budget, Stop};
 use crate::forms::series::{Recurrences, Series};
 
@@ -24,6 +24,8 @@ pub(super) struct Integrand<E> {
     series: Series<E>,
     /// How many evaluations the work so far equals.
     pub evaluations: u64,
+    /// In multiprecision: the same integrand in binary64, which is mostly enough for bounds.
+    rough: Option<Box<Integrand<Interval>>>,
 }
 
 /// From `-size` to `size`, for the greatest absolute value in `size`.
@@ -42,6 +44,13 @@ impl<E: Enclosure> Integrand<E> {
             values: Vec::new(),
             series: Series::default(),
             evaluations: 0,
+            rough: (!E::BINARY64).then(|| {
+                let parameters: Vec<Interval> = parameters
+                    .iter()
+                    .map(|value| value.convert(DOUBLE_BITS))
+                    .collect();
+                Box::new(Integrand::new(f, variables, &parameters, DOUBLE_BITS))
+            }),
         }
     }
 
@@ -112,30 +121,22 @@ impl<E: Enclosure> Integrand<E> {
         }
     }
 
-    /// The smallest Gauss–Legendre rule whose error is below `2^goal`, if there is one. The integrand
-    /// must be defined on the piece.
+    /// The number of nodes, up to `most`, that an ellipse proves enough for an error of `2^goal`; the
+    /// binary logarithm of its `ρ`; and the factor of `ρ^-2n` in the error.
     ///
     /// If `|f| <= M` on the ellipse with foci ±1 whose half-axes add up to `ρ`, its Chebyshev coefficients
     /// are at most `2M ρ^-k`. The rule with `n >= 2` nodes is exact for odd `k` and below `2n`, and else off
-    /// by at most 32/15. So the error is at most `64/15 M ρ^-2n / (1 - ρ^-2)`.
-    pub fn gauss(
-        &mut self,
-        lo: &E,
-        hi: &E,
-        goal: f64,
-        budget: &Budget,
-    ) -> Result<Option<Estimate<E>>, Stop> {
+    /// by at most 32/15. So the error is at most `64/15 M ρ^-2n / (1 - ρ^-2)`, which is below `6M ρ^-2n`.
+    fn ellipse(&mut self, lo: &E, hi: &E, goal: f64, most: f64) -> Option<(f64, i32, E)> {
         let (middle, radius) = (lo.add(hi).scaled(0.5), hi.sub(lo).scaled(0.5));
-        let bits = self.recurrences.tape().bits();
         self.at(lo.hull(hi));
-        let on_ellipse = |log_rho: i32| {
+        let with = |log_rho: i32| {
             let rho = 2f64.powi(log_rho);
             let axis = |sign: f64| around_zero(&radius.scaled((rho + sign / rho) / 2.0));
             let region = Rectangle {
                 re: middle.add(&axis(1.0)),
                 im: axis(-1.0),
             };
-            // 64/15 / (1 - ρ^-2) is below 6.
             let factor = bound(self.recurrences.tape(), &self.values, region)?
                 .mul(&radius)
                 .scaled(6.0);
@@ -145,26 +146,48 @@ impl<E: Enclosure> Integrand<E> {
                 factor,
             ))
         };
-        let mut best = on_ellipse(2);
-        for log_rho in if best.is_some() {
-            &[3, 4, 6, 8, 12, 16][..]
-        } else {
-            &[]
-        } {
-            match on_ellipse(*log_rho) {
-                Some(next) if best.as_ref().is_some_and(|best| next.0 < best.0 - 1.0) => {
-                    best = Some(next)
-                }
+        let Some(mut best) = with(2) else {
+            return with(1).filter(|only| only.0 <= most);
+        };
+        for log_rho in [3, 4, 6, 8, 12, 16] {
+            match with(log_rho) {
+                Some(next) if next.0 < best.0 - 1.0 => best = next,
                 _ => break,
             }
         }
+        let thinner = (best.1 == 2)
+            .then(|| with(1))
+            .flatten()
+            .filter(|thinner| thinner.0 < best.0);
+        Some(thinner.unwrap_or(best)).filter(|best| best.0 <= most)
+    }
+
+    /// The smallest Gauss–Legendre rule whose error is below `2^goal`, if there is one. The integrand
+    /// must be defined on the piece.
+    pub fn gauss(
+        &mut self,
+        lo: &E,
+        hi: &E,
+        goal: f64,
+        budget: &Budget,
+    ) -> Result<Option<Estimate<E>>, Stop> {
+        let (middle, radius) = (lo.add(hi).scaled(0.5), hi.sub(lo).scaled(0.5));
+        let bits = self.recurrences.tape().bits();
         // A larger rule would take longer to compute than it saves.
-        let most = f64::from(60 + bits / 10);
-        let best = best
-            .filter(|best| best.0 <= most)
-            .or_else(|| on_ellipse(1).filter(|best| best.0 <= most));
+        let most = f64::from((bits / 2 + 38).min(200 + bits / 20));
         self.evaluations += 12;
-        let Some((nodes, log_rho, factor)) = best else {
+        let [rough_lo, rough_hi] = [lo, hi].map(|end| end.convert::<Interval>(DOUBLE_BITS));
+        let ellipse = match self
+            .rough
+            .as_deref_mut()
+            .and_then(|rough| rough.resolves(rough_lo, rough_hi).then_some(rough))
+        {
+            Some(rough) => rough
+                .ellipse(&rough_lo, &rough_hi, goal, most)
+                .map(|(nodes, log_rho, factor)| (nodes, log_rho, factor.convert(bits))),
+            None => self.ellipse(lo, hi, goal, most),
+        };
+        let Some((nodes, log_rho, factor)) = ellipse else {
             return Ok(None);
         };
         let size = legendre::size_for(nodes.ceil() as usize);
@@ -189,5 +212,17 @@ impl<E: Enclosure> Integrand<E> {
             value: sum.mul(&radius).add(&error),
             error,
         }))
+    }
+}
+
+impl Integrand<Interval> {
+    /// Whether binary64 sees the piece, and the values on it, clearly.
+    fn resolves(&mut self, lo: Interval, hi: Interval) -> bool {
+        let piece = lo.hull(&hi);
+        let value = self.at(piece.center());
+        piece.width() > 1e-12 * piece.mag() + 1e-200
+            && value.width() < 1e-6 * value.mig()
+            && (1e-200..1e200).contains(&value.mig())
+            && self.on(piece).1 >= Regularity::Defined
     }
 }

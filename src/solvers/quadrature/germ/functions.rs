@@ -149,7 +149,7 @@ impl Germs<'_> {
             Cot => s.apply(Cos) / s.apply(Sin),
             Asin => from_end() * sign,
             Acos => quarter_turn - from_end() * sign,
-            Atan => quarter_turn * sign - s.powi(-1).apply(Atan),
+            Atan if !whole.value.contains_zero() => quarter_turn * sign - s.powi(-1).apply(Atan),
             Sinh => (up - down) / 2,
             Cosh => (up + down) / 2,
             Tanh => (Expr::from(2) / ((s * (-2 * sign)).apply(Exp) + 1) - 1) * sign,
@@ -159,7 +159,7 @@ impl Germs<'_> {
             Floor | Ceil if whole.scale.trend().is_lt() => {
                 return self.add(g, &bounded(whole.value.span(-1.0, 1.0)));
             }
-            Sin | Cos | Sign | Floor | Ceil => {
+            Sin | Cos | Atan | Sign | Floor | Ceil => {
                 return self
                     .compose(s.apply(function), g)
                     .or_else(|| self.crude(function, g));
