@@ -162,10 +162,6 @@ impl TaylorModel {
         }
     }
 
-    pub fn remainder(&self) -> Interval {
-        self.remainder
-    }
-
     /// Leaves the bare polynomial.
     pub fn take_remainder(&mut self) -> Interval {
         std::mem::take(&mut self.remainder)

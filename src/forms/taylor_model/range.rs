@@ -57,9 +57,9 @@ impl TaylorModel {
                     product * factor
                 })
             };
-            value = value + lowered(None);
+            value += lowered(None);
             for (i, power) in present().filter(|&(i, _)| !sides[i].is_point()) {
-                gradient[i] = gradient[i] + lowered(Some(i)) * Interval::point(power as f64);
+                gradient[i] += lowered(Some(i)) * Interval::point(power as f64);
             }
         }
         Sample { value, gradient }

@@ -73,7 +73,7 @@ fn the_remainder_falls_with_the_order_after_the_degree() {
     let f = x.apply(Unary::Sin).apply(Unary::Exp) / (x + 2);
     let width = |radius: f64| {
         model_of(f, &[x], &[Interval::new(-radius, radius)], 4)
-            .remainder()
+            .remainder
             .width()
     };
     assert!(width(0.05) / width(0.025) > 30.0);

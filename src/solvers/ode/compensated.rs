@@ -152,7 +152,7 @@ impl Scalar for Compensated {
             2..=8 if self.is_precise() => self
                 .powi(exponent / 2)
                 .mul(&self.powi(exponent - exponent / 2)),
-            -8..0 if self.is_precise() => self.int(1).div(&self.powi(-exponent)),
+            -8..=-1 if self.is_precise() => self.int(1).div(&self.powi(-exponent)),
             _ => Self::plain(self.whole.powi(exponent)),
         }
     }
@@ -230,7 +230,7 @@ impl Center for Compensated {
     }
 
     #[inline]
-    fn as_term(self, order: usize) -> Self {
+    fn into_term(self, order: usize) -> Self {
         if order < PLAIN_ORDER {
             self
         } else {

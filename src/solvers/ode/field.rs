@@ -24,7 +24,7 @@ pub(super) trait Center: Scalar {
 
     /// `self`, as precisely as a Taylor coefficient of this order needs.
     #[inline]
-    fn as_term(self, _order: usize) -> Self {
+    fn into_term(self, _order: usize) -> Self {
         self
     }
 
@@ -90,11 +90,6 @@ pub(super) struct System {
 }
 
 impl System {
-    /// How many states and parameters there are.
-    pub fn dimension(&self) -> usize {
-        self.variables.len() - 1
-    }
-
     /// The exact time at which the clock shows `clock`.
     pub fn time(&self, clock: f64) -> Expr {
         self.origin
@@ -176,7 +171,7 @@ impl<T: Center> Field<T> {
                     k + 1,
                     self.recurrences.output(series, state)[k]
                         .clone()
-                        .as_term(k + 1)
+                        .into_term(k + 1)
                         .div(&divisor),
                 );
             }

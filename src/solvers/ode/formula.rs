@@ -3,7 +3,7 @@
 use super::Halt;
 use super::field::{Center, Field};
 use super::stepper::Step;
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, Scalar};
+use crate::arith::{DOUBLE_BITS, Interval, Matrix, Scalar};
 use crate::budget::Budget;
 use crate::forms::series::{Series, Tangents, horner};
 
@@ -291,7 +291,7 @@ fn powers<T: Center>(x: T, order: usize, ratio: impl Fn(usize) -> T) -> Vec<T> {
     let mut weights = Vec::with_capacity(order + 1);
     weights.push(x.int(1));
     for k in 1..=order {
-        weights.push(weights[k - 1].mul(&x).mul(&ratio(k)).as_term(k));
+        weights.push(weights[k - 1].mul(&x).mul(&ratio(k)).into_term(k));
     }
     weights
 }

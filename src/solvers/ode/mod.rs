@@ -16,11 +16,11 @@ mod stepper;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use flow::{Flow, enclose_flow};
+pub(crate) use flow::enclose_flow;
 pub use solution::{OdeSolution, TubeSegment};
 
 use crate::algebra::{Domain, Expr};
-use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, RationalInterval, Scalar};
+use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, RationalInterval};
 use crate::budget::{Budget, Stop};
 use compensated::Compensated;
 use field::{Center, System};

@@ -8,7 +8,7 @@
 use super::Halt;
 use super::field::Field;
 use crate::arith::round::{power_of_two, sub_up};
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Regularity, Scalar};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Regularity};
 use crate::budget::Budget;
 use crate::forms::series::{Series, horner};
 

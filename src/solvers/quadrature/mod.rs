@@ -18,7 +18,7 @@ mod tests;
 pub(crate) use exact::polynomial_integral;
 
 use crate::algebra::{Domain, Expr};
-use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Scalar};
+use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::{Budget, Stop};
 use adaptive::{Goal, Pass, Setback, Sum, log2_width};
 use segments::{CHECK_BITS, Segments};
