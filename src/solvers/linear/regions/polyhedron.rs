@@ -112,7 +112,8 @@ impl Polyhedron {
             finite: unit_vector(n, 0, 0),
             direction: (0..n).map(|j| outward(j).into()).collect(),
         };
-        while let Some(row) = self.most_violated(&vertex) {
+        let mut suspects = Vec::new();
+        while let Some(row) = self.most_violated(&vertex, &mut suspects) {
             run.check()?;
             let gains: Vec<Rational> = edges
                 .iter()
@@ -146,7 +147,13 @@ impl Polyhedron {
         Ok(Some(vertex))
     }
 
-    fn most_violated(&self, vertex: &Optimum) -> Option<&Row> {
+    /// Looks first among `suspects`, a sample of the rows that the last full scan found broken.
+    fn most_violated<'a>(
+        &'a self,
+        vertex: &Optimum,
+        suspects: &mut Vec<&'a Row>,
+    ) -> Option<&'a Row> {
+        const SUSPECTS: usize = 400;
         let is_infinite = vertex.direction.iter().any(|entry| !entry.is_zero());
         let (leading, last) = if is_infinite {
             (&vertex.direction, Interval::ZERO)
@@ -154,17 +161,31 @@ impl Polyhedron {
             (&vertex.finite, Interval::ONE)
         };
         let point: Vec<Interval> = leading.iter().map(enclose).chain([last]).collect();
-        let (mut worst, mut doubtful) = (None, Vec::new());
+        let worst = |rows: &[&'a Row]| {
+            let depths = rows
+                .iter()
+                .map(|&row| (dot(&row.enclosure, &point).lo(), row));
+            let broken = depths.filter(|&(excess, _)| excess > 0.0);
+            broken
+                .max_by(|a, b| (a.0 / a.1.length).total_cmp(&(b.0 / b.1.length)))
+                .map(|(_, row)| row)
+        };
+        if let Some(row) = worst(suspects) {
+            return Some(row);
+        }
+        let (mut broken, mut doubtful) = (Vec::new(), Vec::new());
         for row in &self.rows {
-            let excess = dot(&row.enclosure, &point);
-            if excess.contains_zero() {
-                doubtful.push(row);
-            } else if excess.is_positive()
-                && worst.is_none_or(|(most, _)| excess.lo() / row.length > most)
-            {
-                worst = Some((excess.lo() / row.length, row));
+            match dot(&row.enclosure, &point) {
+                excess if excess.is_positive() => broken.push(row),
+                excess if excess.contains_zero() => doubtful.push(row),
+                _ => {}
             }
         }
+        *suspects = broken
+            .iter()
+            .copied()
+            .step_by(broken.len() / SUSPECTS + 1)
+            .collect();
         let exactly = || {
             let excesses = doubtful.into_iter().map(|row| (row.excess(vertex), row));
             excesses
@@ -172,7 +193,7 @@ impl Polyhedron {
                 .max_by(|a, b| a.0.cmp(&b.0))
                 .map(|(_, row)| row)
         };
-        worst.map(|(_, row)| row).or_else(exactly)
+        worst(suspects).or_else(exactly)
     }
 
     /// A finite point with the value of `optimum`: its vertex, with the least `M` that the rows allow.
