@@ -16,7 +16,7 @@ const TUBE_SLICES: u16 = 1000;
 
 #[rustfmt::skip]
 pub(super) const PLOT: Builtin = Builtin::new("plot(value, domain?, file?)", plot)
-    .about("Draws a result of `pave`, `solve`, `trace`, `sweep`, `ode` or `fit`, or the graph of an expression over a domain; a list is drawn in one picture. With a file name it writes SVG, and without one it draws in the terminal.")
+    .about("Draws a result of `pave`, `solve`, `trace`, `sweep`, `ode`, `bvp`, `goursat`, `elliptic` or `fit`, or the graph of an expression over a domain; a list is drawn in one picture. With a file name it writes SVG, and without one it draws in the terminal.")
     .guarantee("Boxes are rounded outward to the picture's grid, so a graph misses no spike and a set no point.")
     .options(&[("axes", "the two coordinates to show, by name or number: `{x, z}`"), ("title", "a line above the picture"), ("timeout", "stop refining after this many seconds")])
     .binds()

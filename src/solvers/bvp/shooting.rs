@@ -65,6 +65,9 @@ pub(super) fn shoot(
     Err(obstacle)
 }
 
+/// Nodes, and where the trajectory of each arrives.
+type Shot = (Vec<Node>, Vec<Arrival>);
+
 struct Shooter<'a> {
     problem: &'a BoundaryValueProblem,
     integrator: Integrator<'a>,
@@ -182,7 +185,7 @@ impl Shooter<'_> {
     fn newton(&mut self, mut nodes: Vec<Node>) -> Result<Vec<Node>, Obstacle> {
         let mut arrivals = self.arrivals(&nodes)?.ok_or(Obstacle::NewtonFailed)?;
         // The floor lets an iteration end that converges to the zero function.
-        let floor = 1e-20 * largest(&unknowns(&nodes));
+        let floor = 1e-20 * largest(&unknowns(&nodes)).min(1.0);
         for _ in 0..MAX_STEPS {
             self.budget
                 .report(|| format!("shooting over {} segments", arrivals.len()));
@@ -222,7 +225,7 @@ impl Shooter<'_> {
         linearization: &Linearization,
         change: &[f64],
         halvings: i32,
-    ) -> Result<Option<(Vec<Node>, Vec<Arrival>)>, Obstacle> {
+    ) -> Result<Option<Shot>, Obstacle> {
         for share in (0..=halvings).map(|times| 0.5f64.powi(times)) {
             let mut moved = nodes.to_vec();
             moved

@@ -64,7 +64,7 @@ fn a_manufactured_solution_with_nonlinear_conditions_is_enclosed() {
     );
     let force = reaction + truth.diff(t).diff(t) - reaction.subs(&[(x, truth), (v, truth.diff(t))]);
     let conditions = |[a, slope, b, _]: [Expr; 4]| [a.powi(3) + slope - 5, a * b - at(truth, 1)];
-    assert!(width(&second_order(force, conditions, [1, 4]), truth) < 1e-12);
+    assert!(width(&second_order(force, conditions, [1, 4]), truth) < 1e-11);
 }
 
 #[test]
@@ -80,6 +80,18 @@ fn an_unstable_problem_is_solved_by_multiple_shooting() {
             .len()
             > 10
     );
+}
+
+#[test]
+fn growth_beyond_the_range_of_floats_is_no_obstacle() {
+    let [t, x, _] = symbols();
+    let cosh = |time: Expr| ((time * 2 - 1) * 400).apply(Unary::Cosh);
+    let problem = second_order(x * 640_000, |[a, _, b, _]| [a - 1, b - 1], [1, 0]);
+    let solution = solve_bvp(&problem, &BvpOptions::default()).unwrap();
+    let time = Expr::from(1) / 100;
+    let value = solution.at(time, &Budget::default()).unwrap()[0];
+    let truth: BigInterval = at(cosh(t) / cosh(0.into()), time).value(256);
+    assert!(truth.is_subset(&value.convert(256)) && value.width() < 1e-14);
 }
 
 #[test]

@@ -8,6 +8,8 @@ mod elliptic;
 mod error;
 mod goursat;
 mod rectangle;
+#[cfg(test)]
+mod testing;
 
 pub use elliptic::{EllipticProblem, EllipticSolution, solve_elliptic};
 pub use error::PdeError;

@@ -109,18 +109,16 @@ impl<'a> Galerkin<'a> {
             budget.check()?;
             if shaping > 0 {
                 let residual = self.residual(&unknowns);
+                let stiffness =
+                    (self.curvature(&unknowns, &residual) / dot(&residual, &residual)).max(2.0);
                 unknowns
                     .iter_mut()
                     .zip(residual)
-                    .for_each(|(x, residual)| *x -= residual / 2.0);
+                    .for_each(|(x, residual)| *x -= residual / stiffness);
             }
             for _ in 0..SCALINGS {
-                let values = self.values(&unknowns);
-                let load = self
-                    .evaluate(self.equation.potential(), &values)
-                    .zip_map(&values, |q, v| q * v);
-                let [miss, slope] = [self.residual(&unknowns), self.minus_load(&unknowns, &load)]
-                    .map(|tested| dot(&tested, &unknowns));
+                let miss = dot(&self.residual(&unknowns), &unknowns);
+                let slope = self.curvature(&unknowns, &unknowns);
                 let factor = 1.0 - miss / (slope - miss);
                 let factor = if factor.is_finite() {
                     factor.clamp(0.5, 2.0)
@@ -131,6 +129,13 @@ impl<'a> Galerkin<'a> {
             }
         }
         Ok(unknowns)
+    }
+
+    /// The second derivative of the energy at `unknowns`, along `direction`.
+    fn curvature(&self, unknowns: &[f64], direction: &[f64]) -> f64 {
+        let potential = self.evaluate(self.equation.potential(), &self.values(unknowns));
+        let load = potential.zip_map(&self.values(direction), |q, v| q * v);
+        dot(&self.minus_load(direction, &load), direction)
     }
 
     fn newton(&self, mut unknowns: Vec<f64>, budget: &Budget) -> Result<Trial, PdeError> {
@@ -149,7 +154,7 @@ impl<'a> Galerkin<'a> {
             }
             let is_close = is_below(ACCEPTED, &unknowns, &residual);
             match self.step(&unknowns, &residual, is_close, budget)? {
-                Some(better) => (unknowns, residual) = better,
+                Some(better) => [unknowns, residual] = better,
                 None => break,
             }
         }
@@ -168,7 +173,7 @@ impl<'a> Galerkin<'a> {
         residual: &[f64],
         is_close: bool,
         budget: &Budget,
-    ) -> Result<Option<(Vec<f64>, Vec<f64>)>, PdeError> {
+    ) -> Result<Option<[Vec<f64>; 2]>, PdeError> {
         let potential = self.evaluate(self.equation.potential(), &self.values(unknowns));
         let linearized = |change: &[f64]| {
             self.minus_load(
@@ -190,7 +195,7 @@ impl<'a> Galerkin<'a> {
                 .map(|(x, change)| x - share * change)
                 .collect();
             let left = self.residual(&moved);
-            (norm(&left) < (1.0 - share / 4.0) * norm(residual)).then_some((moved, left))
+            (norm(&left) < (1.0 - share / 4.0) * norm(residual)).then_some([moved, left])
         };
         Ok((0..=if is_close { 0 } else { MAX_HALVINGS }).find_map(damped))
     }

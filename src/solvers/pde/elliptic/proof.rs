@@ -52,8 +52,8 @@ pub(super) fn prove<T: Arithmetic>(
             curvature: curvature(0.0),
         });
     };
-    let widest = (0.5 / (inverse * curvature(radius))).min(magnitude(&sampler.range).max(1.0));
-    let reach = [1.0, 0.1, 1e-3]
+    let widest = (0.9 / (inverse * curvature(radius))).min(magnitude(&sampler.range).max(1.0));
+    let reach = [1.0, 0.5, 0.1, 1e-2, 1e-4]
         .iter()
         .map(|share| share * widest)
         .find(|&reach| reach > radius && closes(reach));

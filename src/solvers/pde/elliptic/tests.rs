@@ -1,7 +1,7 @@
 use super::arithmetic::Arithmetic;
 use super::chebyshev::{Trial, antiderivative, derivative, mean_square};
 use super::*;
-use crate::arith::BigInterval;
+use crate::solvers::pde::testing::true_error;
 
 fn symbols() -> [Expr; 3] {
     ["x", "y", "u"].map(Expr::symbol)
@@ -52,27 +52,10 @@ fn solve(
 
 /// Asserts that `truth` is enclosed on a grid, and gives the largest true error over the proved one.
 fn sharpness(solution: &EllipticSolution, truth: Expr, lengths: [Expr; 2]) -> f64 {
-    let ([x, y, _], approximation) = (symbols(), solution.approximation());
-    let mut worst = 0.0f64;
-    for (i, j) in (0..=7).flat_map(|i| (0..=5).map(move |j| (i, j))) {
-        let place = [(x, lengths[0] * i / 7), (y, lengths[1] * j / 5)];
-        let value: Interval = truth
-            .subs(&place)
-            .value::<BigInterval>(128)
-            .convert(DOUBLE_BITS);
-        assert!(
-            value.is_subset(&solution.at(place[0].1, place[1].1).unwrap()),
-            "at {place:?}"
-        );
-        let at_place = |symbol| {
-            place[usize::from(symbol == y)]
-                .1
-                .value::<Interval>(DOUBLE_BITS)
-        };
-        worst = worst.max((approximation.formula.evaluate(DOUBLE_BITS, at_place) - value).mig());
-    }
-    assert!(worst <= approximation.error);
-    worst / approximation.error
+    let places =
+        (0..=7).flat_map(|i| (0..=5).map(move |j| [lengths[0] * i / 7, lengths[1] * j / 5]));
+    let approximation = solution.approximation();
+    true_error(truth, places, |x, y| solution.at(x, y), approximation) / approximation.error
 }
 
 #[test]

@@ -1,5 +1,6 @@
 use super::*;
-use crate::arith::{BigInterval, Unary};
+use crate::arith::Unary;
+use crate::solvers::pde::testing::true_error;
 
 fn symbols() -> [Expr; 5] {
     ["x", "y", "u", "u_x", "u_y"].map(Expr::symbol)
@@ -24,27 +25,14 @@ fn manufactured(truth: Expr, reaction: Expr, corner: [Expr; 2]) -> GoursatProble
 
 /// Asserts that `truth` is enclosed on a grid, and gives the largest true error and the proved one.
 fn errors(problem: &GoursatProblem, options: &PdeOptions, truth: Expr) -> (f64, f64) {
-    let ([x, y, ..], solution) = (symbols(), solve_goursat(problem, options).unwrap());
-    let (approximation, mut worst) = (solution.approximation(), 0.0f64);
-    for (i, j) in (-3..=6).flat_map(|i| (0..=7).map(move |j| (i, j))) {
-        let place = [(x, Expr::from(i) / 6), (y, Expr::from(3 * j) / 14)];
-        let value: Interval = truth
-            .subs(&place)
-            .value::<BigInterval>(128)
-            .convert(DOUBLE_BITS);
-        assert!(
-            value.is_subset(&solution.at(place[0].1, place[1].1).unwrap()),
-            "{truth} at {place:?}"
-        );
-        let at_place = |symbol| {
-            place[usize::from(symbol == y)]
-                .1
-                .value::<Interval>(DOUBLE_BITS)
-        };
-        worst = worst.max((approximation.formula.evaluate(DOUBLE_BITS, at_place) - value).mig());
-    }
-    assert!(worst <= approximation.error);
-    (worst, approximation.error)
+    let solution = solve_goursat(problem, options).unwrap();
+    let approximation = solution.approximation();
+    let places =
+        (-3..=6).flat_map(|i| (0..=7).map(move |j| [Expr::from(i) / 6, Expr::from(3 * j) / 14]));
+    (
+        true_error(truth, places, |x, y| solution.at(x, y), approximation),
+        approximation.error,
+    )
 }
 
 #[test]
