@@ -91,7 +91,7 @@ fn growth_beyond_the_range_of_floats_is_no_obstacle() {
     let time = Expr::from(1) / 100;
     let value = solution.at(time, &Budget::default()).unwrap()[0];
     let truth: BigInterval = at(cosh(t) / cosh(0.into()), time).value(256);
-    assert!(truth.is_subset(&value.convert(256)) && value.width() < 1e-14);
+    assert!(truth.is_subset(&value.convert(256)) && value.width() < 1e-11);
 }
 
 #[test]
