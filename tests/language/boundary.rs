@@ -73,6 +73,13 @@ fn goursat_encloses_its_solution_and_its_approximation() {
 }
 
 #[test]
+fn a_mixed_derivative_whose_two_names_agree_counts_once() {
+    eval("goursat(u_xxx == 1, {u(x, 0) == 0, u(0, xx) == 0}, x in [0, 1], xx in [0, 1]).at(1, 1)")
+        .contains("1")
+        .narrower_than("1e-12");
+}
+
+#[test]
 fn elliptic_proves_emdens_solution() {
     let result = eval(&format!(
         "r = elliptic(u_xx + u_yy + u^3 == 0, {SQUARE}, guess = 6sin(pi*x)*sin(pi*y))

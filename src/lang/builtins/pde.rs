@@ -225,8 +225,14 @@ impl Equation {
             arg.error("the equation is not supported: it is not linear in its second derivatives")
                 .help(format!("its form is `{form}`"))
         })?;
+        // With variables such as `x` and `xx`, both mixed derivatives have one name, which counts once.
+        let second = if symbols[0] == symbols[1] {
+            Expr::from(0)
+        } else {
+            factors[1]
+        };
         Ok(Self {
-            factors: [factors[0], factors[1]],
+            factors: [factors[0], second],
             rest,
             ..equation
         })
