@@ -46,10 +46,3 @@ pub mod internal {
     pub use crate::solvers::ode::{InitialValueProblem, OdeOptions, solve_ode};
     pub use crate::solvers::quadrature::{IntegralOptions, integrate};
 }
-pub use solvers::bvp::{
-    BoundaryValueProblem, BvpError, BvpOptions, BvpSolution, Obstacle, Probe, solve_bvp,
-};
-pub use solvers::pde::{
-    Approximation, EllipticProblem, EllipticSolution, GoursatProblem, GoursatSolution, PdeError,
-    PdeOptions, solve_elliptic, solve_goursat,
-};

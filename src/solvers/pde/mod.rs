@@ -11,9 +11,9 @@ mod rectangle;
 #[cfg(test)]
 mod testing;
 
-pub use elliptic::{EllipticProblem, EllipticSolution, solve_elliptic};
+pub use elliptic::{EllipticProblem, solve_elliptic};
 pub use error::PdeError;
-pub use goursat::{GoursatProblem, GoursatSolution, solve_goursat};
+pub use goursat::{GoursatProblem, solve_goursat};
 
 use crate::algebra::Expr;
 use crate::budget::Budget;
