@@ -73,6 +73,15 @@ fn equations_are_never_relaxed() {
 }
 
 #[test]
+fn bounds_too_close_to_compare_give_no_point() {
+    run("minimize(y^2 + x, subject_to = {x >= exp(1e-100), x <= 1, y >= x - 5}, max_boxes = 50)")
+        .ended_with(3)
+        .last()
+        .at("status")
+        .is("stopped");
+}
+
+#[test]
 fn a_strict_inequality_can_leave_nothing() {
     audited("minimize(x, x in [0, 1], subject_to = {x < 0})")
         .at("status")

@@ -10,7 +10,7 @@ use crate::arith::exact::simplest_between;
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::forms::Tape;
-use crate::solvers::optimize::prepare::{Model, Reduction, factors_of, terms_of};
+use crate::solvers::optimize::prepare::{Model, Reduction, factors_of, is_at_most, terms_of};
 use rug::Rational;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -120,6 +120,11 @@ pub(crate) fn prove_near(reduction: Arc<Reduction>, mut x: Vec<f64>) -> Option<W
 /// The domain shrunk to one of its points that `x` is near, if there is one.
 fn pinned(domain: Domain, x: f64, depth: Depth) -> Domain {
     let inner: Interval = domain.inner(DOUBLE_BITS);
+    // Ends that are too close to compare may be crossed, and then neither is in the domain.
+    let may_be_crossed = |(lo, hi): (Expr, Expr)| is_at_most(lo, hi) != Some(true);
+    if inner.is_empty() && domain.lo.zip(domain.hi).is_some_and(may_be_crossed) {
+        return domain;
+    }
     let reach = NEARLY_ZERO * x.abs().max(1.0);
     let distance = |end: &Expr| (end.range().mid() - x).abs();
     let integer =

@@ -12,3 +12,4 @@ pub(super) use logarithms::simplify_logarithms;
 pub(super) use model::{Model, factors_of, is_affine, terms_of};
 pub(super) use redundant::redundant_constraints;
 pub(super) use squares::with_completed_squares;
+pub(super) use tidy::is_at_most;

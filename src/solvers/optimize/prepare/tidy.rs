@@ -173,7 +173,7 @@ fn restrict(domain: &mut Domain, bound: Expr, [below, above]: [bool; 2]) -> bool
     true
 }
 
-pub(super) fn is_at_most(a: Expr, b: Expr) -> Option<bool> {
+pub(crate) fn is_at_most(a: Expr, b: Expr) -> Option<bool> {
     match a.as_rational().zip(b.as_rational()) {
         Some((a, b)) => Some(a <= b),
         None => decide(a.at_most(b)),
