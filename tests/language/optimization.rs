@@ -82,6 +82,29 @@ fn bounds_too_close_to_compare_give_no_point() {
 }
 
 #[test]
+fn fixing_an_exponent_does_not_admit_a_negative_base() {
+    audited("minimize(x^y, x in [-1, 1], y in [2, 4], subject_to = {y == 3})")
+        .at("value")
+        .contains("0");
+    audited("minimize(x^y, x in [-1, 0], y in [-1, 1], subject_to = {y == 0})")
+        .at("status")
+        .is("infeasible");
+}
+
+#[test]
+fn a_ray_of_negative_bases_does_not_prove_unboundedness() {
+    // The quotient is zero, but keeps the lower bound infinite.
+    let objective = "y - x^y + (sin(x)^2 + cos(x)^2 - 1)/(y - 2 + x^2)";
+    run(&format!(
+        "minimize({objective}, x in [-inf, 1], y in [2, 3], max_boxes = 50)"
+    ))
+    .ended_with(3)
+    .last()
+    .at("status")
+    .is("stopped");
+}
+
+#[test]
 fn a_strict_inequality_can_leave_nothing() {
     audited("minimize(x, x in [0, 1], subject_to = {x < 0})")
         .at("status")
