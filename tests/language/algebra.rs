@@ -69,6 +69,12 @@ fn simplify_keeps_the_domain() {
 }
 
 #[test]
+fn simplify_joins_each_exponential_once() {
+    let sum = "exp(3(y - x)) + exp(3x - 3y) + exp(3y - 3x)";
+    eval(&format!("subs(simplify({sum}), {{x = 0, y = 0}})")).is("3");
+}
+
+#[test]
 fn bases_remainders_and_elimination() {
     assert_values(&[
         (

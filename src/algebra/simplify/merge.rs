@@ -110,6 +110,7 @@ fn merged_sum(sum: Expr) -> Expr {
     for (term, multiple) in terms.clone() {
         if let Node::Unary(Unary::Exp, a) = *term.node()
             && !is_negated(a)
+            && terms.contains_key(&term)
             && let mirror = (-a).apply(Unary::Exp)
             && let Some(other) = terms
                 .get(&mirror)
