@@ -2,6 +2,7 @@
 
 use super::{Polynomial, Ring};
 use crate::algebra::{Effort, Expr, Halt, Node};
+use crate::arith::Binary;
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
@@ -32,6 +33,16 @@ pub(crate) fn rewrite_arithmetic(
             if let Entry::Vacant(entry) = whole.entry(argument) {
                 entry.insert(rewrite(inside[&argument])?);
             }
+        }
+        // An exponent that became a whole number would let in bases that are not positive.
+        if let Node::Binary(Binary::Pow, base, exponent) = *expr.node()
+            && base.range().lo() <= 0.0
+            && whole[&exponent]
+                .as_rational()
+                .is_some_and(Rational::is_integer)
+        {
+            inside.insert(expr, whole[&base].pow(exponent));
+            continue;
         }
         let rebuilt = expr.map_children(|child| {
             let done = arguments.contains(&child);
