@@ -231,6 +231,12 @@ fn complex_roots_and_many_digits() {
 }
 
 #[test]
+fn a_tiny_radical_is_told_from_its_conjugate() {
+    let radical = "sqrt((sqrt(2)*sqrt(3) - sqrt(6))^2 + 1e-200)";
+    roots(&format!("solve(x == {radical}, complex = true)")).has_len(1);
+}
+
+#[test]
 fn infinitely_many_solutions_are_reported_only_if_proved() {
     let is_infinite = |script: &str| roots(script).shown().contains("infinitely many");
     assert!(is_infinite("solve(x^2 + y^2 == 1)"));

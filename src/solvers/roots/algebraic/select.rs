@@ -107,12 +107,17 @@ pub(super) fn complex_solutions<'a>(
     let judged = variety.effort.map(variety.points(true)?, |mut point| {
         // The other roots of a radical's equation are its value times a root of unity, far from it.
         for (k, radical) in (unknowns..).zip(&system.radicals) {
-            let size = radical.range().log2_mag();
+            let mut bits: u32 = 64;
+            let mut value: BigInterval = radical.value(bits);
+            // Cancellation can leave an enclosure so wide that it holds those roots too.
+            while value.log2_mag() - value.log2_mig() > 0.001 {
+                bits *= 2;
+                variety.effort.spend(100 * bits as usize)?;
+                value = radical.value(bits);
+            }
+            let size = value.log2_mig();
             variety.narrow(&mut point, &|_| size.min(0.0) - 20.0)?;
-            if point.real[k]
-                .intersect(&radical.value(point.bits()))
-                .is_empty()
-            {
+            if point.real[k].intersect(&value).is_empty() {
                 return Ok(None);
             }
         }
