@@ -264,6 +264,15 @@ fn complex_curves_do_not_hide_isolated_real_solutions() {
 }
 
 #[test]
+fn a_rough_end_of_the_domain_lists_no_root_twice() {
+    let domains = "x in [(pi - 3.14159265358979323846)*1e17 - 3, 5], y in [-3, 3]";
+    roots(&format!(
+        "solve({{x^2 == 1, exp(y) == 2 + x}}, {domains}, groebner = true)"
+    ))
+    .has_len(2);
+}
+
+#[test]
 fn the_option_groebner_chooses_the_method() {
     let system = "{x^2 + y^2 == 4, x*y == 1}, x in [-9, 9], y in [-9, 9]";
     eval(&format!("solve({system}, groebner = true)"))

@@ -147,8 +147,19 @@ impl Part<'_> {
             .iter()
             .map(|zero| zero.bounds().into_iter().map(widened).collect())
             .collect();
-        if (0..regions.len()).any(|i| regions[..i].iter().any(|other| overlap(other, &regions[i])))
-        {
+        // An end of the domain that is known only roughly stays, so more than a region may be searched.
+        let reach = |(&k, &side): (&usize, &Interval)| {
+            restricted(self.problem.domains[k], side).outer::<Interval>(DOUBLE_BITS)
+        };
+        let searched: Vec<Vec<Interval>> = regions
+            .iter()
+            .map(|region| places.iter().zip(region).map(reach).collect())
+            .collect();
+        if (0..searched.len()).any(|i| {
+            searched[..i]
+                .iter()
+                .any(|other| overlap(other, &searched[i]))
+        }) {
             return self.search();
         }
         let mut all = self.solutions(Vec::new());
