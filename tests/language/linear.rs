@@ -163,3 +163,12 @@ fn matrices_print_aligned_and_abridged() {
         7
     );
 }
+
+#[test]
+fn rounding_an_irrational_entry_does_not_make_a_matrix_singular() {
+    // The determinant is 1e-40, and the first unknown runs from 0.58578e40 to 2.58579e40.
+    eval("linsolve({{1, sqrt(2)}, {sqrt(2), 2 + 1e-40}}, {[1, 2], 1})")
+        .at("1")
+        .contains("5.858e39")
+        .contains("2.5857e40");
+}

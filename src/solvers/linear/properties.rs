@@ -11,7 +11,7 @@ use crate::arith::{
 use rug::Rational;
 
 /// Irrational data are enclosed at this multiple of the working precision before giving up.
-const PRECISION_FACTOR: u32 = 4;
+pub const PRECISION_FACTOR: u32 = 4;
 
 /// Every member is a regular M-matrix: no entry off the diagonal can be positive, and the matrix
 /// of lower ends is one.

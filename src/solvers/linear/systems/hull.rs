@@ -7,7 +7,7 @@ use super::iterative::{hansen_bliek_rohn, preconditioned, sweep_from};
 use super::vertices::{Vertices, signs};
 use super::{EXACT_UNKNOWNS, LinearMethod, LinearOptions, LinearSolution, log2_relative_width};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, RationalInterval, Scalar};
-use crate::solvers::linear::properties::decide_regular;
+use crate::solvers::linear::properties::{PRECISION_FACTOR, decide_regular};
 use crate::solvers::linear::{Entry, LinearError, Result, Run, at_precision, unproved};
 use rustc_hash::FxHashMap;
 
@@ -31,7 +31,11 @@ pub fn best(
         None => {
             let rows = if wants_hull { 40 } else { AUTOMATIC_ROWS };
             match decide_regular(a, 1 << (rows - 1), run)? {
-                Some(true) if n <= rows => by_all_vertices(a, b, run),
+                // Numbers may have been proved regular only at this precision.
+                Some(true) if n <= rows && a.all(Entry::is_point) => {
+                    by_all_vertices(a, b, PRECISION_FACTOR * run.bits, run)
+                }
+                Some(true) if n <= rows => by_all_vertices(a, b, run.bits, run),
                 Some(false) => Err(LinearError::Singular),
                 Some(true) => Err(unproved(
                     "the matrix is regular, but too wide for every fast method",
@@ -41,7 +45,7 @@ pub fn best(
                 )),
             }
         }
-        Some(_) if n <= EXACT_UNKNOWNS => by_all_vertices(a, b, run),
+        Some(_) if n <= EXACT_UNKNOWNS => by_all_vertices(a, b, run.bits, run),
         Some((outer, is_narrow)) => {
             let unasked = if *is_narrow {
                 0
@@ -89,10 +93,15 @@ fn fast_methods<T: Enclosure>(
     x.map(|x| (Matrix::rounded(&x, run.bits).into_entries(), is_narrow(&x)))
 }
 
-/// Solves all vertex systems of a regular matrix exactly.
-fn by_all_vertices(a: &Matrix<Entry>, b: &Matrix<Entry>, run: &Run) -> Result<LinearSolution> {
+/// Solves all vertex systems exactly. The matrix must be regular with its ends rounded to `bits`.
+fn by_all_vertices(
+    a: &Matrix<Entry>,
+    b: &Matrix<Entry>,
+    bits: u32,
+    run: &Run,
+) -> Result<LinearSolution> {
     let n = a.rows();
-    let vertices = Vertices::new(a, run.bits);
+    let vertices = Vertices::new(a, bits);
     let right: Vec<_> = b
         .entries()
         .iter()
