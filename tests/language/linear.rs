@@ -172,3 +172,10 @@ fn rounding_an_irrational_entry_does_not_make_a_matrix_singular() {
         .contains("5.858e39")
         .contains("2.5857e40");
 }
+
+#[test]
+fn an_overflowing_preconditioner_proves_nothing() {
+    // The Cholesky factor has ones on its diagonal, so the determinant is 1.
+    let script = "A = {{piecewise(i == j, piecewise(i == 1, 1, 1 + 2^40), piecewise(abs(i - j) == 1, 2^20, 0)) for j in 1..54} for i in 1..54}\nlinsolve(A, {[0, 1] for i in 1..54}, method = \"cholesky\", precondition = true)";
+    assert!(error(script).contains("too near a singular one"));
+}

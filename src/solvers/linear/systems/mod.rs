@@ -255,7 +255,9 @@ fn rounded_method<T: Enclosure>(
     let x = if method == LinearMethod::Cholesky && precondition {
         // A congruence keeps the members symmetric.
         let factor = cholesky_factor(&a.center(), run)?;
-        let left = factor.approximate_inverse().ok_or(LinearError::Singular)?;
+        let left = factor
+            .approximate_inverse()
+            .ok_or_else(|| unproved("the midpoint matrix is too near a singular one"))?;
         let right = left.transpose();
         right.mul(&cholesky(
             &left.fast_mul(&a).fast_mul(&right),
