@@ -179,3 +179,9 @@ fn an_overflowing_preconditioner_proves_nothing() {
     let script = "A = {{piecewise(i == j, piecewise(i == 1, 1, 1 + 2^40), piecewise(abs(i - j) == 1, 2^20, 0)) for j in 1..54} for i in 1..54}\nlinsolve(A, {[0, 1] for i in 1..54}, method = \"cholesky\", precondition = true)";
     assert!(error(script).contains("too near a singular one"));
 }
+
+#[test]
+fn rounded_columns_are_not_proved_dependent() {
+    let script = "linsolve({{1, sqrt(2)}, {sqrt(2), 2 + 1e-40}, {0, 0}}, {1, 1, 0})";
+    assert!(error(script).contains("may be dependent"));
+}

@@ -453,12 +453,18 @@ fn overdetermined(
         None | Some(LinearMethod::Hull) => {
             let region = Region::new(a, b.entries(), options.method.is_some(), run)?;
             let bounds = region.bounds(run)?;
+            let is_sharp = region.is_exact() && bounds.iter().all(Entry::is_exact);
             if bounds.iter().any(|side| {
                 !side.is_bounded() && !side.enclose::<BigInterval>(DOUBLE_BITS).is_empty()
             }) {
-                return Err(dependent());
+                return Err(if is_sharp {
+                    dependent()
+                } else {
+                    unproved(
+                        "the columns of the matrix may be dependent, and the solutions unbounded",
+                    )
+                });
             }
-            let is_sharp = region.is_exact() && bounds.iter().all(Entry::is_exact);
             return Ok(if is_sharp {
                 LinearSolution::sharp(bounds)
             } else {
