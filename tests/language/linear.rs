@@ -185,3 +185,11 @@ fn rounded_columns_are_not_proved_dependent() {
     let script = "linsolve({{1, sqrt(2)}, {sqrt(2), 2 + 1e-40}, {0, 0}}, {1, 1, 0})";
     assert!(error(script).contains("may be dependent"));
 }
+
+#[test]
+fn an_interval_that_may_be_a_point_does_not_bound_a_tolerable_set() {
+    // The entry is zero, so every number is tolerable.
+    eval("tolerable({{[0, log(6) - log(2) - log(3)]}}, {[-1, 1]})")
+        .at("bounded")
+        .is("undecided");
+}

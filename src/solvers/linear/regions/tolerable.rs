@@ -73,6 +73,15 @@ pub fn tolerable(a: &Matrix<Entry>, b: &[Entry], run: &Run) -> Result<Tolerance>
 /// Sharaya's criterion: a tolerable set with a point is unbounded exactly when the columns that
 /// hold only numbers are dependent.
 fn has_independent_number_columns(a: &Matrix<Entry>, run: &Run) -> Result<Option<bool>> {
+    // Ends that are written differently may still be equal.
+    let is_wide = |entry: &Entry| entry.ends::<RationalInterval>(run.bits).rad().is_positive();
+    let is_known = |j: usize| {
+        let column = a.column(j);
+        column.iter().all(Entry::is_point) || column.iter().any(is_wide)
+    };
+    if !(0..a.cols()).all(is_known) {
+        return Ok(None);
+    }
     let columns =
         a.select_columns((0..a.cols()).filter(|&j| (0..a.rows()).all(|i| a[(i, j)].is_point())));
     if columns.cols() == 0 || columns.cols() > a.rows() {
