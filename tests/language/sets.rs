@@ -106,6 +106,17 @@ fn narrow_runs_in_each_arithmetic() {
 }
 
 #[test]
+fn a_root_that_an_inequality_cuts_off_is_not_proved() {
+    let proof = |inequality: &str| {
+        eval(&format!(
+            r#"narrow({{x + y/2 == 0, y - x/2 == 0, {inequality}}}, {{x, y}} in [-1, 1], method = "componentwise", steps = 1).proof"#
+        ))
+    };
+    proof("x >= 1/8").is("unknown");
+    proof("x >= -2").is("unique");
+}
+
+#[test]
 fn forms_and_centring() {
     eval(r#"range(x - x^2, x in [0.4, 0.6], form = "bernstein", exact = true)"#)
         .is("[6/25, 13/50]");

@@ -34,8 +34,13 @@ pub(super) fn componentwise<T: Enclosure>(
             is_matched = is_matched || (is_inside && std::mem::take(&mut unmatched[row]));
         });
     }
+    // An inequality that may fail could cut the root off, in this step or a later one.
+    let inequalities_hold = relations.iter().enumerate().all(|(row, relation)| {
+        *relation == Relation::Equal || relation.decide(constraints.natural(row)) == Some(true)
+    });
     // An unknown without an equation may take any value.
-    let exists = !unmatched.contains(&true) && region.iter().all(T::is_bounded);
+    let exists =
+        inequalities_hold && !unmatched.contains(&true) && region.iter().all(T::is_bounded);
     intersect(region, &image);
     Ok(Finding::exists_if(exists))
 }
