@@ -57,6 +57,12 @@ fn a_parameter_is_shared_and_an_interval_is_not() {
 }
 
 #[test]
+fn an_unbounded_coefficient_keeps_its_irrational_end() {
+    eval("pave(x + [2^60 + pi, inf] <= 2^60, x in [-1, 0]).volume").contains("0");
+    eval("pave(x + [-inf, -2^60 - pi] >= -2^60, x in [0, 1]).volume").contains("0");
+}
+
+#[test]
 fn interval_roots_keep_rational_ends_exact() {
     eval("interval_roots([-1, 1]*x + 1, x)").is("{[-inf, -1], [1, inf]}");
     eval("interval_roots([1, 3]*(3x - 1)^2, x)").is("{[1/3, 1/3]}");

@@ -180,12 +180,14 @@ impl IntervalValue {
 
     pub fn to_uncertain(&self) -> Result<Expr> {
         // Irrational ends stay exact: the coefficient runs from one to the other.
-        if let Self::Constants {
-            ends: [Some(lo), Some(hi)],
-            ..
-        } = *self
-        {
-            return Ok(lo + (hi - lo) * Expr::uncertain(Some(0.into()), Some(1.into())));
+        if let Self::Constants { ends, .. } = *self {
+            let up_to = |end: Option<Rational>| Expr::uncertain(Some(0.into()), end);
+            return Ok(match ends {
+                [Some(lo), Some(hi)] => lo + (hi - lo) * up_to(Some(1.into())),
+                [Some(lo), None] => lo + up_to(None),
+                [None, Some(hi)] => hi - up_to(None),
+                [None, None] => Expr::uncertain(None, None),
+            });
         }
         let [lo, hi] = self.rational_ends()?;
         Ok(Expr::uncertain(lo, hi))
