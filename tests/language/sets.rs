@@ -63,6 +63,17 @@ fn an_unbounded_coefficient_keeps_its_irrational_end() {
 }
 
 #[test]
+fn an_undefined_expression_is_not_below_infinity() {
+    for relation in ["sqrt(x) < inf", "-inf < sqrt(x)", "not (sqrt(x) > inf)"] {
+        eval(&format!("pave({relation}, x in [-1, 1]).volume"))
+            .contains("1")
+            .narrower_than("0.1");
+    }
+    assert_eq!(text("min(sqrt(x), inf)"), "sqrt(x)");
+    assert_eq!(text("max(-inf, sqrt(x))"), "sqrt(x)");
+}
+
+#[test]
 fn interval_roots_keep_rational_ends_exact() {
     eval("interval_roots([-1, 1]*x + 1, x)").is("{[-inf, -1], [1, inf]}");
     eval("interval_roots([1, 3]*(3x - 1)^2, x)").is("{[1/3, 1/3]}");

@@ -2,6 +2,7 @@
 
 use super::arithmetic::Reals;
 use super::{Complex, Formula, List, Value, constant};
+use crate::algebra::Expr;
 use crate::arith::{Enclosure, RationalInterval, Scalar};
 use crate::lang::syntax::{Comparison, Connective};
 use crate::lang::{Error, Result};
@@ -62,6 +63,11 @@ impl Value {
         };
         let is_real =
             |value: &Self| matches!(value, Self::Number(_) | Self::Interval(_) | Self::Expr(_));
+        // Even against an infinity, a relation fails where its expression is undefined.
+        let is_partial = |expr: Expr| expr.has_symbols() && !expr.is_total();
+        let zero_where_defined =
+            |expr: Expr| Self::settled(Expr::from(0).where_defined(expr), bits);
+        let sign = |negative: bool| Self::from(if negative { -1 } else { 1 });
         match (self, other) {
             (Self::Number(a), Self::Number(b)) => ordered(a.cmp(b)),
             (Self::Text(a), Self::Text(b)) => ordered(a.cmp(b)),
@@ -94,6 +100,12 @@ impl Value {
                 self.equals_complex(other, bits)
             }
             (Self::Infinity { negative: a }, Self::Infinity { negative: b }) => ordered(b.cmp(a)),
+            (Self::Expr(expr), Self::Infinity { negative }) if is_partial(*expr) => {
+                zero_where_defined(*expr)?.compare(comparison, &sign(*negative), bits)
+            }
+            (Self::Infinity { negative }, Self::Expr(expr)) if is_partial(*expr) => {
+                sign(*negative).compare(comparison, &zero_where_defined(*expr)?, bits)
+            }
             (Self::Infinity { negative }, finite) if is_real(finite) => ordered(if *negative {
                 Ordering::Less
             } else {

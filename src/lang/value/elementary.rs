@@ -36,10 +36,14 @@ impl Value {
             Binary::Min | Binary::Max
                 if (is_plain(a) && is_plain(b)) || is_infinite(a) || is_infinite(b) =>
             {
-                let ascending = matches!(
-                    a.compare(Comparison::AtMost, b, bits)?,
-                    Self::Truth(Some(true))
-                );
+                let ascending = match (a, b) {
+                    (Self::Expr(_), Self::Infinity { negative }) => !*negative,
+                    (Self::Infinity { negative }, Self::Expr(_)) => *negative,
+                    _ => matches!(
+                        a.compare(Comparison::AtMost, b, bits)?,
+                        Self::Truth(Some(true))
+                    ),
+                };
                 Ok(if ascending == (function == Binary::Min) {
                     a
                 } else {
