@@ -82,6 +82,12 @@ fn interval_roots_keep_rational_ends_exact() {
 }
 
 #[test]
+fn interval_roots_warn_of_a_rounded_coefficient() {
+    let result = run("interval_roots(x^2 - 2*pi*x + pi^2 + 10^-60, x)").ended_with(0);
+    assert!(result.stderr.contains("may hold more than roots"));
+}
+
+#[test]
 fn solve_gives_one_proved_box_for_each_branch() {
     let roots = eval("solve(sin(x) == p, x in [0, 7], params = {p in [0.1, 0.2]}).roots");
     for root in roots.has_len(3).items() {

@@ -16,7 +16,8 @@ use std::collections::{BTreeMap, BTreeSet};
 pub(crate) struct IntervalRoots {
     /// Each with whether both its ends are exact.
     pub intervals: Vec<(RationalInterval, bool)>,
-    /// False if some coefficient had to be taken as two independent ones, which may add points.
+    /// False if some coefficient had to be rounded, or taken as two independent ones, which may add
+    /// points.
     pub is_sharp: bool,
 }
 
@@ -50,7 +51,8 @@ pub(crate) fn interval_roots(
         .flat_map(|atom| super::normal::coefficients(&[atom]))
         .map(|d| d.variable)
         .collect();
-    let is_sharp = uses.iter().collect::<BTreeSet<_>>().len() == uses.len();
+    let is_sharp = uses.iter().collect::<BTreeSet<_>>().len() == uses.len()
+        && ring.atoms()[1..].iter().all(|atom| atom.has_uncertainty());
     let term = |(monomial, terms): (Monomial, _)| {
         let factors = monomial.powers().map(|(k, n)| {
             ring.atoms()[k]
