@@ -1,7 +1,7 @@
 //! Walks over the graph. None recurses, so any depth is safe, and each visits a shared node once.
 
 use super::{Expr, Node};
-use crate::arith::Scalar;
+use crate::arith::{Binary, Scalar, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Node {
@@ -153,6 +153,29 @@ impl Expr {
             .iter()
             .map(|root| new.get(root).copied().unwrap_or(*root))
             .collect()
+    }
+
+    /// [`Self::subs_all`], except that a power whose exponent becomes an integer keeps its domain: no
+    /// negative base, and a zero base only under a positive exponent.
+    pub(crate) fn fix_unknowns(roots: &[Self], pairs: &[(Self, Self)]) -> Vec<Self> {
+        let mut pairs = pairs.to_vec();
+        for expr in Self::postorder_where(roots, Self::has_symbols) {
+            if let Node::Binary(Binary::Pow, base, exponent) = *expr.node()
+                && exponent.has_symbols()
+            {
+                let exponent = exponent.subs(&pairs);
+                if let Some(whole) = exponent.as_rational().filter(|value| value.is_integer()) {
+                    let guard = if whole.is_positive() {
+                        Unary::Sqrt
+                    } else {
+                        Unary::Log
+                    };
+                    let base = base.subs(&pairs);
+                    pairs.push((expr, base.pow(exponent).where_defined(base.apply(guard))));
+                }
+            }
+        }
+        Self::subs_all(roots, &pairs)
     }
 
     /// The value in any arithmetic, with `symbol` giving each symbol's. To evaluate often, compile a tape.

@@ -3,7 +3,7 @@
 
 use super::bound::{Growth, Tail};
 use super::point::simple_rational;
-use super::prepare::{Model, substituted, terms_of};
+use super::prepare::{Model, terms_of};
 use crate::algebra::{Expr, Node};
 use crate::arith::{Enclosure, Interval, Unary};
 use crate::budget::Budget;
@@ -84,7 +84,7 @@ fn curves(model: &Model, x: &[f64], t: Expr) -> Vec<Vec<Expr>> {
 /// Whether the curve is feasible for all large `t`, with an objective that tends to minus infinity.
 fn falls_along(model: &Model, curve: Vec<Expr>) -> Option<bool> {
     let pairs: Vec<(Expr, Expr)> = model.variables().into_iter().zip(curve).collect();
-    let exprs = substituted(&model.exprs(), &pairs);
+    let exprs = Expr::fix_unknowns(&model.exprs(), &pairs);
     let angles: Vec<_> = Expr::postorder(&exprs)
         .into_iter()
         .filter_map(|expr| Some((expr, shifted_angle(expr)?)))

@@ -65,7 +65,7 @@ fn split(problem: &Problem) -> Vec<Part> {
     let exprs = if fixed.is_empty() {
         exprs
     } else {
-        Expr::subs_all(&exprs, &fixed)
+        Expr::fix_unknowns(&exprs, &fixed)
     };
 
     // Union-find over the unknowns; each node of the graph is labelled with one unknown below it.

@@ -1,7 +1,7 @@
 //! Removes the variables that are fixed, or that an equation defines.
 
 use super::tidy::{definedness, is_at_most};
-use super::{Model, factors_of, substituted, terms_of};
+use super::{Model, factors_of, terms_of};
 use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Interval, Scalar};
 use crate::budget::Budget;
@@ -130,7 +130,7 @@ impl Reduction {
 
     fn substitute(&mut self, pairs: &[(Expr, Expr)]) {
         let roots = [self.model.exprs(), std::mem::take(&mut self.definitions)].concat();
-        let mut exprs = substituted(&roots, pairs);
+        let mut exprs = Expr::fix_unknowns(&roots, pairs);
         self.definitions = exprs.split_off(self.model.constraints.len() + 1);
         self.model.set_exprs(&exprs);
         let gone: FxHashSet<Expr> = pairs.iter().map(|pair| pair.0).collect();

@@ -9,7 +9,7 @@ mod tidy;
 
 pub(super) use eliminate::Reduction;
 pub(super) use logarithms::simplify_logarithms;
-pub(super) use model::{Model, factors_of, is_affine, substituted, terms_of};
+pub(super) use model::{Model, factors_of, is_affine, terms_of};
 pub(super) use redundant::redundant_constraints;
 pub(super) use squares::with_completed_squares;
 pub(super) use tidy::is_at_most;

@@ -1,7 +1,7 @@
 //! A minimisation problem in exact form, and its independent parts.
 
 use crate::algebra::{Constraint, Domain, Expr, Node};
-use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Scalar, Unary};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::forms::Tape;
 use rug::Rational;
 use rustc_hash::FxHashMap;
@@ -137,29 +137,6 @@ impl Groups {
         }
         expr.has_symbols().then_some(expr)
     }
-}
-
-/// [`Expr::subs_all`], except that a power whose exponent becomes an integer keeps its domain: no
-/// negative base, and a zero base only under a positive exponent.
-pub(crate) fn substituted(roots: &[Expr], pairs: &[(Expr, Expr)]) -> Vec<Expr> {
-    let mut pairs = pairs.to_vec();
-    for expr in Expr::postorder_where(roots, Expr::has_symbols) {
-        if let Node::Binary(Binary::Pow, base, exponent) = *expr.node()
-            && exponent.has_symbols()
-        {
-            let exponent = exponent.subs(&pairs);
-            if let Some(whole) = exponent.as_rational().filter(|value| value.is_integer()) {
-                let guard = if whole.is_positive() {
-                    Unary::Sqrt
-                } else {
-                    Unary::Log
-                };
-                let base = base.subs(&pairs);
-                pairs.push((expr, base.pow(exponent).where_defined(base.apply(guard))));
-            }
-        }
-    }
-    Expr::subs_all(roots, &pairs)
 }
 
 /// The constant and the weighted terms of `expr` as a sum, with inner sums opened.
