@@ -90,7 +90,15 @@ fn expand(
         };
         let shortfall = match expansion.run(f, variable) {
             Ok(series) if series.order < 0 && !series.exact.is_empty() => {
-                return Err(SeriesError::Pole);
+                // A leading coefficient may be zero without being written so.
+                let leading = series.exact[0];
+                let may_vanish = !leading.has_symbols()
+                    && leading.value::<BigInterval>(CHECK_BITS).contains_zero();
+                return Err(if may_vanish {
+                    SeriesError::NotSmooth(f)
+                } else {
+                    SeriesError::Pole
+                });
             }
             Ok(series) if series.known() > order as i64 => {
                 let mut series = expansion.lowered(&series, 0, f)?;

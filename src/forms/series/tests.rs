@@ -106,6 +106,13 @@ fn removable_singularities_are_removed() {
 }
 
 #[test]
+fn a_hidden_zero_is_not_called_a_pole() {
+    let log = |argument: Expr| argument.apply(Unary::Log);
+    let f = (log(x() + 6) - log(Expr::from(2)) - log(Expr::from(3))) / x();
+    assert_ne!(exact(f, 0, 2), Err(SeriesError::Pole));
+}
+
+#[test]
 fn other_singularities_are_refused() {
     assert_eq!(exact(x().powi(-1), 0, 3), Err(SeriesError::Pole));
     for function in [
