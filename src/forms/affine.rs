@@ -226,6 +226,8 @@ fn linear_noise(
     for (&(coefficient, slot), &(_, slope)) in terms.iter().zip(links) {
         if coefficient.lo() != coefficient.hi() {
             missed += (coefficient.hi() - slope).max(slope - coefficient.lo()) * ranges[slot].mag();
+            // The product may underflow, and a large weight would magnify the loss.
+            missed += f64::MIN_POSITIVE;
         }
     }
     let mut noise = Noise::covering(offset);
@@ -274,5 +276,30 @@ fn linearize(
         Op::Powi(..) | Op::Unary(..) | Op::Binary(..) => {
             chord(op, ranges).map(|([a, b], noise)| ([a, b, 0.0], noise))
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Expr;
+    use crate::arith::round::power_of_two;
+    use crate::arith::{DOUBLE_BITS, Unary};
+
+    #[test]
+    fn the_width_of_a_coefficient_survives_underflow() {
+        let [x, y, z] = ["x", "y", "z"].map(Expr::symbol);
+        let exp = |n: i32| Expr::from(n).apply(Unary::Exp);
+        let f = Expr::from(2).powi(330) * y * (exp(-800) * x + exp(-801) * z);
+        let tape = Tape::<Interval>::compile(&[f], &[x, y, z], DOUBLE_BITS);
+        let small = Interval::new(power_of_two(-70), power_of_two(-69));
+        let mut ranges = Vec::new();
+        tape.evaluate(
+            &[small, Interval::point(power_of_two(330)), small],
+            &mut ranges,
+        );
+        let mut forms = AffineForms::new(&tape);
+        forms.update(&tape, &ranges);
+        assert!(forms.range(0).contains(3e-170));
     }
 }
