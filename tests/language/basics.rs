@@ -174,3 +174,14 @@ fn a_printed_interval_reads_back_in_and_holds_the_original() {
         eval(&format!("{script} in {}", text(&script))).is("true");
     }
 }
+
+#[test]
+fn infinity_is_no_member_of_an_interval() {
+    assert_values(&[
+        (
+            "{inf in [0, inf], -inf in [-inf, 0], inf in [y, inf], inf in empty()}",
+            "{false, false, false, false}",
+        ),
+        ("{inf in {1, inf}, [0, inf] in [0, inf]}", "{true, true}"),
+    ]);
+}

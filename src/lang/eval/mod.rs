@@ -182,6 +182,9 @@ impl Session {
             self.bits,
         );
         if lo.is_symbolic() || hi.is_symbolic() {
+            if matches!(member, Value::Infinity { .. }) {
+                return Ok(false.into());
+            }
             let sides = [
                 lo.compare(Comparison::AtMost, member, bits)?,
                 member.compare(Comparison::AtMost, &hi, bits)?,

@@ -196,7 +196,9 @@ impl Value {
             {
                 Ok(a.exact(bits).is_empty().into())
             }
-            (Self::Number(_), Self::Interval(set)) if set.exact(bits).is_empty() => {
+            (Self::Number(_) | Self::Infinity { .. }, Self::Interval(set))
+                if set.exact(bits).is_empty() =>
+            {
                 Ok(false.into())
             }
             (_, Self::Interval(set)) => {
@@ -218,6 +220,8 @@ impl Value {
                 .transpose()
         };
         match self {
+            // An interval holds only reals, even where it is unbounded.
+            Self::Infinity { .. } => Ok(false.into()),
             Self::Expr(expr) if expr.has_symbols() => Ok(Formula::Within {
                 expr: *expr,
                 lo: end(lo)?,
