@@ -185,3 +185,12 @@ fn infinity_is_no_member_of_an_interval() {
         ("{inf in {1, inf}, [0, inf] in [0, inf]}", "{true, true}"),
     ]);
 }
+
+#[test]
+fn a_zeroth_power_keeps_the_domain_of_its_base() {
+    assert_values(&[
+        ("re((I/x)^0)", "1 + 0/x"),
+        ("({{1/x}}^0)[1, 1]", "1 + 0/x"),
+        ("{(pi + I)^0, {{x, y}, {1, 2}}^0}", "{1, {{1, 0}, {0, 1}}}"),
+    ]);
+}

@@ -181,6 +181,19 @@ impl Value {
             Self::List(_) if whole.is_negative() => {
                 Err(Error::new("a matrix has no negative powers").help("write `inverse(A)`"))
             }
+            // A zeroth power is undefined where its base is.
+            Self::List(matrix) if whole.is_zero() => {
+                let zeros = self.map(&mut |entry| match entry {
+                    Self::Expr(_) | Self::Complex(_) => {
+                        Self::from(0).operate(Operator::Multiply, entry, bits)
+                    }
+                    _ => Ok(0.into()),
+                })?;
+                matrix.identity_like()?.operate(Operator::Add, &zeros, bits)
+            }
+            Self::Complex(_) if whole.is_zero() => Self::from(0)
+                .operate(Operator::Multiply, self, bits)?
+                .operate(Operator::Add, &1.into(), bits),
             Self::List(matrix) => {
                 self.by_squaring(matrix.identity_like()?, small()?.unsigned_abs(), bits)
             }
