@@ -107,6 +107,8 @@ impl AffineForms {
                     f64::INFINITY
                 };
             }
+            // A large weight would else magnify what underflow took from a tiny operation.
+            noise.magnitude += 1e-290;
             self.noises[slot] = noise;
         }
     }
