@@ -162,7 +162,9 @@ impl RegisterWork for Trial<'_, '_> {
                 lanes.step_forward::<R>(slot, &ops[slot], &sums[slot]);
             }
             let mut idle = true;
-            while let Some(slot) = lanes.backward.pop_last().filter(|_| lanes.alive != 0) {
+            while lanes.alive != 0
+                && let Some(slot) = lanes.backward.pop_last()
+            {
                 idle = false;
                 lanes.step_backward::<R>(slot, &ops[slot], &sums[slot]);
             }
@@ -170,8 +172,14 @@ impl RegisterWork for Trial<'_, '_> {
                 break;
             }
         }
-        lanes.forward.clear();
-        lanes.backward.clear();
+        // Marks left over would make the next box depend on what this thread did before.
+        while let Some(slot) = lanes
+            .forward
+            .pop_first()
+            .or_else(|| lanes.backward.pop_first())
+        {
+            (lanes.stale[slot], lanes.binding[slot]) = (0, 0);
+        }
     }
 }
 
