@@ -70,9 +70,10 @@ impl Rival {
         outline: Outline,
     ) -> Self {
         let box_work = 15_000 + 70 * (outline.size * problem.variables.len()) as u64;
-        // A forecast is hardly ever cheaper than this, so no turn is wasted before.
-        let least =
-            (200_000.0 + 1000.0 * outline.size as f64 + 5.0 * outline.bezout.powi(2)) as u64;
+        // A forecast is hardly ever cheaper than this, so no turn is wasted before. A large Bézout
+        // number says little: sparse systems often have far fewer solutions.
+        let solutions = outline.bezout.min(PROMISING);
+        let least = (200_000.0 + 1000.0 * outline.size as f64 + 5.0 * solutions.powi(2)) as u64;
         let search_per_forecast =
             policy.search_per_forecast * if outline.bezout > PROMISING { 4 } else { 1 };
         let first_turn = least.saturating_mul(search_per_forecast) / box_work;
