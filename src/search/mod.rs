@@ -3,6 +3,7 @@
 mod bisect;
 mod contractor;
 mod elimination;
+mod groups;
 pub(crate) mod lp;
 mod newton;
 mod propagate;
@@ -16,6 +17,7 @@ mod system;
 
 pub(crate) use bisect::{Smear, split_point};
 pub(crate) use contractor::{Contractor, Effort};
+pub(crate) use groups::Groups;
 pub(crate) use newton::{Newton, Verdict, magnitude};
 pub(crate) use propagate::{Empty, Propagator};
 pub(crate) use queue::{Worker, explore};

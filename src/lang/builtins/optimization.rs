@@ -108,18 +108,18 @@ fn record(call: &mut Call, optimum: Optimum, all: bool, noun: &'static str) -> V
 fn summary(record: &Record, noun: &str) -> String {
     /// The most boxes, and the most sides of one, that are shown.
     const SHOWN: usize = 20;
-    let items = |value: Option<&Value>| match value {
-        Some(Value::List(list)) => list.iter().cloned().collect(),
-        _ => Vec::new(),
-    };
     let text = |name: &str| match record.get(name) {
         Some(Value::Text(text)) => text.to_string(),
         value => value
             .and_then(|value| output::inline(value).ok())
             .unwrap_or_default(),
     };
-    let variables = items(record.get("vars"));
+    let variables = record.items("vars");
     let place = |sides: &Value| {
+        let sides: Vec<Value> = match sides {
+            Value::List(list) => list.to_vec(),
+            _ => Vec::new(),
+        };
         let more = if variables.len() > SHOWN {
             format!("\n     and {} more unknowns", variables.len() - SHOWN)
         } else {
@@ -127,11 +127,7 @@ fn summary(record: &Record, noun: &str) -> String {
         };
         format!(
             "  at {}{more}",
-            output::named(
-                &variables[..variables.len().min(SHOWN)],
-                &items(Some(sides)),
-                "     "
-            )
+            output::named(&variables[..variables.len().min(SHOWN)], &sides, "     ")
         )
     };
     let value = text("value");
@@ -149,7 +145,7 @@ fn summary(record: &Record, noun: &str) -> String {
     if !variables.is_empty() {
         let boxes = record.get("minimizers").map_or_else(
             || record.get("point").into_iter().cloned().collect(),
-            |all| items(Some(all)),
+            |_| record.items("minimizers"),
         );
         lines.extend(boxes.iter().take(SHOWN).map(place));
         lines.extend(

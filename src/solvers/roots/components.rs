@@ -6,7 +6,7 @@ use super::{Doubt, Problem, Proof, Root, Solutions, SolveError};
 use crate::algebra::{Constraint, Expr};
 use crate::arith::Interval;
 use crate::budget::Stop;
-use rustc_hash::FxHashMap;
+use crate::search::Groups;
 
 /// A part of a problem, with the positions of its unknowns in the whole.
 struct Part {
@@ -68,29 +68,19 @@ fn split(problem: &Problem) -> Vec<Part> {
         Expr::fix_unknowns(&exprs, &fixed)
     };
 
-    // Union-find over the unknowns; each node of the graph is labelled with one unknown below it.
-    let mut parent: Vec<usize> = (0..problem.variables.len()).collect();
-    let mut label: FxHashMap<Expr, usize> = problem.variables.iter().copied().zip(0..).collect();
-    for expr in Expr::postorder_where(&exprs, Expr::has_symbols) {
-        let below: Vec<usize> = expr
-            .node()
-            .children()
-            .filter_map(|child| label.get(&child).copied())
-            .collect();
-        for pair in below.windows(2) {
-            let (a, b) = (find(&mut parent, pair[0]), find(&mut parent, pair[1]));
-            parent[a.max(b)] = a.min(b);
-        }
-        label.extend(below.first().map(|&unknown| (expr, unknown)));
+    let mut groups = Groups::of(&exprs);
+    let mut members: Vec<(Vec<usize>, Vec<Constraint>)> = Vec::new();
+    for (position, &variable) in problem.variables.iter().enumerate() {
+        groups.entry(variable, &mut members).0.push(position);
     }
-    let mut members: Vec<(Vec<usize>, Vec<Constraint>)> =
-        vec![Default::default(); parent.len().max(1)];
-    (0..parent.len()).for_each(|position| members[find(&mut parent, position)].0.push(position));
+    members.resize_with(members.len().max(1), Default::default);
     for (&expr, constraint) in exprs.iter().zip(&problem.constraints) {
-        let part = label
-            .get(&expr)
-            .map_or(0, |&unknown| find(&mut parent, unknown));
-        members[part].1.push(Constraint {
+        let member = if expr.has_symbols() {
+            groups.entry(expr, &mut members)
+        } else {
+            &mut members[0]
+        };
+        member.1.push(Constraint {
             expr,
             ..*constraint
         });
@@ -102,20 +92,7 @@ fn split(problem: &Problem) -> Vec<Part> {
         ),
         positions,
     };
-    members
-        .into_iter()
-        .enumerate()
-        .filter(|(k, member)| *k == 0 || !member.0.is_empty())
-        .map(|(_, member)| part(member))
-        .collect()
-}
-
-fn find(parent: &mut [usize], mut k: usize) -> usize {
-    while parent[k] != k {
-        parent[k] = parent[parent[k]];
-        k = parent[k];
-    }
-    k
+    members.into_iter().map(part).collect()
 }
 
 /// Fills `whole` with the Cartesian product of the parts' answers, none of which is empty.

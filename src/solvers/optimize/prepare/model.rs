@@ -3,6 +3,7 @@
 use crate::algebra::{Constraint, Domain, Expr, Node};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::forms::Tape;
+use crate::search::Groups;
 use rug::Rational;
 use rustc_hash::FxHashMap;
 
@@ -83,24 +84,14 @@ impl Model {
         let roots: Vec<Expr> = terms.iter().map(|term| term.1).chain(constraints).collect();
         let mut groups = Groups::of(&roots);
         let mut parts: Vec<(Vec<_>, Vec<_>, Vec<_>)> = Vec::new();
-        let mut numbers = FxHashMap::default();
-        let mut part_of = |expr: Expr, parts: &mut Vec<_>| {
-            *numbers.entry(groups.leader(expr)).or_insert_with(|| {
-                parts.push(Default::default());
-                parts.len() - 1
-            })
-        };
         for &domain in &self.domains {
-            let part = part_of(domain.variable, &mut parts);
-            parts[part].2.push(domain);
+            groups.entry(domain.variable, &mut parts).2.push(domain);
         }
         for &constraint in &self.constraints {
-            let part = part_of(constraint.expr, &mut parts);
-            parts[part].1.push(constraint);
+            groups.entry(constraint.expr, &mut parts).1.push(constraint);
         }
         for term in terms {
-            let part = part_of(term.1, &mut parts);
-            parts[part].0.push(term);
+            groups.entry(term.1, &mut parts).0.push(term);
         }
         let model = |(terms, constraints, domains)| Self {
             objective: Expr::linear(Rational::new(), terms),
@@ -108,34 +99,6 @@ impl Model {
             domains,
         };
         (constant, parts.into_iter().map(model).collect())
-    }
-}
-
-/// Union-find over nodes: two are in one group if a chain of shared symbols links them.
-struct Groups(FxHashMap<Expr, Expr>);
-
-impl Groups {
-    fn of(roots: &[Expr]) -> Self {
-        let mut groups = Self(FxHashMap::default());
-        for expr in Expr::postorder_where(roots, Expr::has_symbols) {
-            for child in expr.node().children().filter(|child| child.has_symbols()) {
-                let (ours, theirs) = (groups.leader(expr), groups.leader(child));
-                if let Some((ours, theirs)) = ours.zip(theirs).filter(|_| ours != theirs) {
-                    groups.0.insert(ours, theirs);
-                }
-            }
-        }
-        groups
-    }
-
-    /// All constants are in one group.
-    fn leader(&mut self, mut expr: Expr) -> Option<Expr> {
-        while let Some(&parent) = self.0.get(&expr) {
-            let next = self.0.get(&parent).copied().unwrap_or(parent);
-            self.0.insert(expr, next);
-            expr = next;
-        }
-        expr.has_symbols().then_some(expr)
     }
 }
 
