@@ -129,7 +129,10 @@ impl Step {
             let monic = |sums: &Sums| {
                 batch.map(|field, lane| field.mul(field.reduce(sums[lane]), inverse[lane]))
             };
-            rows.push(free.iter().map(monic).collect());
+            let row: Vec<Residues> = free.iter().map(monic).collect();
+            // Cancelling starts at the pivot, so an entry before it would be dropped unseen.
+            images.failed |= lanes_with_entries(&row[..pivot]);
+            rows.push(row);
         }
         let free = &mut sums[matrix.reducers.len()..];
         for index in (0..self.pivots.len()).rev() {
@@ -158,12 +161,17 @@ impl Step {
                 .iter()
                 .map(|&column| std::mem::take(&mut row[column as usize]))
                 .collect();
-            let stray = row.iter().filter(|entry| **entry != [0; LANES]);
-            images.failed |= stray.fold(0, |lanes, entry| lanes | nonzero_lanes(entry));
+            images.failed |= lanes_with_entries(&row);
             kept
         };
         dense.into_iter().zip(&self.supports).map(sparse).collect()
     }
+}
+
+/// A bit for each prime at which `row` is not zero.
+fn lanes_with_entries(row: &[Residues]) -> u8 {
+    let present = row.iter().filter(|entry| **entry != [0; LANES]);
+    present.fold(0, |lanes, entry| lanes | nonzero_lanes(entry))
 }
 
 /// The rows that add to the rank modulo the first prime, each with its pivot.

@@ -107,3 +107,20 @@ fn a_basis_that_the_first_primes_get_wrong_is_not_accepted() {
     let generators = polynomials(&[x + y + z, x + (big + 1) * y + z]);
     assert_eq!(basis(&generators, Order::Grevlex), polynomials(&[x + z, y]));
 }
+
+#[test]
+fn primes_that_disagree_on_a_pivot_record_no_false_row() {
+    let ([x, y, _], effort) = (xyz(), Effort::unlimited());
+    let first_prime = Expr::rational(Field::all().next().unwrap().prime());
+    let generators = polynomials(&[first_prime * x + y + 1, x + y + 2]);
+    let trace = Primes::until_lucky(|primes| {
+        Trace::record(&generators, (2, Order::Grevlex), primes, &effort)
+    });
+    let images = trace.unwrap().images;
+    for lane in 0..LANES {
+        // Each new row is `x` or `y`, less its value at the solution.
+        let field = images.batch.field(lane);
+        let [a, b] = [3, 4].map(|poly| images.polys[poly][1][lane]);
+        assert_eq!(field.add(a, b), 2);
+    }
+}
