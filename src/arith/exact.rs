@@ -1,4 +1,4 @@
-//! Conversions of exact numbers: to floats, and between `rug` and the `num` crates.
+//! Exact numbers: sizes, roots, and conversions to floats and between `rug` and the `num` crates.
 
 use super::DOUBLE_BITS;
 use num_bigint::{BigInt, Sign};
@@ -20,6 +20,18 @@ pub fn to_f64(value: &Rational, round: Round) -> f64 {
 /// The bits in the numerator and the denominator together.
 pub fn size(value: &Rational) -> u64 {
     u64::from(value.numer().significant_bits()) + u64::from(value.denom().significant_bits())
+}
+
+/// The root that is not negative, if it is rational.
+pub fn root(value: &Rational, degree: u32) -> Option<Rational> {
+    let root = |part: &Integer| {
+        let (root, rest) = part.clone().root_rem(Integer::new(), degree);
+        rest.is_zero().then_some(root)
+    };
+    if value.is_negative() {
+        return None;
+    }
+    Some(Rational::from((root(value.numer())?, root(value.denom())?)))
 }
 
 pub fn from_big_int(value: &BigInt) -> Integer {

@@ -231,6 +231,29 @@ fn complex_roots_and_many_digits() {
 }
 
 #[test]
+fn a_divisor_without_real_zeros_keeps_its_complex_poles() {
+    for equations in [
+        "(x^2 + 1)^2/(x^2 + 1) == 0",
+        "f(x) == 0",
+        "x^2 + 1 + 1/(x^2 + 1) == 1/(x^2 + 1)",
+        "1/(1/(x^2 + 1)) == 0",
+        "{(x^2 + 1)/(x^2 + 1) == 1, x^2 == -1}",
+        "simplify((x^4 - 1)/(x^2 + 1))*(x^2 + 1)/(x^2 - 1) == 0",
+    ] {
+        let quotient = "f(t) = (t^2 + 1)^3/(t^2 + 1)";
+        roots(&format!("{quotient}\nsolve({equations}, complex = true)")).has_len(0);
+    }
+    assert_errors(&[
+        ("solve(abs(x^2 + 1) == 0, complex = true)", "polynomial"),
+        ("solve({x^2 > -1, x^2 == -4}, complex = true)", "no order"),
+    ]);
+    assert_values(&[(
+        "solve(x/(x^2 + 1) == 0, complex = true); (x^2 + 1)^2/(x^2 + 1)",
+        "x^2 + 1",
+    )]);
+}
+
+#[test]
 fn a_tiny_radical_is_told_from_its_conjugate() {
     let radical = "sqrt((sqrt(2)*sqrt(3) - sqrt(6))^2 + 1e-200)";
     roots(&format!("solve(x == {radical}, complex = true)")).has_len(1);

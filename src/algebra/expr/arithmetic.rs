@@ -154,10 +154,7 @@ fn rational_power(base: &Rational, exponent: i32) -> Option<Rational> {
 /// Whether raising each factor to `exponent` keeps every pole and overflows nothing.
 fn can_distribute(factors: &[(Expr, i32)], exponent: i32) -> bool {
     factors.iter().all(|&(base, inner)| {
-        inner
-            .checked_mul(exponent)
-            .is_some_and(|product| product != i32::MIN)
-            && (exponent > 0 || inner > 0 || base.is_never_zero())
+        inner.checked_mul(exponent).is_some() && (exponent > 0 || inner > 0 || base.is_never_zero())
     })
 }
 
@@ -173,6 +170,8 @@ fn collect_product(mut todo: Vec<(Expr, i32)>, open_limit: usize) -> Expr {
         };
         if exponent == 0 {
             conditions.push(base);
+        } else if exponent == i32::MIN {
+            todo.extend([(base, exponent / 2); 2]);
         } else if let Some(power) = number.and_then(|number| rational_power(number, exponent)) {
             coefficient *= power;
             // A zero multiple only states a condition, which a power leaves as it is.
@@ -221,8 +220,8 @@ fn merge_bases(mut factors: Vec<(Expr, i32)>, conditions: &mut Vec<Expr>) -> Vec
         match i32::try_from(net + i64::from(hides_pole)) {
             Ok(0) => conditions.push(base),
             Ok(exponent) if hides_pole => merged.extend([(base, -1), (base, exponent)]),
+            Ok(i32::MIN) | Err(_) => merged.extend_from_slice(group),
             Ok(exponent) => merged.push((base, exponent)),
-            Err(_) => merged.extend_from_slice(group),
         }
     }
     merged

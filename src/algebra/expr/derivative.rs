@@ -84,7 +84,7 @@ fn chain_rule(expr: Expr, d: impl Fn(Expr) -> Expr) -> Expr {
                     let lowered = factors
                         .iter()
                         .enumerate()
-                        .map(|(j, &(b, n))| (b, n.saturating_sub(i32::from(j == k))));
+                        .map(|(j, &(b, n))| (b, n - i32::from(j == k)));
                     Expr::power_product(lowered.filter(|factor| factor.1 != 0)) * exponent
                 })
             }))

@@ -2,7 +2,7 @@
 
 use super::intern::intern;
 use super::{Expr, Node};
-use crate::arith::{Binary, Enclosure, Scalar, Unary};
+use crate::arith::{Binary, Enclosure, Scalar, Unary, exact};
 use rug::{Integer, Rational};
 
 impl Expr {
@@ -85,7 +85,7 @@ impl Expr {
         let root = self
             .as_rational()
             .zip(exponent.denom().to_u32())
-            .and_then(|(base, n)| exact_root(base, n));
+            .and_then(|(base, n)| exact::root(base, n));
         match root {
             Some(root) => Some(Self::rational(root).integer_power(exponent.numer())),
             None => (*exponent == 0.5).then(|| self.apply(Unary::Sqrt)),
@@ -93,7 +93,7 @@ impl Expr {
     }
 
     fn integer_power(self, exponent: &Integer) -> Self {
-        if let Some(small) = exponent.to_i32().filter(|&n| n != i32::MIN) {
+        if let Some(small) = exponent.to_i32() {
             return self.powi(small);
         }
         // The real power is undefined for a negative base, so the sign is carried separately.
@@ -135,17 +135,6 @@ impl Expr {
     }
 }
 
-fn exact_root(value: &Rational, degree: u32) -> Option<Rational> {
-    let root = |part: &Integer| {
-        let (root, rest) = part.clone().root_rem(Integer::new(), degree);
-        rest.is_zero().then_some(root)
-    };
-    if value.is_negative() {
-        return None;
-    }
-    Some(Rational::from((root(value.numer())?, root(value.denom())?)))
-}
-
 fn value_at_rational(function: Unary, x: &Rational) -> Option<Expr> {
     use Unary::*;
     let turns =
@@ -153,7 +142,7 @@ fn value_at_rational(function: Unary, x: &Rational) -> Option<Expr> {
     let twice = Rational::from(x * 2);
     let halves = twice.numer().to_i32().filter(|_| twice.is_integer());
     match (function, halves) {
-        (Sqrt, _) => exact_root(x, 2).map(Expr::rational),
+        (Sqrt, _) => exact::root(x, 2).map(Expr::rational),
         (Abs, _) => Some(Expr::rational(x.abs_ref())),
         (Sign, _) => Some(Expr::from(x.cmp0() as i32)),
         (Floor, _) => Some(Expr::rational(x.clone().floor())),
@@ -192,84 +181,4 @@ fn value_at_multiple_of_pi(function: Unary, multiple: &Rational) -> Option<Expr>
         Unary::Tan => sin / cos,
         _ => cos / sin,
     })
-}
-
-/// Evaluating over expressions builds the symbolic result.
-impl Scalar for Expr {
-    fn from_int(value: i64, _: u32) -> Self {
-        value.into()
-    }
-
-    fn from_rational(value: &Rational, _: u32) -> Self {
-        Self::rational(value)
-    }
-
-    fn from_ends(lo: Option<&Rational>, hi: Option<&Rational>, _: u32) -> Self {
-        Self::uncertain(lo.cloned(), hi.cloned())
-    }
-
-    fn pi(_: u32) -> Self {
-        Self::pi()
-    }
-
-    fn bits(&self) -> u32 {
-        crate::arith::DOUBLE_BITS
-    }
-
-    fn neg(&self) -> Self {
-        -*self
-    }
-
-    fn add(&self, other: &Self) -> Self {
-        *self + *other
-    }
-
-    fn sub(&self, other: &Self) -> Self {
-        *self - *other
-    }
-
-    fn mul(&self, other: &Self) -> Self {
-        *self * *other
-    }
-
-    /// Numbers are multiplied apart from the graph, which would keep every partial sum.
-    fn sum_of_products<'a>(
-        pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone,
-    ) -> Option<Self> {
-        pairs.clone().next()?;
-        let (mut constant, mut terms) = (Rational::new(), Vec::new());
-        for (a, b) in pairs {
-            match (a.as_rational(), b.as_rational()) {
-                (Some(a), Some(b)) => constant += Rational::from(a * b),
-                (Some(a), None) => terms.push((a.clone(), *b)),
-                (None, Some(b)) => terms.push((b.clone(), *a)),
-                (None, None) => terms.push((1.into(), *a * *b)),
-            }
-        }
-        Some(Self::linear(constant, terms))
-    }
-
-    fn div(&self, other: &Self) -> Self {
-        *self / *other
-    }
-
-    fn sqr(&self) -> Self {
-        Self::powi(*self, 2)
-    }
-
-    fn powi(&self, exponent: i32) -> Self {
-        Self::powi(*self, exponent)
-    }
-
-    fn unary(&self, function: Unary) -> Self {
-        self.apply(function)
-    }
-
-    fn binary(&self, function: Binary, other: &Self) -> Self {
-        self.apply_binary(function, *other)
-    }
-
-    fn select(&self, at_most_zero: &Self, above_zero: &Self) -> Self {
-        self.choose(*at_most_zero, *above_zero)
-    }
 }

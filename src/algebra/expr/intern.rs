@@ -4,7 +4,7 @@ use super::{Expr, Node};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Regularity};
 use rug::Rational;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 pub(super) struct Entry {
@@ -13,13 +13,25 @@ pub(super) struct Entry {
     /// One bit for each symbol below, shared among symbols: a walk skips what lacks its bits.
     pub symbol_mask: u64,
     pub uncertain: bool,
+    pub divides_by_symbols: bool,
+    /// This and the range are for real values of the symbols.
     pub total: bool,
     pub range: Interval,
 }
 
+/// A node with its hash, which is too costly to compute again whenever the table grows.
+#[derive(PartialEq, Eq)]
+struct Key<'a>(u64, &'a Node);
+
+impl Hash for Key<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0);
+    }
+}
+
 #[derive(Default)]
 struct Table {
-    entries: FxHashMap<&'static Node, Expr>,
+    entries: FxHashMap<Key<'static>, Expr>,
     bytes: usize,
 }
 
@@ -33,18 +45,19 @@ pub(super) fn memory_used() -> usize {
 }
 
 pub(super) fn intern(node: Node) -> Expr {
+    let hash = FxBuildHasher.hash_one(&node);
     let mut table = table();
-    if let Some(&known) = table.entries.get(&node) {
+    if let Some(&known) = table.entries.get(&Key(hash, &node)) {
         return known;
     }
     table.bytes += size_of::<Entry>() + heap_bytes(&node);
-    let expr = Expr(Box::leak(Box::new(describe(node))));
-    table.entries.insert(expr.node(), expr);
+    let entry = Expr::with_complex_symbols(false, || describe(node, hash));
+    let expr = Expr(Box::leak(Box::new(entry)));
+    table.entries.insert(Key(hash, expr.node()), expr);
     expr
 }
 
-fn describe(node: Node) -> Entry {
-    let hash = FxBuildHasher.hash_one(&node);
+fn describe(node: Node, hash: u64) -> Entry {
     let (symbol_mask, range) = match &node {
         Node::Symbol(_) => (1 << (hash % 64), Interval::ENTIRE),
         _ => (
@@ -57,11 +70,15 @@ fn describe(node: Node) -> Entry {
     let uncertain =
         matches!(node, Node::Uncertain(_)) || node.children().any(Expr::has_uncertainty);
     let total = node.children().all(Expr::is_total) && is_defined_on_ranges(&node);
+    let divides_by_symbols = node.children().any(|child| child.0.divides_by_symbols)
+        || matches!(&node, Node::Product(factors)
+            if factors.iter().any(|&(base, exponent)| exponent < 0 && base.has_symbols()));
     Entry {
         node,
         hash,
         symbol_mask,
         uncertain,
+        divides_by_symbols,
         total,
         range,
     }
@@ -77,17 +94,6 @@ fn is_defined_on_ranges(node: &Node) -> bool {
             a.range().binary_regularity(*function, &b.range()) >= Regularity::Defined
         }
         _ => true,
-    }
-}
-
-impl Expr {
-    /// Proved to differ from zero wherever it is defined.
-    pub(crate) fn is_never_zero(self) -> bool {
-        match self.node() {
-            Node::Rational(value) => !value.is_zero(),
-            Node::Unary(crate::arith::Unary::Exp, _) => true,
-            _ => !self.range().contains_zero(),
-        }
     }
 }
 

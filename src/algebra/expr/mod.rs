@@ -5,16 +5,18 @@
 //! `x - x` is 0, but `1/x - 1/x` is `0/x`, and `x/x` stays as it is.
 
 mod arithmetic;
+mod complex;
 mod derivative;
 mod functions;
 mod intern;
+mod scalar;
 #[cfg(test)]
 mod tests;
 mod walk;
 
 pub(crate) use derivative::unary_derivative;
 
-use crate::arith::{Binary, Interval, Unary, exact};
+use crate::arith::{Binary, Enclosure, Interval, Unary, exact};
 use intern::Entry;
 use num_rational::BigRational;
 use rug::Rational;
@@ -42,7 +44,8 @@ pub(crate) enum Node {
         constant: Rational,
         terms: Box<[(Rational, Expr)]>,
     },
-    /// Bases with non-zero exponents. A base stands twice where cancelling would lose a pole.
+    /// Bases with exponents that are neither 0 nor `i32::MIN`, which cannot be negated. A base stands
+    /// twice where cancelling would lose a pole, or adding would overflow.
     Product(Box<[(Expr, i32)]>),
     Unary(Unary, Expr),
     Binary(Binary, Expr, Expr),
@@ -146,19 +149,31 @@ impl Expr {
         self.0.uncertain
     }
 
-    /// Holds the value for all real values of the symbols.
+    /// Holds the value for all values of the symbols.
     pub(crate) fn range(self) -> Interval {
+        if self.has_symbols() && Self::are_symbols_complex() {
+            return Interval::ENTIRE;
+        }
         self.0.range
     }
 
-    /// Proved to be defined for all real values of the symbols.
+    /// Proved to be defined for all values of the symbols.
     pub(crate) fn is_total(self) -> bool {
-        self.0.total
+        self.0.total && !(self.0.divides_by_symbols && Self::are_symbols_complex())
+    }
+
+    /// Proved to differ from zero wherever it is defined.
+    pub(crate) fn is_never_zero(self) -> bool {
+        match self.node() {
+            Node::Rational(value) => !value.is_zero(),
+            Node::Unary(Unary::Exp, _) => true,
+            _ => !self.range().contains_zero(),
+        }
     }
 
     /// Proved to be defined nowhere, like `1/0` or `sqrt(-1)`.
     pub(crate) fn is_undefined(self) -> bool {
-        self.range().is_empty()
+        self.0.range.is_empty()
     }
 
     /// About how many bytes all expressions made so far hold.

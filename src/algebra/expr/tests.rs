@@ -80,3 +80,12 @@ fn long_and_deep_expressions_need_no_stack() {
     let deep = (0..50_000).fold(x, |inner, _| inner.apply(Unary::Sin));
     assert!(deep.subs(&[(x, 0.into())]).is_zero());
 }
+
+#[test]
+fn the_least_exponent_keeps_its_parity() {
+    let (x, _) = xy();
+    let odd = x.powi(-i32::MAX);
+    let sign = |e: Expr| e.evaluate(DOUBLE_BITS, |_| -1.0_f64).signum();
+    assert_eq!([odd / x, x.powi(i32::MIN)].map(sign), [1.0; 2]);
+    assert_eq!([odd.diff(x), odd.diff(x).diff(x)].map(sign), [-1.0; 2]);
+}

@@ -54,7 +54,7 @@ impl Node {
                     .unwrap_or_else(|| T::from_int(1, bits));
                 let below = factors.iter().filter(|factor| factor.1 < 0);
                 below.fold(numerator, |quotient, &(base, n)| {
-                    quotient.div(&power(base, n.saturating_neg()))
+                    quotient.div(&power(base, -n))
                 })
             }
             Self::Unary(function, a) => value(*a).unary(*function),

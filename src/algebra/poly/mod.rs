@@ -14,7 +14,7 @@ pub(crate) use monomial::Monomial;
 pub(crate) use rewrite::{expand, horner, rewrite_arithmetic};
 
 use super::{Effort, Halt};
-use crate::arith::Scalar;
+use crate::arith::{Scalar, exact};
 use rug::{Integer, Rational};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -209,6 +209,7 @@ impl Polynomial {
     }
 }
 
+/// A denominator of 1 counts nothing.
 fn rational_bits(value: &Rational) -> usize {
-    value.numer().significant_bits() as usize + value.denom().significant_bits() as usize - 1
+    exact::size(value) as usize - 1
 }

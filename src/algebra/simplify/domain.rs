@@ -59,14 +59,14 @@ fn vanishing_factors(divisor: Expr, ring: &mut Ring, effort: &Effort) -> Result<
     }
     let mut factors = Vec::new();
     for (factor, _) in numerator.factors(effort)? {
-        if may_vanish(&factor, effort)? {
+        if Expr::are_symbols_complex() || may_have_real_zero(&factor, effort)? {
             factors.push(ring.expr(&factor));
         }
     }
     Ok(factors)
 }
 
-fn may_vanish(factor: &Polynomial, effort: &Effort) -> Result<bool, Halt> {
+fn may_have_real_zero(factor: &Polynomial, effort: &Effort) -> Result<bool, Halt> {
     Ok(factor.variables().len() > 1
         || !Univariate::from_polynomial(factor)?
             .real_roots(effort)?

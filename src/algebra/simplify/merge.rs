@@ -66,7 +66,7 @@ fn make_tangents(exponents: &mut BTreeMap<Expr, Expr>) {
             _ => continue,
         };
         let cosine = angle.apply(cosine);
-        if let Some(n) = whole(&exponents[&base]).filter(|&n| n != 0)
+        if let Some(n) = whole(&exponents[&base]).filter(|&n| n != 0 && n != i32::MIN)
             && exponents.get(&cosine).and_then(whole) == Some(-n)
             && let Some(quotient) = quotients[usize::from(n < 0)]
         {

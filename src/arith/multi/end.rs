@@ -3,7 +3,7 @@
 use crate::arith::{DOUBLE_BITS, exact};
 use rug::float::{Round, Special};
 use rug::ops::Pow;
-use rug::{Float, Integer, Rational};
+use rug::{Float, Rational};
 use std::cmp::Ordering;
 use std::fmt::Debug;
 
@@ -176,11 +176,6 @@ impl Extended {
     }
 }
 
-fn exact_root(value: &Integer, degree: u32) -> Option<Integer> {
-    let (root, remainder) = value.clone().root_rem(Integer::new(), degree);
-    remainder.is_zero().then_some(root)
-}
-
 impl End for Extended {
     fn from_f64(value: f64) -> Self {
         Rational::from_f64(value).map_or(Self::infinity(value < 0.0), Self::Finite)
@@ -276,10 +271,9 @@ impl End for Extended {
     fn root(&self, degree: u32, to: Rounding) -> Self {
         if let Self::Finite(value) = self
             && exact::size(value) <= Self::exact_bits(to)
-            && let Some(numerator) = exact_root(value.numer(), degree)
-            && let Some(denominator) = exact_root(value.denom(), degree)
+            && let Some(root) = exact::root(value, degree)
         {
-            return Self::Finite((numerator, denominator).into());
+            return Self::Finite(root);
         }
         Self::from_float(End::root(&self.to_float(to), degree, to))
     }

@@ -2,6 +2,7 @@
 
 use super::hints;
 use super::statements::Flow;
+use crate::algebra::Expr;
 use crate::lang::builtins::{self, Body, Builtin, Signature};
 use crate::lang::syntax::{Definition, Kind, Name, Term};
 use crate::lang::value::{Function, List};
@@ -287,8 +288,28 @@ impl Session {
         };
         let written = sort_arguments(builtin, terms)?;
         builtin.signature.check_count(written.positional.len())?;
+        match written
+            .options
+            .iter()
+            .find(|option| &**option.0 == "complex")
+        {
+            // The option decides what may cancel while the other arguments are built.
+            Some((_, flag)) if self.argument(flag)?.boolean()? => {
+                Expr::with_complex_symbols(true, || self.call_eager(builtin, body, &written, span))
+            }
+            _ => self.call_eager(builtin, body, &written, span),
+        }
+    }
+
+    fn call_eager(
+        &mut self,
+        builtin: &'static Builtin,
+        body: fn(&mut Call) -> Result<Value>,
+        written: &Written,
+        span: Span,
+    ) -> Result<Value> {
         let (positional, options) = if builtin.binds {
-            self.problem_arguments(builtin, &written)?
+            self.problem_arguments(builtin, written)?
         } else {
             let positional = written
                 .positional

@@ -106,7 +106,9 @@ pub fn solve(
     let mut solutions = match (options.is_uncertain(constraints), options.complex) {
         (true, true) => return Err(SolveError::NotPolynomial),
         (true, false) => solve_branches(constraints, domains, options)?,
-        _ => strategy::solve(&Problem::checked(constraints, domains)?, options)?,
+        (false, is_complex) => Expr::with_complex_symbols(is_complex, || {
+            strategy::solve(&Problem::checked(constraints, domains)?, options)
+        })?,
     };
     cluster::sort_roots(&mut solutions.roots);
     solutions.stats.seconds = start.elapsed().as_secs_f64();
