@@ -1,14 +1,10 @@
-//! Chinese remaindering and rational reconstruction. What they return is a guess, to be checked.
+//! From images modulo many primes to vectors of rationals. The result is a guess, to be checked.
 
 use super::Field;
-use crate::algebra::effort::product_work;
+use super::fraction::{MARGIN_BITS, fraction};
 use crate::algebra::{Effort, Halt};
-use rug::ops::DivRounding;
 use rug::{Assign, Integer, Rational};
 
-/// A number is accepted when the modulus has this many bits more than it needs, which a wrong
-/// number does with a chance of about one in `2^MARGIN_BITS`.
-const MARGIN_BITS: u32 = 40;
 const MAX_RESIDUES: usize = 160 << 20;
 const MAX_PRIMES: usize = 20_000;
 const TOO_LARGE: Halt = Halt::TooLarge("a result may need 20,000 primes and 640 MB of residues");
@@ -59,7 +55,7 @@ impl Lifting {
     /// The vectors, once the primes suffice for all of them. The first is tried first, so it should
     /// be the one with the largest entries.
     pub(crate) fn reconstruct(&mut self, effort: &Effort) -> Result<Option<Vec<Scaled>>, Halt> {
-        let remainders = Remainders::new(&self.fields, effort)?;
+        let remainders = ChineseRemainders::new(&self.fields, effort)?;
         let mut open = self.vectors.iter_mut().filter(|v| v.value.is_none());
         let mut hint = Integer::from(1);
         if let Some(first) = open.next() {
@@ -109,7 +105,7 @@ impl Vector {
     /// half as many primes as a fraction. `hint` is a denominator that may fit.
     fn reconstruct(
         &mut self,
-        crt: &Remainders,
+        crt: &ChineseRemainders,
         hint: &Integer,
         effort: &Effort,
     ) -> Result<(), Halt> {
@@ -118,7 +114,7 @@ impl Vector {
         let mut denominator = Integer::from(1);
         if let Some((index, known)) = &self.obstacle {
             let residue = entry(*index, &crt.weights(known));
-            if !crt.is_small(&residue) && crt.fraction(&residue, effort)?.is_none() {
+            if !crt.is_small(&residue) && fraction(&residue, &crt.modulus, effort)?.is_none() {
                 return Ok(());
             }
         }
@@ -135,7 +131,7 @@ impl Vector {
             effort.spend(crt.combine_work())?;
             let mut numerator = entry(index, &weights);
             if !crt.is_small(&numerator) {
-                let Some((above, below)) = crt.fraction(&numerator, effort)? else {
+                let Some((above, below)) = fraction(&numerator, &crt.modulus, effort)? else {
                     self.obstacle = Some((index, denominator));
                     return Ok(());
                 };
@@ -159,7 +155,7 @@ impl Vector {
 }
 
 /// Lagrange's form of the Chinese remainder theorem, with two primes to a machine word.
-struct Remainders<'a> {
+struct ChineseRemainders<'a> {
     fields: &'a [Field],
     modulus: Integer,
     /// The modulus over each pair of primes.
@@ -168,7 +164,7 @@ struct Remainders<'a> {
     inverses: Vec<u32>,
 }
 
-impl<'a> Remainders<'a> {
+impl<'a> ChineseRemainders<'a> {
     fn new(fields: &'a [Field], effort: &Effort) -> Result<Self, Halt> {
         effort.spend(fields.len() * (300 + 2 * fields.len()))?;
         let product = |pair: &[Field]| pair.iter().map(|f| u64::from(f.prime)).product::<u64>();
@@ -229,58 +225,4 @@ impl<'a> Remainders<'a> {
     fn is_small(&self, value: &Integer) -> bool {
         value.significant_bits() + MARGIN_BITS <= self.modulus.significant_bits()
     }
-
-    /// The fraction congruent to a positive `residue` that a huge quotient of Euclid's algorithm
-    /// marks. Unlike fixed bounds, this finds numerators and denominators of unequal size early.
-    fn fraction(
-        &self,
-        residue: &Integer,
-        effort: &Effort,
-    ) -> Result<Option<(Integer, Integer)>, Halt> {
-        let mut remainders = [self.modulus.clone(), residue.clone()];
-        let mut cofactors = [Integer::new(), Integer::from(1)];
-        while !remainders[1].is_zero() {
-            let bits = remainders[0].significant_bits();
-            if bits > remainders[1].significant_bits() + MARGIN_BITS {
-                let ([_, above], [_, below]) = (remainders, cofactors);
-                return Ok(Some((above * below.cmp0() as i32, below.abs())));
-            }
-            effort.spend(300 + 8 * product_work(bits as usize, 0))?;
-            if let Some(matrix) = leading_steps(&remainders) {
-                transform(&mut remainders, matrix);
-                transform(&mut cofactors, matrix);
-            } else {
-                let quotient = remainders[0].clone().div_floor(&remainders[1]);
-                for pair in [&mut remainders, &mut cofactors] {
-                    let [a, b] = &mut *pair;
-                    *a -= &quotient * &*b;
-                    pair.swap(0, 1);
-                }
-            }
-        }
-        Ok(None)
-    }
-}
-
-/// Lehmer's method: the steps of Euclid's algorithm that the leading words decide. Their quotients
-/// are below `2^32`, so none that marks a fraction is skipped.
-fn leading_steps([x, y]: &[Integer; 2]) -> Option<[i64; 4]> {
-    let shift = x.significant_bits().checked_sub(62)?;
-    let top = |value: &Integer| Integer::from(value >> shift).to_i64_wrapping();
-    let (mut x, mut y) = (top(x), top(y));
-    let [mut a, mut b, mut c, mut d] = [1, 0, 0, 1];
-    while y >> 32 > 0 && (x + a) / (y + c) == (x + b) / (y + d) {
-        let quotient = (x + a) / (y + c);
-        [a, b, c, d] = [c, d, a - quotient * c, b - quotient * d];
-        (x, y) = (y, x - quotient * y);
-    }
-    (b != 0).then_some([a, b, c, d])
-}
-
-fn transform([x, y]: &mut [Integer; 2], [a, b, c, d]: [i64; 4]) {
-    let mut first = Integer::from(&*x * a);
-    first += &*y * b;
-    *y *= d;
-    *y += &*x * c;
-    *x = first;
 }

@@ -1,6 +1,7 @@
 //! Arithmetic modulo primes, and the way back to the rationals.
 
 mod batch;
+mod fraction;
 mod lift;
 mod poly;
 mod span;
@@ -9,6 +10,7 @@ mod split;
 mod tests;
 
 pub(crate) use batch::{Batch, LANES, Residues, Sums, add_products, nonzero_lanes};
+pub(crate) use fraction::fraction;
 pub(crate) use lift::{Lifting, Scaled};
 pub(crate) use poly::trimmed;
 pub(crate) use span::Span;

@@ -14,8 +14,10 @@ pub(crate) use complex_root::ComplexRoot;
 pub(super) use factor::subsets;
 pub(crate) use real_root::{RealRoot, ZeroTest};
 
+use super::effort::product_work;
 use super::modular::{Field, trimmed};
-use super::{Halt, Monomial, Polynomial};
+use super::{Effort, Halt, Monomial, Polynomial};
+use crate::arith::exact;
 use rug::{Integer, Rational};
 
 pub(super) const MAX_DEGREE: u32 = 20_000;
@@ -107,14 +109,13 @@ impl Univariate {
         Self::new(self.0.iter().zip(signs).map(|(c, sign)| c * sign))
     }
 
-    pub(crate) fn value(&self, x: &Rational) -> Rational {
-        let (mut sum, mut scale) = (Integer::new(), Integer::from(1));
-        for coefficient in self.0.iter().rev() {
-            scale *= x.denom();
-            sum *= x.numer();
-            sum += coefficient * &scale;
-        }
-        (sum, scale).into()
+    pub(crate) fn value(&self, x: &Rational, effort: &Effort) -> Result<Rational, Halt> {
+        let (height, growth) = (self.height(), self.0.len() * exact::size(x) as usize);
+        effort.spend(
+            self.0.len() * 3 * product_work(height, 0) + 20 * product_work(height + growth, growth),
+        )?;
+        let [sum, _, scale] = cleared_value(&self.0, x);
+        Ok((sum, scale).into())
     }
 
     pub(crate) fn modulo(&self, field: Field) -> Vec<u32> {
@@ -126,6 +127,29 @@ impl Univariate {
         let image = self.modulo(field);
         (image.len() == self.0.len() && field.is_square_free(&image)).then(|| field.monic(image))
     }
+}
+
+/// For `x = p/q` and `n` coefficients: `q^n` times the value, `p^n` and `q^n`. Halving the polynomial
+/// keeps the powers small in most products.
+fn cleared_value(coefficients: &[Integer], x: &Rational) -> [Integer; 3] {
+    if coefficients.len() > 8 {
+        let (low, high) = coefficients.split_at(coefficients.len() / 2);
+        let ([a, a_above, a_below], [b, b_above, b_below]) =
+            (cleared_value(low, x), cleared_value(high, x));
+        return [
+            a * &b_below + b * &a_above,
+            a_above * b_above,
+            a_below * b_below,
+        ];
+    }
+    let [mut sum, mut above, mut below] = [0, 1, 1].map(Integer::from);
+    for coefficient in coefficients.iter().rev() {
+        above *= x.numer();
+        below *= x.denom();
+        sum *= x.numer();
+        sum += coefficient * &below;
+    }
+    [sum, above, below]
 }
 
 /// The residue of least magnitude.

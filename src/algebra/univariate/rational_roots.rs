@@ -2,11 +2,14 @@
 
 use super::{Univariate, centered_residue};
 use crate::algebra::effort::product_work;
-use crate::algebra::modular::Field;
+use crate::algebra::modular::{Field, fraction};
 use crate::algebra::{Effort, Halt};
 use rug::{Integer, Rational};
 
 pub(super) const NO_PRIME: Halt = Halt::TooLarge("every prime of 28 bits divides a coefficient");
+
+/// Up to this modulus a root is also tried as a short fraction, which spares it the costly last steps.
+const SHORT_ROOT_BITS: u32 = 2048;
 
 impl Univariate {
     /// All rational roots of a primitive square-free polynomial, and the factor that has none.
@@ -57,11 +60,20 @@ impl Univariate {
         loop {
             let bits = modulus.significant_bits();
             let multiple = centered_residue(Integer::from(&root * self.leading()), &modulus);
-            if multiple.significant_bits() + 8 <= bits {
-                let candidate = Rational::from((multiple, self.leading()));
-                if self.0[0].is_divisible(candidate.numer()) && self.value(&candidate).is_zero() {
-                    return Ok(Some(candidate));
-                }
+            let guess = if multiple.significant_bits() + 8 <= bits {
+                Some((multiple, self.leading().clone()))
+            } else if bits <= SHORT_ROOT_BITS {
+                // With a denominator prime to the modulus, it is congruent to this root and to no other.
+                fraction(&root, &modulus, effort)?.filter(|(_, below)| field.integer(below) != 0)
+            } else {
+                None
+            };
+            if let Some(candidate) = guess.map(Rational::from)
+                && self.0[0].is_divisible(candidate.numer())
+                && self.leading().is_divisible(candidate.denom())
+                && self.value(&candidate, effort)?.is_zero()
+            {
+                return Ok(Some(candidate));
             }
             if bits >= enough {
                 return Ok(None);
@@ -71,7 +83,7 @@ impl Univariate {
             let inverse = slope.value_modulo(&root, &modulus).invert(&modulus);
             modulus.square_mut();
             let step = self.value_modulo(&root, &modulus) * inverse.expect("the root is simple");
-            root = (root - step) % &modulus;
+            root = (root - step).modulo(&modulus);
         }
     }
 

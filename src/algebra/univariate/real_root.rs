@@ -167,7 +167,10 @@ impl RealRoot {
     ) -> Result<BigInterval, Halt> {
         let Cell { index, scale } = match self {
             Self::Rational(value) => {
-                return Ok(BigInterval::from_rational(&poly.value(value), bits));
+                return Ok(BigInterval::from_rational(
+                    &poly.value(value, effort)?,
+                    bits,
+                ));
             }
             Self::Irrational(root) => &root.cell,
         };
@@ -200,7 +203,7 @@ impl ZeroTest {
 
     pub(crate) fn vanishes_at(&mut self, root: &RealRoot, effort: &Effort) -> Result<bool, Halt> {
         let root = match root {
-            RealRoot::Rational(value) => return Ok(self.poly.value(value).is_zero()),
+            RealRoot::Rational(value) => return Ok(self.poly.value(value, effort)?.is_zero()),
             RealRoot::Irrational(root) => root,
         };
         let poly = match self

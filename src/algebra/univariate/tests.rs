@@ -58,10 +58,13 @@ fn real_roots_agree_with_sturm_and_keep_their_sign_change() {
             assert_eq!(multiplicity >= 2, is_double, "{root:?} of {poly:?}");
             root.refine(100, &effort).unwrap();
             let (lo, hi) = root.ends();
-            assert!(simple.value(&lo) * simple.value(&hi) <= 0);
+            assert!(simple.value(&lo, &effort).unwrap() * simple.value(&hi, &effort).unwrap() <= 0);
             let image = root.enclose(&b, 200, &effort).unwrap();
             let (least, greatest) = image.to_ends();
-            assert!(least.unwrap() <= b.value(&lo) && b.value(&hi) <= greatest.unwrap());
+            assert!(
+                least.unwrap() <= b.value(&lo, &effort).unwrap()
+                    && b.value(&hi, &effort).unwrap() <= greatest.unwrap()
+            );
             assert!(hi - lo <= Rational::from(1) >> 100_u32);
         }
     }
@@ -109,6 +112,26 @@ fn rational_roots_are_exact() {
         ends,
         Vec::from_iter((-15..15).map(|k| ((k, 7).into(), (k, 7).into())))
     );
+}
+
+#[test]
+fn short_and_long_rational_roots_are_found_beside_huge_coefficients() {
+    let huge = (Integer::from(1) << 5000_u32) + 1_u32;
+    let mut wanted = [
+        Rational::from((-3, 40)),
+        (7, 1).into(),
+        (5, huge.clone() + 2).into(),
+    ];
+    let linear = |root: &Rational| Univariate::new([-root.numer().clone(), root.denom().clone()]);
+    let mut factors = wanted.each_ref().map(linear).to_vec();
+    let irrational = Univariate::new([(-2).into(), 0.into(), huge]);
+    factors.push(irrational.clone());
+    let (mut roots, rest) = product(&factors)
+        .split_rational_roots(&Effort::unlimited())
+        .unwrap();
+    roots.sort();
+    wanted.sort();
+    assert_eq!((roots, rest), (wanted.to_vec(), irrational));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::super::precise::log_width;
 use super::system::System;
 use crate::algebra::groebner::Parametrization;
-use crate::algebra::{ComplexRoot, Effort, Expr, Halt, Polynomial, RealRoot, Univariate, ZeroTest};
+use crate::algebra::{ComplexRoot, Effort, Expr, Halt, Polynomial, RealRoot, ZeroTest};
 use crate::arith::{BigInterval, Enclosure, Scalar};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
@@ -64,28 +64,30 @@ impl<'a> Variety<'a> {
                 .into_iter()
                 .map(Parameter::Complex);
             let parameters = real.into_iter().map(Parameter::Real).chain(upper);
-            points.extend(parameters.map(|parameter| self.point(parameter, *multiplicity)));
+            let point = |parameter| self.point(parameter, *multiplicity);
+            points.extend(self.effort.map(parameters, point)?);
         }
         Ok(points)
     }
 
-    fn point(&self, parameter: Parameter, multiplicity: u32) -> Point {
-        let coordinate = |numerator: &Univariate| match &parameter {
-            Parameter::Real(RealRoot::Rational(t)) => Some(Expr::rational(
-                numerator.value(t) / self.zeros.denominator.value(t),
-            )),
-            _ => None,
-        };
-        let exact: Vec<Option<Expr>> = self.zeros.numerators.iter().map(coordinate).collect();
+    fn point(&self, parameter: Parameter, multiplicity: u32) -> Result<Point, Halt> {
+        let numerators = &self.zeros.numerators;
+        let mut exact = vec![None; numerators.len()];
+        if let Parameter::Real(RealRoot::Rational(t)) = &parameter {
+            let below = self.zeros.denominator.value(t, self.effort)?;
+            for (coordinate, numerator) in exact.iter_mut().zip(numerators) {
+                *coordinate = Some(Expr::rational(numerator.value(t, self.effort)? / &below));
+            }
+        }
         let real = vec![BigInterval::entire(64); exact.len()];
-        Point {
+        Ok(Point {
             parameter,
             scale: 0,
             multiplicity,
             real,
             imaginary: Vec::new(),
             exact,
-        }
+        })
     }
 
     /// Leaves out the zeros that lie on a pole.
