@@ -171,20 +171,34 @@ impl Lanes {
             .step_up(inexact.or(self.less(Self::splat(TINY))))
     }
 
+    /// The product of two intervals with its ends rounded to nearest, and a mask that is set somewhere
+    /// if that means nothing: for an empty interval, or zero times infinity.
+    #[inline(always)]
+    fn nearest_product(self, other: Self) -> (Self, Self) {
+        // `like` holds lo*lo and hi*hi, and `unlike` the negatives of the mixed products.
+        let (like, unlike) = (self.times(other), self.times(other.swap()));
+        let (left, right) = (unlike.firsts(like), unlike.seconds(like));
+        let nearest = left.max(right).max(left.min(right).swap().negated());
+        (nearest, like.unordered(unlike))
+    }
+
+    /// Set in both lanes if an end of either interval is long.
+    #[inline(always)]
+    fn has_long_end(self, other: Self) -> Self {
+        let ends = self.or(other);
+        ends.or(ends.swap()).is_long()
+    }
+
     /// The product of two intervals, each held as `(-lo, hi)`.
     #[inline(always)]
     pub fn mul_outward(self, other: Self) -> Self {
         const ROOT_OF_TINY: f64 = power_of_two(-450);
-        let (like, unlike) = (self.times(other), self.times(other.swap()));
+        let (nearest, invalid) = self.nearest_product(other);
         let small = self.is_small(ROOT_OF_TINY).or(other.is_small(ROOT_OF_TINY));
-        if small.or(like.unordered(unlike)).any() {
+        if small.or(invalid).any() {
             return self.careful_mul_outward(other);
         }
-        // `like` holds lo*lo and hi*hi, and `unlike` the negatives of the mixed products.
-        let (left, right) = (unlike.firsts(like), unlike.seconds(like));
-        let nearest = left.max(right).max(left.min(right).swap().negated());
-        let ends = self.or(other);
-        nearest.step_up(ends.or(ends.swap()).is_long())
+        nearest.step_up(self.has_long_end(other))
     }
 
     /// The sum of products of intervals, rounded to nearest and then widened by a bound on the error:
@@ -195,10 +209,8 @@ impl Lanes {
         let (mut sum, mut size, mut invalid, mut count) =
             (Self::ZERO, Self::ZERO, Self::ZERO, 0u32);
         for (a, b) in pairs {
-            let (like, unlike) = (a.times(b), a.times(b.swap()));
-            let (left, right) = (unlike.firsts(like), unlike.seconds(like));
-            let nearest = left.max(right).max(left.min(right).swap().negated());
-            invalid = invalid.or(like.unordered(unlike));
+            let (nearest, is_invalid) = a.nearest_product(b);
+            invalid = invalid.or(is_invalid);
             (sum, size, count) = (sum.plus(nearest), size.plus(nearest.abs()), count + 1);
         }
         let in_range = Self::splat(TINY)
@@ -211,8 +223,28 @@ impl Lanes {
             .then(|| sum.plus(size.times(Self::splat(factor))))
     }
 
+    /// [`Self::mul_outward`] for any ends. Those near underflow are common, since a search shrinks
+    /// a side quadratically around a root at zero.
     #[inline(never)]
     pub fn careful_mul_outward(self, other: Self) -> Self {
+        let (nearest, invalid) = self.nearest_product(other);
+        if invalid.any() {
+            return self.mul_outward_by_ends(other);
+        }
+        // A bound that was rounded to zero is above it only if the signs of the ends say so.
+        let (a, b) = (Self::ZERO.less(self), Self::ZERO.less(other));
+        let (like, unlike) = (a.and(b), a.and(b.swap()));
+        let is_positive = unlike.firsts(like).or(unlike.seconds(like));
+        let successor = is_positive.choose(
+            nearest.abs().plus_bits(Self::bits(1)),
+            nearest.plus_bits(nearest.less(Self::ZERO)),
+        );
+        let is_tiny = nearest.abs().less(Self::splat(TINY));
+        let stepped = is_tiny.not_and(nearest).step_up(self.has_long_end(other));
+        is_tiny.choose(successor, stepped)
+    }
+
+    fn mul_outward_by_ends(self, other: Self) -> Self {
         let (minus_lo, hi) = (self.firsts(self), self.seconds(self));
         let by_lo = minus_lo
             .mul_up(other.swap())

@@ -1,7 +1,6 @@
-//! The portable lanes give the same bits as those in use, so every test of the kernel covers both.
-
 use super::{Lanes, portable};
 use crate::arith::tests::float;
+use crate::arith::{BigInterval, Enclosure, Interval, Scalar};
 
 /// The bits of every operation on `$a` and `$b`, with all NaNs alike.
 macro_rules! results {
@@ -32,6 +31,7 @@ macro_rules! results {
     }};
 }
 
+/// So every test of the kernel covers both kinds.
 #[test]
 fn the_portable_lanes_match() {
     let mut rng = fastrand::Rng::with_seed(1);
@@ -51,5 +51,29 @@ fn the_portable_lanes_match() {
             results!(portable::Lanes, a, b),
             "{a:?} {b:?}"
         );
+    }
+}
+
+#[test]
+fn products_near_underflow_hold_the_exact_ones_within_a_step() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut interval = || {
+        let [a, b] = [(); 2].map(|()| {
+            let mantissa = [0.0, 1.0, -3.0, rng.f64() - 0.5][rng.usize(..4)];
+            mantissa * 0.5_f64.powi([0, 440, 537, 1022][rng.usize(..4)])
+                / f64::from(1 << rng.u8(..30))
+        });
+        Interval::new(a.min(b), a.max(b))
+    };
+    for _ in 0..20_000 {
+        let (a, b) = (interval(), interval());
+        let exact = a.convert::<BigInterval>(106).mul(&b.convert(106));
+        let (tightest, got): (Interval, _) = (exact.convert(53), a * b);
+        let loosest = Interval::new(tightest.lo().next_down(), tightest.hi().next_up());
+        assert!(
+            tightest.is_subset(&got) && got.is_subset(&loosest),
+            "{a:?} {b:?}"
+        );
+        assert_eq!(got.is_nonnegative(), exact.is_nonnegative(), "{a:?} {b:?}");
     }
 }
