@@ -5,7 +5,7 @@ use super::evaluate::placed;
 use super::scope::{Binding, Outcome, Scope};
 use super::syntax::{Function, Node, Place};
 use super::value::{Shape, Value};
-use crate::algebra::Expr;
+use crate::algebra::{self, Expr};
 use crate::arith::{Binary, Unary};
 use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;
@@ -48,7 +48,9 @@ pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
 pub(super) struct Template {
     parameters: Vec<Value>,
     result: Value,
-    /// The nodes of `result` that depend on a parameter, children first.
+    /// The intervals written in the body, which are new coefficients in each call.
+    intervals: Vec<Expr>,
+    /// The operations of `result` that may depend on a parameter or an interval, children first.
     nodes: Vec<Expr>,
 }
 
@@ -67,7 +69,7 @@ fn check_count(name: &str, allowed: RangeInclusive<usize>, given: usize) -> Resu
 impl<'a> Scope<'a> {
     pub fn define(&mut self, function: &Function<'a>) -> Outcome<()> {
         let template = self.nested(|scope| {
-            let mut parameters = Vec::new();
+            let (mut parameters, earlier) = (Vec::new(), scope.intervals.len());
             for parameter in &function.parameters {
                 let symbols = scope.symbols(parameter)?;
                 parameters.push(symbols.clone());
@@ -78,8 +80,11 @@ impl<'a> Scope<'a> {
                 scope.shadow(*name, Binding::Value(value))?;
             }
             let result = scope.value(&function.result)?;
-            let nodes = Expr::postorder_where(result.entries(), Expr::has_symbols);
+            let varies = |node: Expr| node.has_symbols() || node.has_uncertainty();
+            let mut nodes = Expr::postorder_where(result.entries(), varies);
+            nodes.retain(|node| node.node().children().next().is_some());
             Ok(Template {
+                intervals: scope.intervals.split_off(earlier),
                 parameters,
                 result,
                 nodes,
@@ -117,10 +122,21 @@ impl<'a> Scope<'a> {
             let pairs = parameter.entries().iter().zip(value.entries());
             new.extend(pairs.map(|(&symbol, &entry)| (symbol, entry)));
         }
-        for &node in template.nodes.iter().filter(|n| n.as_symbol().is_none()) {
+        self.spend(template.intervals.len(), place)?;
+        for &interval in &template.intervals {
+            let ends = self.ends(interval, place)?;
+            new.insert(interval, self.uncertain(ends));
+        }
+        for &node in &template.nodes {
             self.spend(node.node().children().count(), place)?;
             let rebuilt = node.map_children(|child| new.get(&child).copied().unwrap_or(child));
-            self.weigh(rebuilt, place)?;
+            // Functions that each call the last one twice double the digits of every coefficient.
+            if let algebra::Node::Sum { constant, terms } = rebuilt.node() {
+                let mut numbers = terms.iter().map(|term| &term.0).chain([constant]);
+                numbers.try_for_each(|number| self.weigh_number(number, place))?;
+            } else {
+                self.weigh(rebuilt, place)?;
+            }
             new.insert(node, rebuilt);
         }
         let replaced = |entry| new.get(&entry).copied().unwrap_or(entry);

@@ -48,15 +48,21 @@ impl<'a> Scope<'a> {
     /// A new uncertain coefficient that takes exactly the values between `ends`.
     pub fn uncertain(&mut self, ends: Ends) -> Expr {
         let rational = |end: Option<Expr>| end.map(|end| end.as_rational().cloned().ok_or(()));
-        let from_zero = |hi: Option<i32>| Expr::uncertain(Some(0.into()), hi.map(Into::into));
+        let mut fresh = |lo, hi| {
+            let interval = Expr::uncertain(lo, hi);
+            self.intervals
+                .extend(interval.has_uncertainty().then_some(interval));
+            interval
+        };
         if let [Ok(lo), Ok(hi)] = ends.map(|end| rational(end).transpose()) {
-            return Expr::uncertain(lo, hi);
+            return fresh(lo, hi);
         }
+        let mut from_zero = |hi: Option<i32>| fresh(Some(0.into()), hi.map(Into::into));
         let coefficient = match ends {
             [Some(lo), Some(hi)] => lo + (hi - lo) * from_zero(Some(1)),
             [Some(lo), None] => lo + from_zero(None),
             [None, Some(hi)] => hi - from_zero(None),
-            [None, None] => Expr::uncertain(None, None),
+            [None, None] => unreachable!("no end is irrational"),
         };
         self.exact_ends.insert(coefficient, ends);
         coefficient

@@ -6,6 +6,7 @@ use super::intervals::Ends;
 use super::syntax::{Counter, Name, Place};
 use super::value::Value;
 use crate::algebra::Expr;
+use crate::arith::exact;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -13,7 +14,7 @@ use std::rc::Rc;
 /// The most operations that loops, sums, functions and matrices may unfold to.
 const MAX_STEPS: usize = 10_000_000;
 /// The most bits in the numerator and denominator of a computed constant.
-const MAX_NUMBER_BITS: u32 = 1 << 17;
+const MAX_NUMBER_BITS: u64 = 1 << 17;
 const MAX_BYTES: usize = 1 << 30;
 
 pub(super) type Outcome<T> = Result<T, Problem>;
@@ -35,6 +36,8 @@ pub(super) struct Scope<'a> {
     pub unread: FxHashMap<&'a str, Place>,
     /// The exact ends of each interval whose ends are not rational.
     pub exact_ends: FxHashMap<Expr, Ends>,
+    /// The uncertain coefficients made so far, but for those of functions.
+    pub intervals: Vec<Expr>,
     pub warnings: BTreeMap<Place, String>,
     steps: usize,
 }
@@ -151,7 +154,7 @@ impl<'a> Scope<'a> {
     }
 
     pub fn weigh_number(&mut self, number: &rug::Rational, place: Place) -> Outcome<()> {
-        let bits = number.numer().significant_bits() + number.denom().significant_bits();
+        let bits = exact::size(number);
         if bits > MAX_NUMBER_BITS {
             let message = format!("a constant may have {MAX_NUMBER_BITS} bits");
             return Err(Problem::new(place, message));

@@ -113,6 +113,20 @@ fn entries_that_share_an_interval_are_independent() {
 }
 
 #[test]
+fn an_interval_in_a_function_is_new_in_each_call_but_a_constant_is_not() {
+    let difference = |term: &str| {
+        let functions =
+            format!("function f(u) return u + {term}; end function g(u) return f(u); end");
+        let text = format!("constants c in [0, 1]; {functions} variables x; minimize g(x) - g(x)");
+        model(&text).objective.unwrap().range()
+    };
+    for term in ["[0, 1]", "[0, pi]", "exp(<1, 1>)"] {
+        assert!(difference(term).contains(-1.0) && difference(term).contains(1.0));
+    }
+    assert_eq!(difference("c").width(), 0.0);
+}
+
+#[test]
 fn errors_name_their_place() {
     let refused = |constraint: &str, at, message| {
         let text = format!("variables x, speed, v[2]; constraints {constraint}; end");
@@ -150,6 +164,10 @@ fn refuses_what_would_explode() {
         "10000];",
         "entries",
     );
+    let doubling = (1..40).map(|k| format!("function f{k}(u) return f{0}(f{0}(u)) end ", k - 1));
+    let functions =
+        String::from("function f0(u) return 3*u + 1 end ") + &doubling.collect::<String>();
+    assert_refused(&(functions + &objective("x")), "f", "bits");
     let long = objective(&format!("x{}", "'+x".repeat(100_000)));
     assert_eq!(model(&long).objective, Some(Expr::symbol("x") * 100_001));
 }

@@ -140,7 +140,8 @@ pub(super) fn number(input: &str) -> Parsed<'_, Kind<'_>> {
 
 fn is_modest(number: &str) -> bool {
     let (digits, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
-    let size = exponent.parse().map_or(usize::MAX, isize::unsigned_abs);
+    let size = exponent.trim_start_matches(|c: char| !c.is_ascii_digit());
+    let size = size.parse().unwrap_or(usize::MAX);
     size.max(digits.len()) <= MAX_DIGITS
 }
 
