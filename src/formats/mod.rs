@@ -1,7 +1,8 @@
 //! Files read and written.
 
-pub mod csv;
-pub mod decimal;
+mod code_page;
+pub(crate) mod csv;
+pub(crate) mod decimal;
 pub(crate) mod figure;
-pub mod minibex;
-pub mod text;
+pub(crate) mod minibex;
+pub(crate) mod text;

@@ -1,6 +1,7 @@
 //! The one place where bytes become text, whatever editor or spreadsheet saved them.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_1252};
+use super::code_page;
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -40,7 +41,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Decoded {
     } else if let Some(encoding) = unicode_encoding(bytes) {
         (encoding.decode(bytes).0.into_owned(), None)
     } else {
-        let page = code_page(bytes);
+        let page = code_page::guess(bytes);
         (page.decode(bytes).0.into_owned(), Some(page.name()))
     };
     // Joined files have marks inside, and DOS ended a file with Ctrl-Z.
@@ -92,27 +93,10 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     broken <= wide
 }
 
-/// Cyrillic letters stand next to each other, and accented Latin ones next to plain ones.
-fn code_page(bytes: &[u8]) -> &'static Encoding {
-    let is_high_letter = |byte: u8| byte >= 0xc0;
-    let (mut cyrillic, mut latin) = (0, 0);
-    for pair in bytes.windows(2) {
-        match pair.iter().filter(|&&byte| is_high_letter(byte)).count() {
-            2 => cyrillic += 1,
-            1 if pair.iter().any(u8::is_ascii_alphabetic) => latin += 1,
-            _ => {}
-        }
-    }
-    if cyrillic > latin {
-        WINDOWS_1251
-    } else {
-        WINDOWS_1252
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use encoding_rs::{WINDOWS_1251, WINDOWS_1252};
 
     const TEXT: &str = "x = 3 ± 0.1\nкорень = x\n";
 

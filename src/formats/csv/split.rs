@@ -3,7 +3,7 @@
 use super::cell::is_numeric;
 
 /// The separators, likeliest first among those that fit equally. A space stands for any run of them.
-pub(super) const SEPARATORS: [u8; 5] = *b"\t;|, ";
+const SEPARATORS: [u8; 5] = *b"\t;|, ";
 /// Never in a text file, so it gives one field for each line.
 const NO_SEPARATOR: u8 = 0;
 

@@ -93,10 +93,7 @@ fn a_fault_or_an_ambiguity_is_named_with_its_line() {
         let message = shown(text, &Options::default()).unwrap_err();
         assert!(message.contains(cause), "{text}: {message}");
     }
-    assert!(
-        parse("1,5\n2,6\n", &Options::default())
-            .unwrap()
-            .warning
-            .is_some()
-    );
+    for text in ["1,5\n2,6\n", "a,1.5\nb,2\nTotal,3.5\n"] {
+        assert!(parse(text, &Options::default()).unwrap().warning.is_some());
+    }
 }
