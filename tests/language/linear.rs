@@ -193,3 +193,24 @@ fn an_interval_that_may_be_a_point_does_not_bound_a_tolerable_set() {
         .at("bounded")
         .is("undecided");
 }
+
+#[test]
+fn data_beyond_binary64_do_not_empty_a_tolerable_set() {
+    let set = eval("tolerable({{sqrt(2)}}, {[1e400, 3e400]})");
+    assert_ne!(set.at("empty").shown(), "true");
+    set.at("maximum").contains("1e400");
+}
+
+#[test]
+fn a_singular_formal_system_is_solved_exactly_or_not_at_all() {
+    let result = run("x = formal_solve({{1, 2}, {2, 4}}, {1, 2}); x[1] + 2*x[2]").ended_with(0);
+    result.last().within("1", "1");
+    assert_eq!(result.stderr, "");
+    assert!(error("formal_solve({{0.1, 0.7}, {0.3, 2.1}}, {1, 1})").contains("no formal solution"));
+}
+
+#[test]
+fn subnormal_entries_have_singular_values() {
+    let values = eval("svd({{1e-310, 0}, {0, 2e-310}}).values");
+    values.at("1").contains("2e-310").narrower_than("1e-320");
+}

@@ -7,6 +7,9 @@ use std::ops::Range;
 /// The columns that are eliminated together, so that most work is one fast product.
 const PANEL: usize = 48;
 
+/// Asked now and then during work in multiprecision, which is given up once it says no.
+type GoesOn<'a> = &'a dyn Fn() -> bool;
+
 /// Gauss-Jordan elimination in place, of the columns that `panel` holds: those numbered `columns`
 /// in a square matrix. Gives the row chosen as the pivot of each. `tidy` follows each operation.
 fn eliminate<T: Scalar>(
@@ -14,6 +17,7 @@ fn eliminate<T: Scalar>(
     columns: Range<usize>,
     size: impl Fn(&T) -> f64,
     tidy: impl Fn(T) -> T,
+    goes_on: GoesOn,
 ) -> Option<Vec<usize>> {
     let mut pivots = Vec::with_capacity(columns.len());
     for (j, k) in columns.enumerate() {
@@ -21,7 +25,7 @@ fn eliminate<T: Scalar>(
         let (_, pivot) = sizes
             .rev()
             .max_by(|a, b| a.0.total_cmp(&b.0))
-            .filter(|best| best.0 > 0.0)?;
+            .filter(|best| best.0 > 0.0 && goes_on())?;
         panel.swap_rows(k, pivot);
         pivots.push(pivot);
         let (zero, one) = (panel[(k, j)].int(0), panel[(k, j)].int(1));
@@ -67,7 +71,7 @@ impl Matrix<f64> {
         let mut work = self.clone();
         let mut pivots = Vec::new();
         if self.rows <= PANEL {
-            pivots = eliminate(&mut work, 0..self.rows, |x| x.abs(), |x| x)?;
+            pivots = eliminate(&mut work, 0..self.rows, |x| x.abs(), |x| x, &|| true)?;
         } else {
             for start in (0..self.rows).step_by(PANEL) {
                 pivots.extend(work.eliminate_panel(start..self.rows.min(start + PANEL))?);
@@ -84,7 +88,7 @@ impl Matrix<f64> {
     fn eliminate_panel(&mut self, columns: Range<usize>) -> Option<Vec<usize>> {
         let (start, width) = (columns.start, columns.len());
         let mut panel = Self::from_fn(self.rows, width, |i, j| self[(i, start + j)]);
-        let pivots = eliminate(&mut panel, columns.clone(), |x| x.abs(), |x| x)?;
+        let pivots = eliminate(&mut panel, columns.clone(), |x| x.abs(), |x| x, &|| true)?;
         columns
             .clone()
             .zip(&pivots)
@@ -101,26 +105,41 @@ impl Matrix<f64> {
 impl<T: Enclosure> Matrix<T> {
     /// Points near the inverse of the midpoint matrix, at the working precision: a preconditioner.
     pub fn approximate_inverse(&self) -> Option<Self> {
+        self.approximate_inverse_while(&|| true)
+    }
+
+    pub(crate) fn approximate_inverse_while(&self, goes_on: GoesOn) -> Option<Self> {
         if T::BINARY64 {
             return Some(self.mid().inverse()?.to_points(self.bits()));
         }
         let mut work = self.center();
         let size = |entry: &T| entry.unary(Unary::Abs).to_f64s().1;
-        let pivots = eliminate(&mut work, 0..self.rows, size, |entry| entry.center())?;
+        let pivots = eliminate(
+            &mut work,
+            0..self.rows,
+            size,
+            |entry| entry.center(),
+            goes_on,
+        )?;
         Some(work.undo_pivoting(&pivots))
     }
 
     /// Holds the solution of `A X = B` for every `A` in `self` and `B` in `b`, and proves each
     /// such `A` regular. `None` if the proof fails. Meant for narrow entries.
     pub fn verified_solve(&self, b: &Self) -> Option<Self> {
+        self.verified_solve_while(b, &|| true)
+    }
+
+    pub(crate) fn verified_solve_while(&self, b: &Self, goes_on: GoesOn) -> Option<Self> {
         if !self.is_bounded() || !b.is_bounded() {
             return None;
         }
-        let preconditioner = self.approximate_inverse()?;
-        let (guess, residual) = self.refine(&preconditioner, b);
+        let preconditioner = self.approximate_inverse_while(goes_on)?;
+        let (guess, residual) = self.refine(&preconditioner, b, goes_on)?;
         let contraction =
-            Self::identity(self.rows, self.bits()).sub(&preconditioner.fast_mul(self));
-        Some(guess.add(&contraction.fixed_points(&preconditioner.fast_mul(&residual))?))
+            Self::identity(self.rows, self.bits()).sub(&preconditioner.mul_while(self, goes_on)?);
+        let offset = preconditioner.mul_while(&residual, goes_on)?;
+        Some(guess.add(&contraction.fixed_points_while(&offset, goes_on)?))
     }
 
     /// Holds the inverse of every matrix in `self`. `None` if the proof fails.
@@ -128,30 +147,60 @@ impl<T: Enclosure> Matrix<T> {
         self.verified_solve(&Self::identity(self.rows, self.bits()))
     }
 
+    /// [`Self::fast_mul`], unless it is given up.
+    pub(crate) fn mul_while(&self, other: &Self, goes_on: GoesOn) -> Option<Self> {
+        Self::by_columns([other], goes_on, |[other]| self.fast_mul(other))
+    }
+
+    /// [`Self::residual`], unless it is given up.
+    pub(crate) fn residual_while(&self, x: &Self, b: &Self, goes_on: GoesOn) -> Option<Self> {
+        Self::by_columns([x, b], goes_on, |[x, b]| self.residual(x, b))
+    }
+
+    /// An `operation` that treats each column of its operands alone, on a few at a time.
+    fn by_columns<const N: usize>(
+        operands: [&Self; N],
+        goes_on: GoesOn,
+        operation: impl Fn([&Self; N]) -> Self,
+    ) -> Option<Self> {
+        const BLOCK: usize = 4;
+        let cols = operands[0].cols;
+        if T::BINARY64 || cols <= BLOCK {
+            return Some(operation(operands));
+        }
+        let mut columns = Vec::new();
+        for start in (0..cols).step_by(BLOCK) {
+            goes_on().then_some(())?;
+            let block = operands.map(|all| all.select_columns(start..cols.min(start + BLOCK)));
+            columns.extend(operation(block.each_ref()).transpose().entries);
+        }
+        Some(Self::new(cols, columns.len() / cols, columns).transpose())
+    }
+
     /// Residual iteration: points near the solution, and an enclosure of their residual.
-    fn refine(&self, preconditioner: &Self, b: &Self) -> (Self, Self) {
+    fn refine(&self, preconditioner: &Self, b: &Self, goes_on: GoesOn) -> Option<(Self, Self)> {
         /// Many columns of a large system are not worth residuals in twice the precision.
         const ACCURATE_WORK: usize = 1 << 23;
         const STEPS: usize = 8;
-        let mut guess = preconditioner.fast_mul(b).center();
+        let mut guess = preconditioner.mul_while(b, goes_on)?.center();
         if b.cols > 1 && self.entries.len() * b.cols > ACCURATE_WORK {
-            let residual = b.sub(&self.fast_mul(&guess));
-            return (guess, residual);
+            let residual = b.sub(&self.mul_while(&guess, goes_on)?);
+            return Some((guess, residual));
         }
         let largest = |matrix: &Self| matrix.mag().entries.into_iter().fold(0.0, f64::max);
         let enough = largest(&guess) * 0.5f64.powi(self.bits() as i32 - 2);
-        let mut residual = self.residual(&guess, b);
+        let mut residual = self.residual_while(&guess, b, goes_on)?;
         let mut last_change = f64::INFINITY;
         for _ in 0..STEPS {
-            let correction = preconditioner.fast_mul(&residual.center());
+            let correction = preconditioner.mul_while(&residual.center(), goes_on)?;
             let change = largest(&correction);
             if change <= enough || change > 0.5 * last_change {
                 break;
             }
             (guess, last_change) = (guess.add(&correction).center(), change);
-            residual = self.residual(&guess, b);
+            residual = self.residual_while(&guess, b, goes_on)?;
         }
-        (guess, residual)
+        Some((guess, residual))
     }
 
     /// Holds the solution of `E = Z + C E` for every `C` in `self` and `Z` in `offset`.
@@ -159,23 +208,27 @@ impl<T: Enclosure> Matrix<T> {
     /// Rump's theorem: if `Z + C Y` lies in the interior of a bounded `Y`, then every `C` has a
     /// spectral radius below one, and the solutions lie in `Z + C Y`.
     pub fn fixed_points(&self, offset: &Self) -> Option<Self> {
+        self.fixed_points_while(offset, &|| true)
+    }
+
+    fn fixed_points_while(&self, offset: &Self, goes_on: GoesOn) -> Option<Self> {
         const ATTEMPTS: usize = 15;
         let bits = self.bits();
         let floor = T::from_f64s(-1.0, 1.0, bits)
             .mul(&T::from_f64s(0.5, 0.5, bits).powi(900 + bits as i32));
         let inflate = |entry: &T| entry.add(&entry.mul(&entry.span(-0.2, 0.2))).add(&floor);
-        let step = |set: &Self| offset.add(&self.fast_mul(set));
+        let step = |set: &Self| Some(offset.add(&self.mul_while(set, goes_on)?));
         let mut image = offset.clone();
         for _ in 0..ATTEMPTS {
             let candidate = image.map(inflate);
-            image = step(&candidate);
+            image = step(&candidate)?;
             let inside = image
                 .entries
                 .iter()
                 .zip(&candidate.entries)
                 .all(|(new, old)| new.is_interior(old));
             if inside && candidate.is_bounded() && image.is_bounded() {
-                return Some(step(&image).zip_map(&image, T::intersect));
+                return Some(step(&image)?.zip_map(&image, T::intersect));
             }
         }
         None

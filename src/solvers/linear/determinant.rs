@@ -64,8 +64,9 @@ pub fn enclose<T: Enclosure>(a: &Matrix<T>, run: &Run) -> Result<BigInterval> {
         .re)
     };
     let (left, odd) = reducer(a, true, run)?;
-    let triangular = left.fast_mul(a).transpose();
-    let diagonal = by_elimination(&reducer(&triangular, false, run)?.0.fast_mul(&triangular))?;
+    let triangular = run.product(&left, a)?.transpose();
+    let right = reducer(&triangular, false, run)?.0;
+    let diagonal = by_elimination(&run.product(&right, &triangular)?)?;
     Ok(by_elimination(a)?.intersect(&if odd { diagonal.neg() } else { diagonal }))
 }
 

@@ -29,10 +29,16 @@ fn clear_denominators(matrix: &Matrix<Rational>) -> (Matrix<Integer>, Integer) {
 }
 
 /// Bareiss's elimination in the first `columns` columns; each entry stays a minor, so each
-/// division is exact. Gives the rank, and whether rows were exchanged an odd number of times.
-fn fraction_free(work: &mut Matrix<Integer>, columns: usize, run: &Run) -> Result<(usize, bool)> {
-    let (mut rank, mut odd, mut previous) = (0, false, Integer::from(1));
+/// division is exact. Gives the columns that have a pivot, and whether rows were exchanged an odd
+/// number of times.
+fn fraction_free(
+    work: &mut Matrix<Integer>,
+    columns: usize,
+    run: &Run,
+) -> Result<(Vec<usize>, bool)> {
+    let (mut pivots, mut odd, mut previous) = (Vec::new(), false, Integer::from(1));
     for k in 0..columns {
+        let rank = pivots.len();
         let Some(pivot) = (rank..work.rows()).find(|&i| !work[(i, k)].is_zero()) else {
             continue;
         };
@@ -49,13 +55,18 @@ fn fraction_free(work: &mut Matrix<Integer>, columns: usize, run: &Run) -> Resul
             }
         }
         previous.assign(&work[(rank, k)]);
-        rank += 1;
+        pivots.push(k);
     }
-    Ok((rank, odd))
+    Ok((pivots, odd))
+}
+
+/// The columns that are no combination of earlier ones.
+pub fn independent_columns(a: &Matrix<Rational>, run: &Run) -> Result<Vec<usize>> {
+    Ok(fraction_free(&mut clear_denominators(a).0, a.cols(), run)?.0)
 }
 
 pub fn rank(a: &Matrix<Rational>, run: &Run) -> Result<usize> {
-    Ok(fraction_free(&mut clear_denominators(a).0, a.cols(), run)?.0)
+    Ok(independent_columns(a, run)?.len())
 }
 
 pub fn determinant(a: &Matrix<Rational>, run: &Run) -> Result<Rational> {
@@ -65,14 +76,18 @@ pub fn determinant(a: &Matrix<Rational>, run: &Run) -> Result<Rational> {
         return Ok((modular_determinant(&work, run)?, scale).into());
     }
     Ok(match fraction_free(&mut work, n, run)? {
-        (rank, _) if rank < n => Rational::new(),
+        (pivots, _) if pivots.len() < n => Rational::new(),
         (_, odd) => Rational::from((&work[(n - 1, n - 1)], scale)) * if odd { -1 } else { 1 },
     })
 }
 
-pub fn product(a: &Matrix<Rational>, b: &Matrix<Rational>) -> Matrix<Rational> {
-    let columns = b.transpose();
-    Matrix::from_fn(a.rows(), b.cols(), |i, j| dot(a.row(i), columns.row(j)))
+pub fn product(a: &Matrix<Rational>, b: &Matrix<Rational>, run: &Run) -> Result<Matrix<Rational>> {
+    let (columns, mut entries) = (b.transpose(), Vec::new());
+    for i in 0..a.rows() {
+        run.check()?;
+        entries.extend((0..b.cols()).map(|j| dot(a.row(i), columns.row(j))));
+    }
+    Ok(Matrix::new(a.rows(), b.cols(), entries))
 }
 
 pub fn dot(a: &[Rational], b: &[Rational]) -> Rational {
@@ -90,7 +105,7 @@ pub fn solve(a: &Matrix<Rational>, b: &Matrix<Rational>, run: &Run) -> Result<Ma
             .collect::<Result<Vec<_>>>()?;
         return Ok(Matrix::new(b.cols(), n, columns.concat()).transpose());
     }
-    if fraction_free(&mut work, n, run)?.0 < n {
+    if fraction_free(&mut work, n, run)?.0.len() < n {
         return Err(LinearError::Singular);
     }
     // By Cramer's rule, the solution times the last pivot is whole.
@@ -106,6 +121,20 @@ pub fn solve(a: &Matrix<Rational>, b: &Matrix<Rational>, run: &Run) -> Result<Ma
     Ok(Matrix::from_fn(n, b.cols(), |i, j| {
         (&work[(i, n + j)], &determinant).into()
     }))
+}
+
+/// The `x` that brings `a x` nearest to `b`, by the normal equations. The columns must be independent.
+pub fn least_squares(
+    a: &Matrix<Rational>,
+    b: &Matrix<Rational>,
+    run: &Run,
+) -> Result<Matrix<Rational>> {
+    let transposed = a.transpose();
+    solve(
+        &product(&transposed, a, run)?,
+        &product(&transposed, b, run)?,
+        run,
+    )
 }
 
 /// A triangular factorisation modulo a prime, made row by row: `A = L U`, where row `k` of `U`

@@ -3,12 +3,12 @@
 //! As a map of the `2n` ends, `x -> A x` is piecewise linear. Shary's subdifferential Newton
 //! method solves the linear piece at the current point, again and again.
 
-use super::{Entry, Result, Run, exact, require_rows, require_square, unproved};
-use crate::arith::exact::to_f64;
+use super::{Entry, LinearError, Result, Run, exact, require_rows, require_square};
+use crate::arith::exact::{simplest_between, to_f64};
 use crate::arith::{
     DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, PRODUCT_TERMS, RationalInterval, Scalar,
 };
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 use rug::Rational;
 use rug::float::Round;
 use std::ops::AddAssign;
@@ -35,6 +35,14 @@ fn paired<T: Clone>(ends: &[T]) -> Vec<Kaucher<T>> {
             hi: pair[1].clone(),
         })
         .collect()
+}
+
+/// Nearly the shortest step that leaves the least residual, for a singular `piece` (Tikhonov).
+fn short_step(piece: DMatrix<f64>, residual: &DVector<f64>) -> Option<DVector<f64>> {
+    let (size, scale) = (piece.nrows(), piece.amax());
+    let transposed = piece.transpose() / scale;
+    let normal = &transposed * (piece / scale) + DMatrix::identity(size, size) * 1e-10;
+    normal.lu().solve(&(transposed * residual / scale))
 }
 
 impl Equations {
@@ -80,15 +88,8 @@ impl Equations {
             if residual.amax() <= 1e-14 * (piece.abs() * x.abs()).amax().max(b.amax()) {
                 return Ok(Some(x.as_slice().to_vec()));
             }
-            // A singular piece gets the least-squares step.
-            let least_squares = || {
-                piece
-                    .clone()
-                    .try_svd(true, true, 1e-15, 10_000)?
-                    .solve(&residual, 1e-12 * piece.amax())
-                    .ok()
-            };
-            let Some(step) = piece.clone().lu().solve(&residual).or_else(least_squares) else {
+            let step = piece.clone().lu().solve(&residual);
+            let Some(step) = step.or_else(|| short_step(piece, &residual)) else {
                 break;
             };
             x += step * damping;
@@ -136,6 +137,8 @@ pub fn formal_solve(
     run: &Run,
 ) -> Result<FormalSolution> {
     const EXACT_STEPS: usize = 3;
+    /// As a share of the right side.
+    const MAX_RESIDUAL: f64 = 1e-6;
     require_square(a)?;
     require_rows(a, b.len())?;
     let float =
@@ -146,7 +149,7 @@ pub fn formal_solve(
         dual_diagonal: false,
     };
     let failure = || {
-        unproved(
+        run.unproved(
             "the subdifferential Newton method found no formal solution; the system may have none",
         )
     };
@@ -167,21 +170,59 @@ pub fn formal_solve(
     if a.entries().iter().chain(b).all(is_rational) {
         let right = Matrix::from_column(flattened(&b.iter().map(rational).collect::<Vec<_>>()));
         for _ in 0..EXACT_STEPS {
-            let Ok(x) = exact::solve(&equations.piece(&a.map(rational), &ends), &right, run) else {
-                break;
-            };
-            ends = x
-                .entries()
-                .iter()
-                .map(|end| to_f64(end, Round::Nearest))
-                .collect();
-            let solution = judged(x.into_entries());
+            let x = solve_piece(
+                &equations.piece(&a.map(rational), &ends),
+                &right,
+                &ends,
+                run,
+            );
+            let Ok(x) = x else { break };
+            ends = x.iter().map(|end| to_f64(end, Round::Nearest)).collect();
+            let solution = judged(x);
             if solution.residual == 0.0 {
                 return Ok(solution);
             }
         }
     }
-    Ok(approximate)
+    // A piece that is singular but for rounding leads to a huge vector that solves nothing.
+    let is_close = approximate.residual <= MAX_RESIDUAL * largest(&flattened(&equations.b));
+    is_close.then_some(approximate).ok_or_else(failure)
+}
+
+fn largest(ends: &[f64]) -> f64 {
+    ends.iter().fold(0.0, |most, end| end.abs().max(most))
+}
+
+/// The ends that solve a linear piece, if any do. Those that a singular piece leaves free are short
+/// fractions close to the ones in `near`.
+fn solve_piece(
+    piece: &Matrix<Rational>,
+    right: &Matrix<Rational>,
+    near: &[f64],
+    run: &Run,
+) -> Result<Vec<Rational>> {
+    match exact::solve(piece, right, run) {
+        Err(LinearError::Singular) => {}
+        x => return Ok(x?.into_entries()),
+    }
+    let slack = 1e-3 * largest(near);
+    let short = |&end: &f64| {
+        let [lo, hi] = [end - slack, end + slack].map(Rational::from_f64);
+        lo.zip(hi)
+            .map_or_else(Rational::new, |(lo, hi)| simplest_between(&lo, &hi))
+    };
+    let mut x: Vec<Rational> = near.iter().map(short).collect();
+    let bound = exact::independent_columns(piece, run)?;
+    if !bound.is_empty() {
+        let miss = (0..x.len()).map(|i| &right[(i, 0)] - exact::dot(piece.row(i), &x));
+        let columns = piece.select_columns(bound.iter().copied());
+        let changes = exact::least_squares(&columns, &Matrix::from_column(miss.collect()), run)?;
+        bound
+            .iter()
+            .zip(changes.entries())
+            .for_each(|(&j, change)| x[j] += change);
+    }
+    Ok(x)
 }
 
 fn residual(

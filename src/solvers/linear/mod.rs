@@ -8,6 +8,7 @@ mod formal;
 mod properties;
 mod radius;
 mod regions;
+mod run;
 mod spectra;
 mod symbolic;
 mod systems;
@@ -21,14 +22,15 @@ pub(crate) use properties::{is_h_matrix, is_m_matrix, is_regular};
 pub(crate) use radius::regularity_radius;
 pub use regions::{Fit, fit};
 pub(crate) use regions::{Model, tolerable};
+pub(crate) use run::Run;
 pub(crate) use spectra::{Pencil, eig, inverse_eig, svd};
 pub(crate) use symbolic::cramer;
 pub(crate) use systems::{ComplexEntry, complex_solve, inverse, solve_family};
 pub use systems::{LinearMethod, LinearOptions, LinearSolution, linsolve};
 
-use crate::arith::{DOUBLE_BITS, Matrix};
-use crate::budget::{Budget, Stop};
-use std::cell::Cell;
+use crate::arith::Matrix;
+use crate::budget::Stop;
+
 use std::fmt;
 
 /// Why a problem of linear algebra has no answer.
@@ -94,48 +96,6 @@ fn require_rows<T>(a: &Matrix<T>, length: usize) -> Result<()> {
         "the sizes do not fit: the matrix has {} rows, but the right side has {length} entries",
         a.rows()
     ))
-}
-
-/// One computation: its precision, what it has spent, and whether it was cut short.
-pub(crate) struct Run {
-    budget: Budget,
-    bits: u32,
-    boxes: Cell<u64>,
-    stop: Cell<Option<Stop>>,
-}
-
-impl Run {
-    pub fn new(budget: &Budget, bits: u32) -> Self {
-        Self {
-            budget: budget.clone(),
-            bits: bits.max(DOUBLE_BITS),
-            boxes: Cell::new(0),
-            stop: Cell::new(None),
-        }
-    }
-
-    pub fn stop(&self) -> Option<Stop> {
-        self.stop.get()
-    }
-
-    fn is_double(&self) -> bool {
-        self.bits == DOUBLE_BITS
-    }
-
-    fn check(&self) -> std::result::Result<(), Stop> {
-        self.budget
-            .check()
-            .inspect_err(|&stop| self.stop.set(Some(stop)))
-    }
-
-    /// [`Self::check`] before one more box, or vertex, of a search.
-    fn step(&self) -> std::result::Result<(), Stop> {
-        let boxes = self.boxes.replace(self.boxes.get() + 1);
-        self.budget.report(|| format!("{boxes} subsystems"));
-        self.budget
-            .check_boxes(boxes)
-            .inspect_err(|&stop| self.stop.set(Some(stop)))
-    }
 }
 
 /// Calls a function that is generic over its intervals, with the kind that `$run` works in.

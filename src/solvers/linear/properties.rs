@@ -56,7 +56,7 @@ pub fn is_h_matrix(a: &Matrix<Entry>, run: &Run) -> Result<Option<bool>> {
 /// elimination meets only positive pivots.
 fn decide_z_matrix(mut z: Matrix<RationalInterval>, run: &Run) -> Result<Option<bool>> {
     let doubles = z.convert::<Interval>(DOUBLE_BITS);
-    if is_proved_m_matrix(&doubles) {
+    if is_proved_m_matrix(&doubles, run) {
         return Ok(Some(true));
     }
     if let Some(inverse) = doubles.mid().inverse() {
@@ -88,7 +88,7 @@ pub fn is_regular(a: &Matrix<Entry>, run: &Run) -> Result<Option<bool>> {
 /// [`is_regular`], with at most `steps` steps of the complete test.
 pub fn decide_regular(a: &Matrix<Entry>, steps: u64, run: &Run) -> Result<Option<bool>> {
     let doubles = a.doubles();
-    if is_strongly_regular(&doubles) || outweighs_radius(&doubles) {
+    if is_strongly_regular(&doubles, run) || outweighs_radius(&doubles) {
         return Ok(Some(true));
     }
     if let Some(numbers) = a.rationals() {
@@ -96,14 +96,14 @@ pub fn decide_regular(a: &Matrix<Entry>, steps: u64, run: &Run) -> Result<Option
     }
     if a.all(Entry::is_point) {
         return Ok((a.rows() <= 100
-            && is_strongly_regular(&a.enclose::<BigInterval>(PRECISION_FACTOR * run.bits)))
+            && is_strongly_regular(&a.enclose::<BigInterval>(PRECISION_FACTOR * run.bits), run))
         .then_some(true));
     }
     if changes_sign(&a.double_ends(), run)? {
         return Ok(Some(false));
     }
     let middle = |ends: Kaucher<Rational>| (ends.lo + ends.hi) / 2;
-    let is_middle_singular = !is_strongly_regular(&a.double_ends().map(Kaucher::mid))
+    let is_middle_singular = !is_strongly_regular(&a.double_ends().map(Kaucher::mid), run)
         && exact::determinant(&a.map(|entry| middle(entry.rational_ends(run.bits))), run)?
             .is_zero();
     let verdict = if is_middle_singular {
@@ -115,9 +115,10 @@ pub fn decide_regular(a: &Matrix<Entry>, steps: u64, run: &Run) -> Result<Option
     Ok(verdict.filter(|&regular| regular || a.all(Entry::has_rational_ends)))
 }
 
-fn is_strongly_regular<T: Enclosure>(a: &Matrix<T>) -> bool {
-    let is_h_matrix = |a: &Matrix<T>| is_proved_m_matrix(&comparison(a));
-    is_h_matrix(a) || preconditioned(a, &a.select_columns(0..1)).is_ok_and(|(a, _)| is_h_matrix(&a))
+fn is_strongly_regular<T: Enclosure>(a: &Matrix<T>, run: &Run) -> bool {
+    let is_h_matrix = |a: &Matrix<T>| is_proved_m_matrix(&comparison(a), run);
+    is_h_matrix(a)
+        || preconditioned(a, &a.select_columns(0..1), run).is_ok_and(|(a, _)| is_h_matrix(&a))
 }
 
 /// Rump's test: the least singular value of the midpoint exceeds the norm of the radius.

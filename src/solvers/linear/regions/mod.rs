@@ -8,7 +8,7 @@ pub(crate) use fit::Model;
 pub use fit::{Fit, fit};
 pub(crate) use tolerable::tolerable;
 
-use super::systems::{hansen_bliek_rohn, preconditioned, signs};
+use super::systems::{preconditioned_formula, signs};
 use super::{Entry, Result, Run, invalid};
 use crate::arith::exact::to_f64;
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, RationalInterval, Scalar};
@@ -22,9 +22,9 @@ const USUAL_SPLITS: usize = 4;
 const MOST_ROWS: usize = 2_000_000;
 
 /// A box around the solutions of a system with at least as many rows as columns.
-fn rough_box(a: &Matrix<Interval>, b: &Matrix<Interval>) -> Option<Vec<Interval>> {
-    let (a, b) = preconditioned(a, b).ok()?;
-    Some(hansen_bliek_rohn(&a, &b).ok()?.into_entries())
+fn rough_box(a: &Matrix<Interval>, b: Vec<Interval>, run: &Run) -> Option<Vec<Interval>> {
+    let x = preconditioned_formula(a, &Matrix::from_column(b), run);
+    x.ok().map(Matrix::into_entries)
 }
 
 fn unit_vector(size: usize, j: usize, value: i32) -> Vec<Rational> {
@@ -123,7 +123,7 @@ impl Region {
         thorough: bool,
         run: &Run,
     ) -> Result<Self> {
-        let (mut columns, split) = Self::plan(a, b, rows, thorough)?;
+        let (mut columns, split) = Self::plan(a, b, rows, thorough, run)?;
         let data = || a.entries().iter().chain(b);
         let is_exact = data().all(Entry::has_rational_ends)
             && !columns
@@ -157,6 +157,7 @@ impl Region {
         b: &[Entry],
         rows: &[usize],
         thorough: bool,
+        run: &Run,
     ) -> Result<(Vec<Column>, Vec<usize>)> {
         let (mut columns, mut split) = (vec![Column::Numbers; a.cols()], Vec::new());
         let rough = std::cell::LazyCell::new(|| {
@@ -165,7 +166,8 @@ impl Region {
             });
             rough_box(
                 &left,
-                &Matrix::from_column(rows.iter().map(|&i| b[i].enclose(DOUBLE_BITS)).collect()),
+                rows.iter().map(|&i| b[i].enclose(DOUBLE_BITS)).collect(),
+                run,
             )
         });
         for j in (0..a.cols()).filter(|&j| !(0..a.rows()).all(|i| a[(i, j)].is_rational())) {

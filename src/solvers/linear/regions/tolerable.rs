@@ -42,7 +42,7 @@ pub fn tolerable(a: &Matrix<Entry>, b: &[Entry], run: &Run) -> Result<Tolerance>
         bits: run.bits,
     };
     let is_rational = a.entries().iter().chain(b).all(Entry::has_rational_ends);
-    let quick = (!is_rational || a.cols() > EXACT_UNKNOWNS).then(|| system.maximize_in_floats());
+    let quick = (!is_rational || a.cols() > EXACT_UNKNOWNS).then(|| system.maximize_in_floats(run));
     let decides = |maximum: &RationalInterval| maximum.is_negative() || maximum.is_nonnegative();
     let (maximum, argument) = match quick {
         Some(found) if decides(&found.0) || !is_rational => found,
@@ -87,12 +87,7 @@ fn has_independent_number_columns(a: &Matrix<Entry>, run: &Run) -> Result<Option
     if columns.cols() == 0 || columns.cols() > a.rows() {
         return Ok(Some(columns.cols() == 0));
     }
-    if rough_box(
-        &columns.doubles(),
-        &Matrix::filled(a.rows(), 1, Interval::ONE),
-    )
-    .is_some()
-    {
+    if rough_box(&columns.doubles(), vec![Interval::ONE; a.rows()], run).is_some() {
         return Ok(Some(true));
     }
     columns
@@ -165,7 +160,7 @@ impl System {
 
     /// The same program in floating point. The functional at its solution bounds the maximum
     /// below; the safe dual bound does above, on a box around all points as good as the origin.
-    fn maximize_in_floats(&self) -> (RationalInterval, Vec<Rational>) {
+    fn maximize_in_floats(&self, run: &Run) -> (RationalInterval, Vec<Rational>) {
         /// Stands in for the box where none is proved.
         const REACH: f64 = 1e9;
         let n = self.a.cols();
@@ -175,12 +170,12 @@ impl System {
             self.a.map(|entry| double(entry.rad())),
         );
         let floor = double(self.functional(&unit_vector(n, 0, 0))).lo();
-        let ceiling = double(least(self.b.iter().map(Kaucher::rad).collect())).hi();
+        let ceiling = least(self.b.iter().map(Kaucher::rad).collect());
         let allowed = self
             .b
             .iter()
             .map(|b| double(b.lo.hull(&b.hi)).inflate((-floor).max(0.0)));
-        let rough = rough_box(&mid, &Matrix::from_column(allowed.collect()));
+        let rough = rough_box(&mid, allowed.collect(), run);
         let sides = rough
             .clone()
             .unwrap_or_else(|| vec![Interval::symmetric(REACH); n]);
@@ -192,7 +187,7 @@ impl System {
                 .iter()
                 .map(Enclosure::to_f64s)
                 .chain(magnitudes)
-                .chain([(floor, ceiling)]),
+                .chain([(floor, ceiling.to_f64s().1)]),
         );
         for sign in [1.0, -1.0] {
             (0..n)
@@ -223,10 +218,10 @@ impl System {
             .collect();
         let upper = rough
             .and(program.proved_minimum().ok())
-            .map_or(ceiling, |minimum| ceiling.min(-minimum));
-        let lower = self.functional(&argument).lower();
+            .map_or(f64::INFINITY, |minimum| -minimum);
+        let maximum = self.functional(&argument).hull(&ceiling);
         (
-            lower.hull(&lower.span(upper, upper.max(f64::MAX)).lower()),
+            maximum.intersect(&maximum.span(f64::NEG_INFINITY, upper)),
             argument,
         )
     }

@@ -64,8 +64,17 @@ fn lifted<T: Enclosure>(
     )?))
 }
 
-fn solve<T: Enclosure>(a: &Rectangles<T>, b: &Rectangles<T>) -> Option<Rectangles<T>> {
-    lifted(a, &[b], |a, b| a.verified_solve(&b[0]))
+fn solve<T: Enclosure>(a: &Rectangles<T>, b: &Rectangles<T>, run: &Run) -> Option<Rectangles<T>> {
+    lifted(a, &[b], |a, b| run.verified_solve(a, &b[0]))
+}
+
+/// Exactly a power of two near the greatest of the sizes whose binary logarithms are given.
+pub fn scale_of<T: Enclosure>(logarithms: impl Iterator<Item = f64>, bits: u32) -> T {
+    let limit = if T::BINARY64 { 1000.0 } else { f64::INFINITY };
+    let size = Some(logarithms.fold(f64::NEG_INFINITY, f64::max)).filter(|size| size.is_finite());
+    T::from_int(2, bits)
+        .powi(size.map_or(0, |size| size.clamp(-limit, limit) as i32))
+        .center()
 }
 
 fn greatest<T: Enclosure>(values: impl Iterator<Item = T>) -> T {
@@ -131,7 +140,7 @@ impl<T: Enclosure> Problem<T> {
         ] {
             let found = self
                 .guess(disturbance, run)?
-                .and_then(|pairs| self.prove(pairs));
+                .and_then(|pairs| self.prove(pairs, run));
             best = best
                 .into_iter()
                 .chain(found)
@@ -139,7 +148,7 @@ impl<T: Enclosure> Problem<T> {
             let is_final = |best: &Spectrum<T>| {
                 best.clusters.is_empty() || self.hermitian || self.a.rows() > 100
             };
-            if best.as_ref().is_some_and(is_final) {
+            if best.as_ref().is_some_and(is_final) || run.stop().is_some() {
                 break;
             }
         }
@@ -151,19 +160,14 @@ impl<T: Enclosure> Problem<T> {
         let (n, bits) = (self.a.rows(), self.bits());
         let center = |matrix: &Rectangles<T>| matrix.map(|z| z.map(T::center));
         let quotient = self.b.as_ref().map_or(Some(self.a.clone()), |b| {
-            solve(&center(b), &center(&self.a))
+            solve(&center(b), &center(&self.a), run)
         });
         let Some(a) = quotient.as_ref().map(center) else {
             return Ok(None);
         };
         let real = |value: T| Complex::real(value);
         let power = |exponent: f64| T::from_int(2, bits).powi(exponent as i32).center();
-        let size = a
-            .entries()
-            .iter()
-            .map(|z| z.modulus().log2_mag())
-            .fold(f64::NEG_INFINITY, f64::max);
-        let scale = power(if size.is_finite() { size } else { 0.0 });
+        let scale: T = scale_of(a.entries().iter().map(|z| z.modulus().log2_mag()), bits);
         let mut scaled = a.map(|z| z.div_real(&scale));
         let (values, vectors): Pairs<T> = if disturbance == f64::INFINITY {
             (
@@ -196,26 +200,26 @@ impl<T: Enclosure> Problem<T> {
     }
 
     /// Holds `E`.
-    fn defect(&self, (values, x): &Pairs<T>) -> Option<Rectangles<T>> {
+    fn defect(&self, (values, x): &Pairs<T>, run: &Run) -> Option<Rectangles<T>> {
         /// Beyond this, residuals in twice the precision take too long.
         const ACCURATE_ROWS: usize = 200;
         let n = values.len();
         let image = self.b.as_ref().map_or(Some(x.clone()), |b| {
-            lifted(b, &[x], |b, x| Some(b.fast_mul(&x[0])))
+            lifted(b, &[x], |b, x| run.product(b, &x[0]).ok())
         })?;
         let scaled = Matrix::from_fn(n, n, |i, j| image[(i, j)].mul(&values[j]));
         let residual = lifted(&self.a, &[x, &scaled], |a, both| {
-            Some(if a.rows() <= ACCURATE_ROWS {
-                a.residual(&both[0], &both[1])
+            if a.rows() <= ACCURATE_ROWS {
+                run.residual(a, &both[0], &both[1])
             } else {
-                both[1].sub(&a.fast_mul(&both[0]))
-            })
+                Some(both[1].sub(&run.product(a, &both[0]).ok()?))
+            }
         })?;
-        solve(&image, &residual.map(|z| z.map(T::neg)))
+        solve(&image, &residual.map(|z| z.map(T::neg)), run)
     }
 
-    fn prove(&self, pairs: Pairs<T>) -> Option<Spectrum<T>> {
-        let defect = self.defect(&pairs)?;
+    fn prove(&self, pairs: Pairs<T>, run: &Run) -> Option<Spectrum<T>> {
+        let defect = self.defect(&pairs, run)?;
         let (centers, x) = pairs;
         let n = centers.len();
         let mut sizes = defect.map(|z| z.modulus().upper());
@@ -224,8 +228,8 @@ impl<T: Enclosure> Problem<T> {
         let own: Vec<T> = (0..n)
             .map(|i| std::mem::replace(&mut sizes[(i, i)], radii[i].int(0)))
             .collect();
-        let weights = subspace_bounds(&clusters, &centers, &own, &sizes);
-        let reach = sizes.fast_mul(&weights);
+        let weights = subspace_bounds(&clusters, &centers, &own, &sizes, run)?;
+        let reach = run.product(&sizes, &weights).ok()?;
         let outside = Matrix::from_fn(n, clusters.len(), |j, c| {
             if clusters[c].rows.contains(&j) {
                 radii[j].int(0)
@@ -233,7 +237,9 @@ impl<T: Enclosure> Problem<T> {
                 weights[(j, c)].clone()
             }
         });
-        let drift = x.map(|z| z.modulus().upper()).fast_mul(&outside);
+        let drift = run
+            .product(&x.map(|z| z.modulus().upper()), &outside)
+            .ok()?;
         if !reach.is_bounded() || !drift.is_bounded() {
             return None;
         }
@@ -403,7 +409,8 @@ fn subspace_bounds<T: Enclosure>(
     centers: &[Complex<T>],
     diagonal: &[T],
     off_diagonal: &Matrix<T>,
-) -> Matrix<T> {
+    run: &Run,
+) -> Option<Matrix<T>> {
     const STEPS: usize = 4;
     let gaps = Matrix::from_fn(centers.len(), clusters.len(), |j, c| {
         centers[j]
@@ -414,13 +421,13 @@ fn subspace_bounds<T: Enclosure>(
     });
     let mut bounds = gaps.map(|gap| gap.int(1));
     for _ in 0..STEPS {
-        bounds =
-            off_diagonal
-                .fast_mul(&bounds)
-                .zip_map(&gaps, |sum, gap| match gap.is_positive() {
-                    true => sum.div(gap).binary(Binary::Min, &gap.int(1)).upper(),
-                    false => gap.int(1),
-                });
+        bounds = run
+            .product(off_diagonal, &bounds)
+            .ok()?
+            .zip_map(&gaps, |sum, gap| match gap.is_positive() {
+                true => sum.div(gap).binary(Binary::Min, &gap.int(1)).upper(),
+                false => gap.int(1),
+            });
     }
-    bounds
+    Some(bounds)
 }

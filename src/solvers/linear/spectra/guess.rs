@@ -192,6 +192,11 @@ pub fn eigenpairs<S: Guess>(a: Matrix<Complex<S>>, run: &Run) -> Result<Pairs<S>
         negligible: -f64::from(bits),
     };
     schur.triangulate(run)?;
-    let vectors = Matrix::new(n, n, (0..n).flat_map(|k| schur.vector(k)).collect()).transpose();
+    let mut columns = Vec::new();
+    for k in 0..n {
+        run.check()?;
+        columns.extend(schur.vector(k));
+    }
+    let vectors = Matrix::new(n, n, columns).transpose();
     Ok(((0..n).map(|k| schur.t[(k, k)].clone()).collect(), vectors))
 }

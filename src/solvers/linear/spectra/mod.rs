@@ -10,8 +10,7 @@ pub(crate) use singular::svd;
 
 use super::elimination::cholesky_factor;
 use super::{
-    Entry, LinearError, Result, Run, at_precision, exact, invalid, is_regular, require_square,
-    unproved,
+    Entry, Result, Run, at_precision, exact, invalid, is_regular, require_square, unproved,
 };
 use crate::arith::{BigInterval, Complex, DOUBLE_BITS, Enclosure, Matrix, RationalInterval};
 use enclose::{Problem, Spectrum};
@@ -19,6 +18,7 @@ use rug::{Integer, Rational};
 
 /// Up to this many rows, wide eigenvalues of a matrix of numbers are found again with more precision.
 const PRECISE_ROWS: usize = 16;
+const OUT_OF_RANGE: &str = "the entries are beyond the range of the arithmetic";
 
 /// The problem `A x = λ B x`.
 pub struct Pencil {
@@ -101,7 +101,8 @@ pub fn eig(pencil: &Pencil, run: &Run) -> Result<Eigen> {
         // A Jordan block of size k keeps only one k-th of the digits.
         for factor in [3, 2 * n as u32] {
             if best.as_ref().is_none_or(|best| best.1 > 12.0) {
-                best = attempt::<BigInterval>(pencil, factor * run.bits, run)?.or(best);
+                let precise = attempt::<BigInterval>(pencil, factor * run.bits, run);
+                best = precise.ok().flatten().or(best);
             }
         }
     }
@@ -115,13 +116,12 @@ pub fn eig(pencil: &Pencil, run: &Run) -> Result<Eigen> {
             Some(Ok(Some(false))) => {
                 unproved("the second matrix is singular, so some eigenvalues are infinite")
             }
-            _ => run.stop().map_or_else(
-                || unproved("the matrices are too wide, or the second is nearly singular"),
-                LinearError::from,
-            ),
+            _ if pencil.b.is_none() => run.unproved(OUT_OF_RANGE),
+            _ => run.unproved("the matrices are too wide, or the second is nearly singular"),
         });
     };
-    find_rational_clusters(pencil, &mut eigen, run)?;
+    // Only a stop ends this, and the enclosures then stand.
+    find_rational_clusters(pencil, &mut eigen, run).ok();
     Ok(eigen)
 }
 
@@ -207,8 +207,9 @@ fn find_rational_clusters(pencil: &Pencil, eigen: &mut Eigen, run: &Run) -> Resu
                 a[(i, j)].clone()
             }
         });
-        let power =
-            (1..cluster.len()).fold(shifted.clone(), |power, _| exact::product(&power, &shifted));
+        let power = (1..cluster.len()).try_fold(shifted.clone(), |power, _| {
+            exact::product(&power, &shifted, run)
+        })?;
         if exact::rank(&power, run)? + cluster.len() == n {
             cluster
                 .iter()

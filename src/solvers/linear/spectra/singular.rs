@@ -1,8 +1,9 @@
 //! The singular value decomposition.
 
-use super::enclose::{Problem, orthonormalized};
+use super::OUT_OF_RANGE;
+use super::enclose::{Problem, orthonormalized, scale_of};
 use crate::arith::{Complex, DOUBLE_BITS, Enclosure, Interval, Matrix, Unary};
-use crate::solvers::linear::{Entry, Result, Run, at_precision, exact, unproved};
+use crate::solvers::linear::{Entry, Result, Run, at_precision, exact};
 
 /// `A = u diag(values) v'`, with as many columns in `u` and `v` as the shorter side of `A` has.
 pub struct Decomposition {
@@ -33,16 +34,10 @@ fn decompose<T: Enclosure>(data: &Matrix<Entry>, run: &Run) -> Result<Decomposit
     // Squaring halves the correct digits of small values, where no other bound makes up for it.
     let bits = if T::BINARY64 { run.bits } else { 2 * run.bits };
     let original = data.enclose::<T>(bits);
-    let size = original
-        .entries()
-        .iter()
-        .map(T::log2_mag)
-        .fold(f64::NEG_INFINITY, f64::max);
-    let scale = T::from_int(2, bits).powi(if size.is_finite() { size as i32 } else { 0 });
+    let scale: T = scale_of(original.entries().iter().map(T::log2_mag), bits);
     let a = original.map(|entry| entry.div(&scale));
-    let gram = a
-        .transpose()
-        .fast_mul(&a)
+    let gram = run
+        .product(&a.transpose(), &a)?
         .map(|entry| Complex::real(entry.clone()));
     let spectrum = Problem {
         a: gram,
@@ -50,8 +45,7 @@ fn decompose<T: Enclosure>(data: &Matrix<Entry>, run: &Run) -> Result<Decomposit
         hermitian: true,
     }
     .solve(run)?;
-    let spectrum =
-        spectrum.ok_or_else(|| unproved("the entries are beyond the range of the arithmetic"))?;
+    let spectrum = spectrum.ok_or_else(|| run.unproved(OUT_OF_RANGE))?;
     let mut values: Vec<T> = spectrum
         .values
         .iter()
@@ -79,7 +73,7 @@ fn decompose<T: Enclosure>(data: &Matrix<Entry>, run: &Run) -> Result<Decomposit
         .rev()
         .map(|group| group.iter().rev().map(|k| n - 1 - k).collect())
         .collect();
-    let images = a.fast_mul(&v);
+    let images = run.product(&a, &v)?;
     let mut left: Vec<Vec<Complex<T>>> = Vec::new();
     for j in 0..n {
         let start = clusters

@@ -153,22 +153,28 @@ pub fn gauss(system: &Linearized, precondition: bool, run: &Run) -> Result<Vec<I
             .inverse()
             .ok_or_else(|| unproved("the midpoint matrix is singular"))?;
         let zero = Form::new(Interval::ZERO, vec![Interval::ZERO; count], Interval::ZERO);
-        work = Matrix::from_fn(n, n + 1, |i, j| {
-            inverse
-                .row(i)
-                .iter()
-                .enumerate()
-                .fold(zero.clone(), |sum, (k, &factor)| {
-                    let term = &work[(k, j)];
-                    sum.combined(
-                        1.0,
-                        term,
-                        factor,
-                        sum.rest + term.rest.scale(factor),
-                        sum.range + term.range.scale(factor),
-                    )
-                })
-        });
+        let add_multiple = |sum: Form, (term, &factor): (&Form, &f64)| {
+            let rest = sum.rest + term.rest.scale(factor);
+            sum.combined(
+                1.0,
+                term,
+                factor,
+                rest,
+                sum.range + term.range.scale(factor),
+            )
+        };
+        let (columns, mut entries) = (work.transpose(), Vec::new());
+        for (i, j) in (0..n).flat_map(|i| (0..=n).map(move |j| (i, j))) {
+            run.check()?;
+            entries.push(
+                columns
+                    .row(j)
+                    .iter()
+                    .zip(inverse.row(i))
+                    .fold(zero.clone(), add_multiple),
+            );
+        }
+        work = Matrix::new(n, n + 1, entries);
     }
     Ok(elimination::gauss(work, run)?
         .entries()

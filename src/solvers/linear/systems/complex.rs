@@ -4,7 +4,7 @@ use super::{LinearMethod, LinearOptions, solve};
 use crate::arith::{Complex, Disc, Enclosure, Interval, Matrix, RationalInterval};
 use crate::solvers::linear::elimination::{gauss, householder};
 use crate::solvers::linear::{
-    Entry, LinearError, Result, Run, at_precision, invalid, require_rows, require_square, unproved,
+    Entry, LinearError, Result, Run, at_precision, invalid, require_rows, require_square,
 };
 
 /// The rectangle `core`; or, with a radius, the points that near to it.
@@ -93,7 +93,7 @@ pub fn complex_solve(
                 .flatten();
             let common = all
                 .reduce(|x, y| x.zip_map(&y, |x, y| x.zip_map(y, |x, y| x.intersect(y, run.bits))));
-            common.ok_or_else(|| run.stop().map_or_else(too_wide, Into::into))?
+            common.ok_or_else(|| too_wide(run))?
         }
     };
     Ok(x.map(|core| ComplexEntry {
@@ -102,8 +102,8 @@ pub fn complex_solve(
     }))
 }
 
-fn too_wide() -> LinearError {
-    unproved("the matrix is too wide for this method, and may hold a singular one")
+fn too_wide(run: &Run) -> LinearError {
+    run.unproved("the matrix is too wide for this method, and may hold a singular one")
 }
 
 /// Each entry stands twice in the real system, untied, so that has more members.
@@ -115,7 +115,7 @@ fn as_real_system(
     let n = data.rows();
     let a = data.select_columns(0..n).embedded(Entry::negated);
     let column = |j| match solve(&a, &data.select_columns([j]).stacked(), options, run) {
-        Err(LinearError::Singular) if !a.all(Entry::is_point) => Err(too_wide()),
+        Err(LinearError::Singular) if !a.all(Entry::is_point) => Err(too_wide(run)),
         solution => Ok(solution?.outer),
     };
     let columns = (n..data.cols()).map(column).collect::<Result<Vec<_>>>()?;
@@ -125,14 +125,15 @@ fn as_real_system(
 }
 
 /// An approximate inverse of the square part of `data`.
-fn preconditioner<T: Enclosure>(data: &Matrix<Complex<T>>) -> Result<Matrix<Complex<T>>> {
+fn preconditioner<T: Enclosure>(
+    data: &Matrix<Complex<T>>,
+    run: &Run,
+) -> Result<Matrix<Complex<T>>> {
     let n = data.rows();
-    let inverse = data
-        .select_columns(0..n)
-        .embedded(T::neg)
-        .approximate_inverse()
-        .ok_or_else(too_wide)?;
-    Ok(Matrix::from_stacked(&inverse.select_columns(0..n)))
+    let inverse = run.approximate_inverse(&data.select_columns(0..n).embedded(T::neg));
+    Ok(Matrix::from_stacked(
+        &inverse.ok_or_else(|| too_wide(run))?.select_columns(0..n),
+    ))
 }
 
 fn on_rectangles<T: Enclosure>(
@@ -143,11 +144,8 @@ fn on_rectangles<T: Enclosure>(
 ) -> Result<Matrix<Complex<Entry>>> {
     let mut work = data.map(|z| z.map(|part| part.enclose::<T>(run.bits)));
     if precondition {
-        work = Matrix::from_stacked(
-            &preconditioner(&work)?
-                .embedded(T::neg)
-                .fast_mul(&work.stacked()),
-        );
+        let inverse = preconditioner(&work, run)?.embedded(T::neg);
+        work = Matrix::from_stacked(&run.product(&inverse, &work.stacked())?);
     }
     let x = if method == LinearMethod::Gauss {
         gauss(work, run)?
@@ -164,11 +162,15 @@ fn on_discs<T: Enclosure>(
 ) -> Result<Matrix<ComplexEntry>> {
     let mut work = data.map(|entry| entry.disc::<T>(run.bits));
     if precondition {
-        let inverse = preconditioner(&work.map(|disc| disc.center().clone()))?.map(Disc::around);
+        let inverse =
+            preconditioner(&work.map(|disc| disc.center().clone()), run)?.map(Disc::around);
         let term = |i, j, k| inverse[(i, k)].mul(&work[(k, j)]);
-        work = Matrix::from_fn(work.rows(), work.cols(), |i, j| {
-            (1..work.rows()).fold(term(i, j, 0), |sum, k| sum.add(&term(i, j, k)))
-        });
+        let (n, cols, mut entries) = (work.rows(), work.cols(), Vec::new());
+        for (i, j) in (0..n).flat_map(|i| (0..cols).map(move |j| (i, j))) {
+            run.check()?;
+            entries.push((1..n).fold(term(i, j, 0), |sum, k| sum.add(&term(i, j, k))));
+        }
+        work = Matrix::new(n, cols, entries);
     }
     let rounded = |part: &T| Entry::rounded(part, run.bits);
     let entry = |disc: &Disc<T>| {
@@ -185,6 +187,6 @@ fn on_discs<T: Enclosure>(
             .iter()
             .map(entry)
             .collect::<Option<_>>()
-            .ok_or_else(too_wide)?,
+            .ok_or_else(|| too_wide(run))?,
     ))
 }

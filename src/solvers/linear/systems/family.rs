@@ -4,7 +4,7 @@ use super::iterative::hansen_bliek_rohn;
 use crate::algebra::{Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, Regularity};
 use crate::forms::{Jacobian, Tape};
-use crate::solvers::linear::{Entry, Result, invalid};
+use crate::solvers::linear::{Entry, Result, Run, invalid};
 
 pub struct Family {
     /// The entries of the matrix with the right side beside it, row after row.
@@ -133,7 +133,7 @@ pub fn split<T: Clone>(augmented: &Matrix<T>) -> (Matrix<T>, Matrix<T>) {
 impl Linearized {
     /// The inverse, with the solutions beside it. Rump's method for parameters: the preconditioner
     /// multiplies each parameter's coefficients before they are summed, so that they can cancel.
-    pub fn enclose(&self) -> Option<Matrix<Interval>> {
+    pub fn enclose(&self, run: &Run) -> Option<Matrix<Interval>> {
         let n = self.center.rows();
         let (a, b) = split(&self.center);
         let preconditioner = a
@@ -163,7 +163,7 @@ impl Linearized {
                 offset[(i, 0)] += residual * change;
             }
         }
-        let mut both = hansen_bliek_rohn(&product, &preconditioner.beside(&offset)).ok()?;
+        let mut both = hansen_bliek_rohn(&product, &preconditioner.beside(&offset), run).ok()?;
         (0..n).for_each(|i| both[(i, n)] += guess[(i, 0)]);
         Some(both)
     }

@@ -3,12 +3,12 @@
 //! Each of its sides is reached by the solution `x(y)` of some vertex system, whose right side
 //! takes the upper end of `b` where `y` is plus (Rohn).
 
-use super::iterative::{hansen_bliek_rohn, preconditioned, sweep_from};
+use super::iterative::{hansen_bliek_rohn, preconditioned_formula, sweep_from};
 use super::vertices::{Vertices, signs};
 use super::{EXACT_UNKNOWNS, LinearMethod, LinearOptions, LinearSolution, log2_relative_width};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, RationalInterval, Scalar};
 use crate::solvers::linear::properties::{PRECISION_FACTOR, decide_regular};
-use crate::solvers::linear::{Entry, LinearError, Result, Run, at_precision, unproved};
+use crate::solvers::linear::{Entry, LinearError, Result, Run, at_precision};
 use rustc_hash::FxHashMap;
 
 /// What a search that nobody asked for may spend, in units of `n^3 + 1000` for each subsystem.
@@ -37,10 +37,10 @@ pub fn best(
                 }
                 Some(true) if n <= rows => by_all_vertices(a, b, run.bits, run),
                 Some(false) => Err(LinearError::Singular),
-                Some(true) => Err(unproved(
-                    "the matrix is regular, but too wide for every fast method",
-                )),
-                None => Err(unproved(
+                Some(true) => {
+                    Err(run.unproved("the matrix is regular, but too wide for every fast method"))
+                }
+                None => Err(run.unproved(
                     "the matrix is too wide for every fast method, and may hold a singular one",
                 )),
             }
@@ -77,11 +77,11 @@ fn fast_methods<T: Enclosure>(
 ) -> Option<(Vec<Entry>, bool)> {
     let (a, b) = (a.enclose::<T>(run.bits), b.enclose::<T>(run.bits));
     let is_narrow = |x: &Matrix<T>| log2_relative_width(x) < -f64::from(run.bits) / 2.0;
-    let mut x = a.verified_solve(&b);
+    let mut x = run.verified_solve(&a, &b);
     if !x.as_ref().is_some_and(is_narrow) {
         let formulas = [
-            preconditioned(&a, &b).and_then(|(a, b)| hansen_bliek_rohn(&a, &b)),
-            hansen_bliek_rohn(&a, &b),
+            preconditioned_formula(&a, &b, run),
+            hansen_bliek_rohn(&a, &b, run),
         ];
         let common = formulas
             .into_iter()
@@ -195,8 +195,8 @@ fn by_branching(
     run: &Run,
 ) -> LinearSolution {
     let n = a.rows();
-    let start =
-        allowance.and_then(|allowance| Some((allowance, enclose(&a.doubles(), &b.doubles())?)));
+    let start = allowance
+        .and_then(|allowance| Some((allowance, enclose(&a.doubles(), &b.doubles(), run)?)));
     let Some((allowance, root)) = start else {
         return LinearSolution::outer(outer.to_vec());
     };
@@ -231,12 +231,10 @@ fn by_branching(
 }
 
 /// The inverse, with the solutions beside it.
-fn enclose(a: &Matrix<Interval>, b: &Matrix<Interval>) -> Option<Matrix<Interval>> {
+fn enclose(a: &Matrix<Interval>, b: &Matrix<Interval>, run: &Run) -> Option<Matrix<Interval>> {
     let right = Matrix::identity(a.rows(), DOUBLE_BITS).beside(b);
-    let preconditioned =
-        preconditioned(a, &right).and_then(|(a, right)| hansen_bliek_rohn(&a, &right));
-    preconditioned
-        .or_else(|_| hansen_bliek_rohn(a, &right))
+    preconditioned_formula(a, &right, run)
+        .or_else(|_| hansen_bliek_rohn(a, &right, run))
         .ok()
 }
 
@@ -296,7 +294,7 @@ impl Search<'_> {
             .iter()
             .zip(y)
             .map(|(ends, y)| y.map_or(ends.lo.hull(&ends.hi), |up| *ends.end(up)));
-        enclose(&a, &Matrix::from_column(b.collect())).map_or_else(
+        enclose(&a, &Matrix::from_column(b.collect()), self.run).map_or_else(
             || known.clone(),
             |new| new.zip_map(known, Interval::intersect),
         )

@@ -5,10 +5,11 @@
 
 use crate::arith::{Enclosure, Kaucher, Matrix, Unary};
 use crate::solvers::linear::formal::Equations;
-use crate::solvers::linear::{LinearError, Result, Run, unproved};
+use crate::solvers::linear::{Result, Run, unproved};
 
 /// The most multiplications that one iteration spends on its sweeps.
 const SWEEP_WORK: usize = 30_000_000;
+const OUT_OF_RANGE: &str = "the solutions are beyond the range of the arithmetic";
 
 /// The least magnitudes on the diagonal, and minus the greatest elsewhere.
 pub fn comparison<T: Enclosure>(a: &Matrix<T>) -> Matrix<T> {
@@ -35,7 +36,7 @@ fn ball<T: Enclosure>(radius: &T) -> T {
 }
 
 /// A matrix with nothing positive off its diagonal is an M-matrix if `Z u > 0` for some `u > 0`.
-pub fn is_proved_m_matrix<T: Enclosure>(z: &Matrix<T>) -> bool {
+pub fn is_proved_m_matrix<T: Enclosure>(z: &Matrix<T>, run: &Run) -> bool {
     let is_positive = |vector: &[T]| vector.iter().all(T::is_positive);
     // The diagonal as the right side makes the test blind to the scale of each row.
     let diagonal: Vec<T> = (0..z.rows()).map(|i| z[(i, i)].center()).collect();
@@ -44,20 +45,28 @@ pub fn is_proved_m_matrix<T: Enclosure>(z: &Matrix<T>) -> bool {
         let u: Vec<T> = inverse.mul_vec(&diagonal).iter().map(T::center).collect();
         is_positive(&u) && is_positive(&z.mul_vec(&u))
     };
-    z.is_bounded() && (is_dominant() || z.approximate_inverse().is_some_and(witnesses))
-}
-
-fn no_h_matrix() -> LinearError {
-    unproved("this method needs an H-matrix, and the matrix is not proved to be one")
+    z.is_bounded() && (is_dominant() || run.approximate_inverse(z).is_some_and(witnesses))
 }
 
 /// Holds `<a>^-1 right`, if `a` is an H-matrix.
-fn comparison_solve<T: Enclosure>(a: &Matrix<T>, right: &Matrix<T>) -> Result<Matrix<T>> {
+fn comparison_solve<T: Enclosure>(
+    a: &Matrix<T>,
+    right: &Matrix<T>,
+    run: &Run,
+) -> Result<Matrix<T>> {
     let z = comparison(a);
-    is_proved_m_matrix(&z)
-        .then(|| z.verified_solve(right))
-        .flatten()
-        .ok_or_else(no_h_matrix)
+    if !is_proved_m_matrix(&z, run) {
+        return Err(
+            run.unproved("this method needs an H-matrix, and the matrix is not proved to be one")
+        );
+    }
+    run.verified_solve(&z, right).ok_or_else(|| {
+        run.unproved(if right.is_bounded() {
+            "the matrix is too near a singular one"
+        } else {
+            OUT_OF_RANGE
+        })
+    })
 }
 
 /// Both sides times an approximate inverse of the midpoint, or pseudo-inverse if there are more
@@ -65,26 +74,32 @@ fn comparison_solve<T: Enclosure>(a: &Matrix<T>, right: &Matrix<T>) -> Result<Ma
 pub fn preconditioned<T: Enclosure>(
     a: &Matrix<T>,
     b: &Matrix<T>,
+    run: &Run,
 ) -> Result<(Matrix<T>, Matrix<T>)> {
     let pseudo_inverse = || {
         let (q, r) = a.mid().to_nalgebra().qr().unpack();
         Some(Matrix::from_nalgebra(&r.solve_upper_triangular(&q.transpose())?).to_points(a.bits()))
     };
     let inverse = match a.is_square() {
-        true => a.approximate_inverse(),
+        true => run.approximate_inverse(a),
         false => (a.rows() > a.cols()).then(pseudo_inverse).flatten(),
     };
-    let inverse = inverse
-        .ok_or_else(|| unproved("the midpoint matrix is singular, or too near a singular one"))?;
-    Ok((inverse.fast_mul(a), inverse.fast_mul(b)))
+    let inverse = inverse.ok_or_else(|| {
+        run.unproved("the midpoint matrix is singular, or too near a singular one")
+    })?;
+    Ok((run.product(&inverse, a)?, run.product(&inverse, b)?))
 }
 
 /// The enclosure of Hansen, Bliek and Rohn in Neumaier's form, for each column of `b`. It is the
 /// hull where the midpoint of `a` is diagonal.
-pub fn hansen_bliek_rohn<T: Enclosure>(a: &Matrix<T>, b: &Matrix<T>) -> Result<Matrix<T>> {
-    let inverse = comparison_solve(a, &Matrix::identity(a.rows(), a.bits()))?;
+pub fn hansen_bliek_rohn<T: Enclosure>(
+    a: &Matrix<T>,
+    b: &Matrix<T>,
+    run: &Run,
+) -> Result<Matrix<T>> {
+    let inverse = comparison_solve(a, &Matrix::identity(a.rows(), a.bits()), run)?;
     let sizes = b.map(magnitude);
-    let bounds = inverse.map(magnitude).fast_mul(&sizes);
+    let bounds = run.product(&inverse.map(magnitude), &sizes)?;
     let x = Matrix::from_fn(b.rows(), b.cols(), |i, j| {
         let (diagonal, bound) = (&inverse[(i, i)], &bounds[(i, j)]);
         let alpha = a[(i, i)].unary(Unary::Abs).lower().sub(&diagonal.powi(-1));
@@ -96,7 +111,17 @@ pub fn hansen_bliek_rohn<T: Enclosure>(a: &Matrix<T>, b: &Matrix<T>) -> Result<M
     });
     x.is_bounded()
         .then_some(x)
-        .ok_or_else(|| unproved("the solutions are beyond the range of the arithmetic"))
+        .ok_or_else(|| unproved(OUT_OF_RANGE))
+}
+
+/// [`hansen_bliek_rohn`] for the [`preconditioned`] system.
+pub fn preconditioned_formula<T: Enclosure>(
+    a: &Matrix<T>,
+    b: &Matrix<T>,
+    run: &Run,
+) -> Result<Matrix<T>> {
+    let (a, b) = preconditioned(a, b, run)?;
+    hansen_bliek_rohn(&a, &b, run)
 }
 
 /// What equation `i` leaves for the term of unknown `j`.
@@ -149,8 +174,9 @@ pub fn sweep<T: Enclosure>(
     in_place: bool,
     run: &Run,
 ) -> Result<Matrix<T>> {
-    let bound = |a: &Matrix<T>, b: &Matrix<T>| comparison_solve(a, &b.map(magnitude));
-    let radii = bound(a, b).or_else(|_| preconditioned(a, b).and_then(|(a, b)| bound(&a, &b)))?;
+    let bound = |a: &Matrix<T>, b: &Matrix<T>| comparison_solve(a, &b.map(magnitude), run);
+    let radii =
+        bound(a, b).or_else(|_| preconditioned(a, b, run).and_then(|(a, b)| bound(&a, &b)))?;
     Ok(sweep_from(a, b, radii.map(ball), in_place, run))
 }
 
@@ -171,11 +197,11 @@ pub fn contract_by_all_rows<T: Enclosure>(
 
 /// Krawczyk's iteration `e = R (b - A c) + (I - R A) e`, for the error `e` of a point `c`.
 pub fn krawczyk<T: Enclosure>(a: &Matrix<T>, b: &Matrix<T>, run: &Run) -> Result<Matrix<T>> {
-    let center = preconditioned(&a.center(), &b.center())?.1.center();
-    let (product, offset) = preconditioned(a, &a.residual(&center, b))?;
+    let center = preconditioned(&a.center(), &b.center(), run)?.1.center();
+    let (product, offset) = preconditioned(a, &a.residual(&center, b), run)?;
     let contraction = Matrix::identity(a.rows(), a.bits()).sub(&product);
-    let radii = comparison_solve(&product, &offset.map(magnitude)).map_err(|_| {
-        unproved("Krawczyk's method fails: preconditioning does not give an H-matrix")
+    let radii = comparison_solve(&product, &offset.map(magnitude), run).map_err(|_| {
+        run.unproved("Krawczyk's method fails: preconditioning does not give an H-matrix")
     })?;
     let error = fixed_point(radii.map(ball), run, |e| {
         let image = contraction.mul_vec(e);
@@ -203,14 +229,14 @@ pub fn formal<T: Enclosure>(a: &Matrix<T>, b: &Matrix<T>, run: &Run) -> Result<M
         dual_diagonal: true,
     }
     .solve(run)?;
-    if !is_proved_m_matrix(&comparison(a)) {
+    if !is_proved_m_matrix(&comparison(a), run) {
         let is_improper = solution.is_some_and(|x| x.iter().any(|side| side.lo > side.hi));
         let sign = if is_improper {
             ", and the formal solution is improper"
         } else {
             ""
         };
-        return Err(unproved(format!(
+        return Err(run.unproved(format!(
             "the formal approach does not apply: the matrix is not proved to be an H-matrix{sign}"
         )));
     }
@@ -232,7 +258,11 @@ pub fn formal<T: Enclosure>(a: &Matrix<T>, b: &Matrix<T>, run: &Run) -> Result<M
                 .mul(&a[(i, i)]),
         )
     };
-    let radii = comparison_solve(a, &Matrix::from_column((0..x.len()).map(defect).collect()))?;
+    let radii = comparison_solve(
+        a,
+        &Matrix::from_column((0..x.len()).map(defect).collect()),
+        run,
+    )?;
     Ok(sweep_from(
         a,
         b,

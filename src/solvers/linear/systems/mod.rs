@@ -9,7 +9,9 @@ mod tied;
 mod vertices;
 
 pub(crate) use complex::{ComplexEntry, complex_solve};
-pub(super) use iterative::{comparison, hansen_bliek_rohn, is_proved_m_matrix, preconditioned};
+pub(super) use iterative::{
+    comparison, is_proved_m_matrix, preconditioned, preconditioned_formula,
+};
 pub(crate) use tied::solve_family;
 pub(super) use vertices::{Vertices, signs};
 
@@ -255,17 +257,17 @@ fn rounded_method<T: Enclosure>(
     let x = if method == LinearMethod::Cholesky && precondition {
         // A congruence keeps the members symmetric.
         let factor = cholesky_factor(&a.center(), run)?;
-        let left = factor
-            .approximate_inverse()
-            .ok_or_else(|| unproved("the midpoint matrix is too near a singular one"))?;
+        let left = run
+            .approximate_inverse(&factor)
+            .ok_or_else(|| run.unproved("the midpoint matrix is too near a singular one"))?;
         let right = left.transpose();
         right.mul(&cholesky(
-            &left.fast_mul(&a).fast_mul(&right),
+            &run.product(&run.product(&left, &a)?, &right)?,
             left.mul(&b).entries(),
             run,
         )?)
     } else if (precondition && method != LinearMethod::Krawczyk) || !a.is_square() {
-        let (square, right) = preconditioned(&a, &b)?;
+        let (square, right) = preconditioned(&a, &b, run)?;
         let x = apply(method, &square, &right, run)?;
         if a.is_square() {
             x
@@ -289,7 +291,7 @@ fn apply<T: Enclosure>(
         LinearMethod::Jacobi => iterative::sweep(a, b, false, run),
         LinearMethod::GaussSeidel => iterative::sweep(a, b, true, run),
         LinearMethod::Krawczyk => iterative::krawczyk(a, b, run),
-        LinearMethod::Hbr | LinearMethod::Hull => hansen_bliek_rohn(a, b),
+        LinearMethod::Hbr | LinearMethod::Hull => iterative::hansen_bliek_rohn(a, b, run),
         LinearMethod::Formal => iterative::formal(a, b, run),
         LinearMethod::Cholesky => cholesky(a, b.entries(), run),
         LinearMethod::Householder => {
@@ -342,7 +344,9 @@ fn point_system(a: &Matrix<Entry>, b: &Matrix<Entry>, run: &Run) -> Result<Matri
     }
     Ok(best
         .ok_or_else(|| {
-            unproved("the matrix is singular, or too near a singular one to prove that it is not")
+            run.unproved(
+                "the matrix is singular, or too near a singular one to prove that it is not",
+            )
         })?
         .0)
 }
@@ -354,7 +358,7 @@ fn verified<T: Enclosure>(
     bits: u32,
     run: &Run,
 ) -> Option<(Matrix<Entry>, f64)> {
-    let x = a.enclose::<T>(bits).verified_solve(&b.enclose(bits))?;
+    let x = run.verified_solve(&a.enclose::<T>(bits), &b.enclose(bits))?;
     let lost = if b.all(Entry::is_zero) {
         0.0
     } else {
@@ -378,11 +382,12 @@ pub(crate) fn inverse(a: &Matrix<Entry>, run: &Run) -> Result<Matrix<Entry>> {
         return point_system(a, &identity, run);
     }
     if n > EXACT_UNKNOWNS
-        && let Ok(inverse) = at_precision!(run, preconditioned_formula(a, &identity, run))
+        && let Ok(inverse) = at_precision!(run, by_formula(a, &identity, run))
     {
         return Ok(inverse);
     }
     let column = |j| {
+        run.check()?;
         Ok(hull::best(
             a,
             &identity.select_columns([j]),
@@ -399,14 +404,13 @@ pub(crate) fn inverse(a: &Matrix<Entry>, run: &Run) -> Result<Matrix<Entry>> {
     .transpose())
 }
 
-/// The formula of Hansen, Bliek and Rohn after preconditioning, for several right sides.
-fn preconditioned_formula<T: Enclosure>(
+fn by_formula<T: Enclosure>(
     a: &Matrix<Entry>,
     b: &Matrix<Entry>,
     run: &Run,
 ) -> Result<Matrix<Entry>> {
-    let (a, b) = preconditioned(&a.enclose::<T>(run.bits), &b.enclose(run.bits))?;
-    Ok(Matrix::rounded(&hansen_bliek_rohn(&a, &b)?, run.bits))
+    let x = preconditioned_formula(&a.enclose::<T>(run.bits), &b.enclose(run.bits), run)?;
+    Ok(Matrix::rounded(&x, run.bits))
 }
 
 /// More equations than unknowns. Empty intervals say that there is no solution.
@@ -423,20 +427,14 @@ fn overdetermined(
         )
     };
     if let Some((a, b)) = a.rationals().zip(b.rationals()) {
-        let transposed = a.transpose();
-        let x = exact::solve(
-            &exact::product(&transposed, &a),
-            &exact::product(&transposed, &b),
-            run,
-        );
-        let x = x.map_err(|error| {
+        let x = exact::least_squares(&a, &b, run).map_err(|error| {
             if error == LinearError::Singular {
                 dependent()
             } else {
                 error
             }
         })?;
-        let solves = exact::product(&a, &x) == b;
+        let solves = exact::product(&a, &x, run)? == b;
         let entry = |number| {
             if solves {
                 Entry::Number(number)

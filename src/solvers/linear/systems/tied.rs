@@ -6,7 +6,7 @@ use super::{LinearMethod, LinearOptions, LinearSolution, affine, by_method, solv
 use crate::algebra::{Domain, Expr, Node};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix};
 use crate::budget::Budget;
-use crate::solvers::linear::{Entry, Result, Run, invalid, require_rows, require_square, unproved};
+use crate::solvers::linear::{Entry, Result, Run, invalid, require_rows, require_square};
 use rustc_hash::FxHashSet;
 use std::collections::BinaryHeap;
 
@@ -104,8 +104,9 @@ fn solve_tied(mut family: Family, options: &LinearOptions, run: &Run) -> Result<
         return invalid("an entry is undefined for all values of the parameters");
     }
     let (a, b) = split(&whole.range.map(|&entry| Entry::from(entry)));
-    let near_singular = || unproved("the matrix may be singular for some values of its parameters");
-    let root = whole.enclose();
+    let near_singular =
+        || run.unproved("the matrix may be singular for some values of its parameters");
+    let root = whole.enclose(run);
     let unasked = AUTOMATIC_WORK / (n.pow(3) + 300) / (2 * n);
     let allowance = if options.method == Some(LinearMethod::Hull) {
         usize::MAX
@@ -152,12 +153,12 @@ fn solve_tied(mut family: Family, options: &LinearOptions, run: &Run) -> Result<
                     .map(|(x, y)| x.intersect(y, DOUBLE_BITS))
                     .collect()
             });
-            common.ok_or_else(|| run.stop().map_or_else(near_singular, Into::into))?
+            common.ok_or_else(near_singular)?
         }
         Some(method) => {
             a.beside(&b).require_bounded()?;
             by_method(&a, &b, method, options.precondition, run)
-                .map_err(|_| unproved("this method fails once the entries are untied"))?
+                .map_err(|_| run.unproved("this method fails once the entries are untied"))?
         }
     };
     Ok(LinearSolution {
@@ -259,7 +260,7 @@ impl Search<'_> {
         if linearized.range.entries().iter().any(Interval::is_empty) {
             return (f64::NEG_INFINITY, Vec::new());
         }
-        let both = linearized.enclose();
+        let both = linearized.enclose(self.run);
         let bound = both
             .as_ref()
             .map_or(f64::INFINITY, |both| {

@@ -96,7 +96,7 @@ fn planted_eigenvalues_and_vectors_are_enclosed() {
         let basis = member(&mut rng.clone(), &random(&mut rng, n, n, 35, 0));
         let a = exact::solve(
             &basis,
-            &exact::product(&Matrix::from_fn(n, n, jordan), &basis),
+            &exact::product(&Matrix::from_fn(n, n, jordan), &basis, &run()).unwrap(),
             &run(),
         )
         .unwrap();

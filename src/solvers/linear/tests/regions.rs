@@ -36,7 +36,7 @@ fn a_fit_holds_the_planted_parameters_and_names_the_planted_outliers() {
         let outliers: Vec<usize> = (0..60)
             .filter(|i| case >= 4 && i % 13 == case as usize)
             .collect();
-        let values = exact::product(&member(&mut rng, &x), &truth);
+        let values = exact::product(&member(&mut rng, &x), &truth, &run()).unwrap();
         let measure = |i: usize| {
             let error =
                 f64::from(rng.i32(-7..8)) / 64.0 + if outliers.contains(&i) { 9.0 } else { 0.0 };

@@ -144,7 +144,7 @@ fn modular_and_fraction_free_results_are_exact() {
         });
         let b = Matrix::from_fn(n, 2, |_, _| Rational::from(rng.i32(..)));
         assert_eq!(
-            exact::product(&a, &exact::solve(&a, &b, &run()).unwrap()),
+            exact::product(&a, &exact::solve(&a, &b, &run()).unwrap(), &run()).unwrap(),
             b
         );
         let enclosure = crate::solvers::linear::determinant::enclose(
@@ -251,5 +251,23 @@ fn planted_formal_systems_are_solved_exactly() {
             x
         );
         assert_eq!(found.residual, 0.0);
+    }
+}
+
+#[test]
+fn a_stop_ends_each_method_in_multiprecision() {
+    let mut rng = Rng::with_seed(21);
+    let (a, b) = (random(&mut rng, 9, 9, 300, 1), random(&mut rng, 9, 1, 0, 1));
+    let budget = Budget::default().with_timeout(std::time::Duration::ZERO);
+    for method in [None, Some(Jacobi), Some(Krawczyk), Some(Hbr)] {
+        let options = LinearOptions {
+            bits: 200,
+            ..options(method)
+        };
+        let solution = linsolve(&a, b.entries(), &options, &budget).unwrap();
+        assert!(
+            solution.stop.is_some() && !solution.outer[0].is_bounded(),
+            "{method:?}"
+        );
     }
 }
