@@ -1,6 +1,6 @@
 //! Series, integrals and differential equations.
 
-use crate::support::{assert_errors, assert_values, eval, run};
+use crate::support::{assert_errors, assert_values, error, eval, run};
 
 /// Each script gives an interval that holds the constant, and is at most this wide.
 #[track_caller]
@@ -43,6 +43,20 @@ fn taylor_coefficients_are_exact() {
     eval("taylor_coefficients(sin(x)/x, x, [-0.1, 0.1], 2)[3]")
         .contains("-1/6")
         .narrower_than("1e-3");
+}
+
+#[test]
+fn a_removed_singularity_costs_no_coefficient_over_an_interval() {
+    let square = eval("taylor_coefficients(sqrt(x^4), x, [-1, 1], 3)");
+    square.has_len(4).at("3").contains("1");
+    square.at("4").contains("0");
+    eval("taylor_coefficients(sin(x)^3/x, x, [-1, 1], 2)").has_len(3);
+}
+
+#[test]
+fn a_test_that_is_zero_everywhere_gives_no_series() {
+    let script = "taylor_coefficients(piecewise(sin(x)^2 + cos(x)^2 <= 1, x, 1), x, [-1, 1], 3)";
+    assert!(error(script).contains("no Taylor series"));
 }
 
 #[test]

@@ -100,13 +100,15 @@ fn expand(
                     SeriesError::Pole
                 });
             }
-            Ok(series) if series.known() > order as i64 => {
+            Ok(series) => {
                 let mut series = expansion.lowered(&series, 0, f)?;
-                series.exact.truncate(order + 1);
-                series.wide.truncate(order + 1);
-                return Ok(series);
+                if series.exact.len() > order {
+                    series.exact.truncate(order + 1);
+                    series.wide.truncate(order + 1);
+                    return Ok(series);
+                }
+                SeriesError::NotSmooth(f)
             }
-            Ok(_) => SeriesError::NotSmooth(f),
             Err(error @ SeriesError::ZeroDivisor(_)) => error,
             Err(error) => return Err(error),
         };
@@ -280,10 +282,14 @@ impl Expansion<'_> {
             },
             Node::Select(test, first, second) => {
                 let test = plain(test)?;
-                let sign = self.combine(a.apply(Unary::Sign), &[&test], expr)?.exact[0];
-                match sign.value::<BigInterval>(CHECK_BITS) {
-                    sign if sign.is_negative() => child(first).cloned(),
-                    sign if sign.is_positive() => child(second).cloned(),
+                let sign = self.combine(a.apply(Unary::Sign), &[&test], expr)?;
+                match sign
+                    .exact
+                    .first()
+                    .map(|sign| sign.value::<BigInterval>(CHECK_BITS))
+                {
+                    Some(sign) if sign.is_negative() => child(first).cloned(),
+                    Some(sign) if sign.is_positive() => child(second).cloned(),
                     _ => self.combine(
                         a.choose(b, operand(2)),
                         &[&test, &plain(first)?, &plain(second)?],
@@ -368,7 +374,8 @@ impl Expansion<'_> {
         }
     }
 
-    /// `series` with `(x - x0)` multiplied in until its order is `order`.
+    /// `series` with `(x - x0)` multiplied in until its order is `order`. Over an interval that
+    /// gains no coefficients, as none of them is zero there.
     fn lowered(&self, series: &Laurent, order: i64, source: Expr) -> Result<Laurent, SeriesError> {
         let shift = usize::try_from(series.order.saturating_sub(order)).unwrap_or(0);
         let zeros = std::iter::repeat_n(Expr::from(0), shift);
