@@ -94,7 +94,7 @@ pub fn range_by_form<T: Enclosure>(
         Form::Bernstein => {
             let polynomial = polynomial()?.ok_or(FormError::NotPolynomial)?;
             is_bounded
-                .then(|| polynomial.bernstein(&region))
+                .then(|| polynomial.bernstein(&region, budget))
                 .transpose()?
         }
         _ if !is_bounded => None,

@@ -2,6 +2,7 @@
 
 use crate::algebra::{Effort, Expr, Halt, Ring};
 use crate::arith::{Binary, Enclosure};
+use crate::budget::{Budget, Stop};
 use std::collections::BTreeMap;
 
 /// The most coefficients of a dense polynomial, times the sum of its degrees.
@@ -53,7 +54,7 @@ impl<T: Enclosure> IntervalPolynomial<T> {
     }
 
     /// The hull of the Bernstein coefficients, which holds the range by the convex hull property.
-    pub fn bernstein(&self, region: &[T]) -> Result<T, Halt> {
+    pub fn bernstein(&self, region: &[T], budget: &Budget) -> Result<T, Halt> {
         let size = |j: usize| self.terms.iter().map(|t| t.0[j] as usize + 1).max();
         let sizes: Vec<usize> = (0..region.len()).filter_map(size).collect();
         let total = sizes
@@ -75,7 +76,7 @@ impl<T: Enclosure> IntervalPolynomial<T> {
             for start in (0..total).filter(|k| k / stride % size == 0) {
                 let places = (start..).step_by(stride).take(size);
                 let mut line: Vec<T> = places.clone().map(|k| dense[k].clone()).collect();
-                to_bernstein(&mut line, side);
+                to_bernstein(&mut line, side, budget)?;
                 places.zip(line).for_each(|(k, value)| dense[k] = value);
             }
         }
@@ -106,10 +107,11 @@ fn nested<T: Enclosure>(terms: &[(Vec<u32>, T)], region: &[T], level: usize) -> 
 }
 
 /// From the coefficients of the powers of `x` to those of the Bernstein basis on `side`.
-fn to_bernstein<T: Enclosure>(line: &mut [T], side: &T) {
+fn to_bernstein<T: Enclosure>(line: &mut [T], side: &T, budget: &Budget) -> Result<(), Stop> {
     let (start, width) = (side.lower(), side.upper().sub(&side.lower()));
     let degree = line.len() - 1;
     for done in 0..degree {
+        budget.check()?;
         for k in (done..degree).rev() {
             line[k] = line[k].add(&start.mul(&line[k + 1]));
         }
@@ -122,8 +124,10 @@ fn to_bernstein<T: Enclosure>(line: &mut [T], side: &T) {
         *coefficient = coefficient.mul(&scale);
     }
     for done in 0..degree {
+        budget.check()?;
         for k in (done..degree).rev() {
             line[k + 1] = line[k + 1].add(&line[k]);
         }
     }
+    Ok(())
 }

@@ -131,3 +131,12 @@ fn centring_keeps_values_and_poles_and_tightens_ranges() {
     assert_eq!(at(about(function), 3), at(function, 3));
     assert!(at(about(function), 0).is_undefined());
 }
+
+#[test]
+fn a_stop_ends_the_bernstein_form() {
+    let x = Expr::symbol("x");
+    let budget = Budget::default().with_timeout(std::time::Duration::ZERO);
+    let domains = [Domain::new(x, 1, 2)];
+    let range = range_by_form::<Interval>(x.powi(9) - x, &domains, Form::Bernstein, 53, &budget);
+    assert!(matches!(range, Err(FormError::Halted(_))));
+}
