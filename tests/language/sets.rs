@@ -88,6 +88,49 @@ fn interval_roots_warn_of_a_rounded_coefficient() {
 }
 
 #[test]
+fn interval_roots_warn_of_each_point_that_may_be_no_root() {
+    for (polynomial, warning) in [
+        ("[1, inf]*x + 1", "0 may be only a limit"),
+        ("[-inf, inf]*(x - 2) + 1", "2 may be only a limit"),
+        ("[1, inf]*(x^2 - 2) + 1", "may be only a limit"),
+        ("x/[-1, 1] - 1", "more than roots"),
+        ("x/[1, inf] - [0, 1]", "more than roots"),
+    ] {
+        let result = run(&format!("interval_roots({polynomial}, x)")).ended_with(0);
+        assert!(result.stderr.contains(warning), "{polynomial}");
+    }
+    for polynomial in ["[1, inf]*x + [-1, 1]", "x^2 - [2, inf]", "x/[1, 2] - 1"] {
+        assert_eq!(run(&format!("interval_roots({polynomial}, x)")).stderr, "");
+    }
+}
+
+#[test]
+fn an_interval_with_an_irrational_end_stays_one_coefficient() {
+    eval("interval_roots(x - [sqrt(2), 2], x)[1]")
+        .contains("1.41421356237309505")
+        .contains("2")
+        .within("1.4142135623", "2.0000000001");
+}
+
+#[test]
+fn a_sweep_needs_a_curve_that_moves_and_a_direction() {
+    let square = "square = pave(x + y <= 5, {x, y} in [-2, -1])";
+    for (call, message) in [
+        ("sweep(square, {s^2, s^2}, s in [-1, 1])", "no disc"),
+        (
+            "sweep(square, {s, s}, s in [-3, 0], along = {0, 0})",
+            "not zero",
+        ),
+        ("sweep(square, {s, s}, s in [-1e-323, 1e-323])", "range"),
+    ] {
+        assert!(
+            error(&format!("{square}\n{call}")).contains(message),
+            "{call}"
+        );
+    }
+}
+
+#[test]
 fn solve_gives_one_proved_box_for_each_branch() {
     let roots = eval("solve(sin(x) == p, x in [0, 7], params = {p in [0.1, 0.2]}).roots");
     for root in roots.has_len(3).items() {

@@ -205,8 +205,8 @@ fn interval_roots(call: &mut Call) -> Result<Value> {
     let (bits, effort) = (call.bits(), Effort::new(&call.budget()?));
     let found = sets::interval_roots(polynomial, call.arg(1).symbol()?, bits + 8, &effort);
     let found = found.map_err(|error| call.arg(0).error(error))?;
-    if !found.is_sharp {
-        call.warn("a coefficient is irrational, or an interval stands in several, which are taken as independent; the result may hold more than roots");
+    if let Some(excess) = found.excess {
+        call.warn(excess);
     }
     let shown = |(interval, is_exact): &(RationalInterval, bool)| match is_exact {
         true => interval.clone().into(),

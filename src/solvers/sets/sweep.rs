@@ -16,6 +16,8 @@ use crate::forms::{Expansion, Tape};
 const MAX_BOXES: usize = 4_000_000;
 /// The search for the nearest centre starts from this many points of the curve.
 const SAMPLES: usize = 128;
+/// How often a stretch is halved to prove that the curve moves on it.
+const MAX_HALVINGS: u32 = 6;
 
 /// One stretch of the curve, with bounds for all of its discs.
 #[derive(Clone, Copy, Debug)]
@@ -63,10 +65,8 @@ pub(crate) fn sweep(
     count: usize,
     budget: &Budget,
 ) -> Result<Sweep, SetError> {
-    if !(span.is_bounded()
-        && span.width() > 0.0
-        && boxes.iter().flatten().all(Interval::is_bounded))
-    {
+    let length = span.width() / count as f64;
+    if !(length.is_normal() && boxes.iter().flatten().all(Interval::is_bounded)) {
         return Err(SetError::Needs(
             "a bounded set, and a finite range for the curve's parameter",
         ));
@@ -74,6 +74,8 @@ pub(crate) fn sweep(
         return Err(SetError::Needs(
             "an exact curve that depends on its parameter alone",
         ));
+    } else if direction.is_some_and(|along| !square_length(along).is_positive()) {
+        return Err(SetError::Needs("a direction that is not zero"));
     }
     let velocity = curve.iter().map(|z| z.diff(parameter));
     let tape = Tape::compile(
@@ -82,7 +84,6 @@ pub(crate) fn sweep(
         DOUBLE_BITS,
     );
     let mut spine = Spine::new(&tape, span);
-    let length = span.width() / count as f64;
     let finest = spine.length() / count as f64 / 8.0;
     let edge = |k: i64| span.lo() + k as f64 * length;
     let mut stretches = std::collections::BTreeMap::new();
@@ -135,18 +136,17 @@ pub(crate) fn sweep(
     })
 }
 
+fn square_length(vector: &[Interval]) -> Interval {
+    vector.iter().map(Interval::sqr).sum()
+}
+
 fn norm(vector: &[Interval]) -> f64 {
-    vector
-        .iter()
-        .map(Interval::sqr)
-        .sum::<Interval>()
-        .sqrt()
-        .hi()
+    square_length(vector).sqrt().hi()
 }
 
 /// The part of `vector` that is normal to `direction`.
 fn across(vector: &[Interval], direction: &[Interval]) -> Sides {
-    let square: Interval = direction.iter().map(Interval::sqr).sum();
+    let square = square_length(direction);
     // The projector is applied as a matrix, so that each component of `vector` occurs once.
     let entry = |i: usize, j: usize| {
         Interval::point(f64::from(i == j)) - direction[i] * direction[j] / square
@@ -241,7 +241,20 @@ impl<'a> Spine<'a> {
             ends.find(|&s| self.lead(region, s).0.scale(-way).is_nonnegative())
         });
         let feet = Interval::new(lo?, hi?);
-        (self.expansion.evaluate(&[feet]) >= Regularity::Smooth).then_some(feet)
+        self.is_regular(feet, MAX_HALVINGS).then_some(feet)
+    }
+
+    /// Whether the curve is smooth and moves. Where it stands still, no disc is normal to it.
+    fn is_regular(&mut self, parameter: Interval, halvings: u32) -> bool {
+        if self.expansion.evaluate(&[parameter]) < Regularity::Smooth {
+            return false;
+        }
+        let dimension = self.expansion.tape().outputs().len() / 2;
+        let moves = (dimension..2 * dimension).any(|k| !self.expansion.natural(k).contains_zero());
+        let mut halves = [parameter.lower(), parameter.upper()]
+            .into_iter()
+            .map(|end| end.hull(&parameter.center()));
+        moves || (halvings > 0 && halves.all(|half| self.is_regular(half, halvings - 1)))
     }
 }
 
