@@ -178,11 +178,6 @@ pub(super) fn operator<'a, T: Copy>(table: &'a [(&str, T)]) -> impl Fn(Input<'a>
     }
 }
 
-/// A sign that must come next.
-pub(super) fn required<'a>(wanted: &'static str) -> impl Fn(Input<'a>) -> Parsed<'a, Span> {
-    move |input| sign(wanted)(input).or_else(|_| fail(input.expected(&format!("`{wanted}`"))))
-}
-
 /// A name that must come next.
 pub(super) fn name(input: Input<'_>) -> Parsed<'_, Name> {
     match input.peek() {

@@ -4,6 +4,7 @@ mod expressions;
 mod input;
 mod letters;
 mod lexer;
+mod operands;
 mod statements;
 mod tree;
 

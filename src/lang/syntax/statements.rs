@@ -1,7 +1,8 @@
 //! The grammar of statements and blocks.
 
-use super::expressions::{arguments, expression, item, iteration, missing_operator, range};
+use super::expressions::{expression, item, range};
 use super::input::{Input, Parsed, fail, name, operator, repeated, sign};
+use super::operands::{arguments, iteration, missing_operator};
 use super::{Definition, Kind, Module, Name, Operator, Statement, Term, Token};
 use crate::lang::{Error, Result, Span};
 use nom::Parser;
