@@ -79,6 +79,11 @@ impl<T: Scalar> Kaucher<T> {
         self.map(T::neg)
     }
 
+    /// The inverse under multiplication. Zero must not lie between the ends.
+    pub fn inv(&self) -> Self {
+        self.map(|end| end.powi(-1))
+    }
+
     pub fn neg(&self) -> Self {
         self.opp().dual()
     }
@@ -141,11 +146,6 @@ impl<T: Enclosure> Kaucher<T> {
             hi: interval.upper(),
         }
     }
-
-    /// The inverse under multiplication, unless zero may lie between the ends.
-    pub fn inv(&self) -> Option<Self> {
-        (!self.lo.hull(&self.hi).contains_zero()).then(|| self.map(|end| end.powi(-1)))
-    }
 }
 
 #[cfg(test)]
@@ -169,10 +169,7 @@ mod tests {
             assert_eq!(a.mul(&b).dual(), a.dual().mul(&b.dual()));
             assert_eq!(a.add(&a.opp()), between(0, 0));
             assert_eq!(a.mul(&between(-3, -3)), a.neg());
-            assert!(
-                a.inv()
-                    .is_none_or(|inverse| a.mul(&inverse) == between(3, 3))
-            );
+            assert!(a.lo.hull(&a.hi).contains_zero() || a.mul(&a.inv()) == between(3, 3));
             assert_eq!(a.join(&b).meet(&a), a);
             assert_eq!(a.add(&b.join(&c)), a.add(&b).join(&a.add(&c)));
             let (product, wider) = (a.mul(&b), a.join(&c).mul(&b));

@@ -39,6 +39,7 @@ struct Details {
     /// The outermost call that led here, with the function's name.
     caller: Option<(String, Span)>,
     incomplete: bool,
+    blames_caller: bool,
 }
 
 impl Error {
@@ -88,6 +89,20 @@ impl Error {
 
     pub(super) fn called_from(mut self, function: &str, span: Span) -> Self {
         self.0.caller = Some((function.to_owned(), span));
+        self
+    }
+
+    /// The fault lies in the arguments of the running function.
+    pub(super) fn blaming_caller(mut self) -> Self {
+        self.0.blames_caller = true;
+        self
+    }
+
+    /// Moves the error to the call at `span`, if it blames that.
+    pub(super) fn leaving_call(mut self, span: Span) -> Self {
+        if std::mem::take(&mut self.0.blames_caller) {
+            self.0.span = Some(span);
+        }
         self
     }
 
@@ -164,7 +179,7 @@ impl Sources {
         if let Some(span) = span {
             self.show_place(&mut out, *span);
         }
-        if let Some((function, span)) = caller {
+        if let Some((function, span)) = caller.as_ref().filter(|caller| Some(caller.1) != *span) {
             out += &format!("note: in this call of `{function}`\n");
             self.show_place(&mut out, *span);
         }

@@ -84,9 +84,5 @@ fn relation(constraint: &Constraint) -> Formula {
 }
 
 fn membership(&Domain { variable, lo, hi }: &Domain) -> Formula {
-    Formula::Within {
-        expr: variable,
-        lo,
-        hi,
-    }
+    Formula::within(variable, [lo, hi])
 }

@@ -107,6 +107,7 @@ impl Session {
         meter::take_interrupt();
         self.is_abandoned = false;
         self.scope.unwind();
+        self.unknowns.unwind();
         self.loading.clear();
         self.warned.clear();
     }
@@ -145,7 +146,9 @@ impl Session {
         if matches!(value, Value::Nothing) || !self.loading.is_empty() {
             return Ok(());
         }
-        self.host.display(&value).map_err(|error| error.at(span))?;
+        self.host
+            .display(&value.with_identities_decided())
+            .map_err(|error| error.at(span))?;
         self.scope.set_global("ans".into(), value);
         Ok(())
     }

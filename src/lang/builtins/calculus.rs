@@ -1,23 +1,26 @@
 //! Taylor series, Taylor models and integrals.
 
 use super::Builtin;
-use crate::algebra::Expr;
+use crate::algebra::{Domain, Expr};
 use crate::arith::exact::simplest_between;
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, RationalInterval};
+use crate::budget::Budget;
 use crate::forms::Tape;
 use crate::forms::series::{SeriesError, coefficients_at, coefficients_over};
 use crate::forms::taylor_model::{Monomials, Side, TaylorModel};
 use crate::lang::value::IntervalValue;
 use crate::lang::{Arg, Call, Error, Record, Result, Value};
-use crate::solvers::quadrature::{self, IntegralOptions, QuadratureMethod, Shortfall};
+use crate::solvers::quadrature::{
+    self, IntegralError, IntegralOptions, QuadratureMethod, Shortfall,
+};
 use rug::Rational;
 use std::sync::Arc;
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("integrate(f, limits)", integrate)
-        .about("The integral of `f`, or of each in a list, over `x in [a, b]`. The limits may be reversed or infinite, and `f` may have kinks, jumps and integrable singularities. For a polynomial the result is exact, and the limits may be symbolic.")
-        .guarantee("The integral exists and lies in the result, for every value of the parameters. A divergent integral is an error.")
+        .about("The integral of `f`, or of each in a list, over `x in [a, b]`. The limits may be reversed or infinite, and `f` may have kinks, jumps and integrable singularities. A limit that is an interval is an uncertain number. For a polynomial the result is exact, and the limits may be symbolic.")
+        .guarantee("The integral exists and lies in the result, for every value of the parameters and the limits. A divergent integral is an error.")
         .options(&[
             ("tol = 1e-12", "The excess width is at most `tol * max(1, |value|)`."),
             ("digits", "In place of `tol`: the relative width is at most `10^-digits`."),
@@ -70,30 +73,24 @@ fn integrate(call: &mut Call) -> Result<Value> {
             domain.variable
         )));
     }
-    let (budget, limits) = (call.budget()?, domain.lo.zip(domain.hi));
+    let budget = call.budget()?;
     call.arg(0).clone().map(|argument| {
         let f = argument.expr()?;
-        let has_other_symbols = Expr::symbols(&[f])
-            .iter()
-            .any(|&symbol| symbol != domain.variable)
-            || domain
-                .lo
-                .iter()
-                .chain(&domain.hi)
-                .any(|end| end.has_symbols());
-        let wants_exact = options.parameters.is_empty()
-            && (has_other_symbols
-                || (options.method == QuadratureMethod::Automatic && !f.has_uncertainty()));
-        // If the budget runs out here, the numerical integral says so.
-        let exact = limits.filter(|_| wants_exact).and_then(|(a, b)| {
-            quadrature::polynomial_integral(f, domain.variable, [a, b], &budget).ok()?
-        });
-        match exact.map(|exact| (exact, exact.as_rational())) {
-            Some((_, Some(number))) => return Ok(IntervalValue::point(number).into()),
-            Some((exact, _)) if exact.has_symbols() => return Ok(exact.into()),
-            _ => {}
+        if let Some(exact) = exact_integral(f, &domain, &options, &budget) {
+            return Ok(exact);
         }
-        let integral = quadrature::integrate(f, &domain, &options, &budget).map_err(Error::new)?;
+        let (f, fixed) = with_certain_limits(f, domain);
+        let integral =
+            quadrature::integrate(f, &fixed, &options, &budget).map_err(|error| match error {
+                IntegralError::Diverges(_)
+                | IntegralError::Undefined(_)
+                | IntegralError::Unproved(_)
+                    if has_uncertain_limit(&domain) =>
+                {
+                    Error::new("the integral is not proved to exist for every value of its limits")
+                }
+                _ => Error::new(error),
+            })?;
         match integral.shortfall {
             Some(shortfall @ Shortfall::NearZero) => call.warn(shortfall),
             Some(shortfall) => call.stopped(shortfall),
@@ -101,6 +98,54 @@ fn integrate(call: &mut Call) -> Result<Value> {
         }
         Ok(integral.value.into())
     })
+}
+
+/// The integral of a polynomial, where that is a rational or has symbols.
+fn exact_integral(
+    f: Expr,
+    domain: &Domain,
+    options: &IntegralOptions,
+    budget: &Budget,
+) -> Option<Value> {
+    let (a, b) = domain.lo.zip(domain.hi)?;
+    let has_other_symbols = a.has_symbols()
+        || b.has_symbols()
+        || Expr::symbols(&[f])
+            .iter()
+            .any(|&symbol| symbol != domain.variable);
+    let is_plain = options.method == QuadratureMethod::Automatic && !f.has_uncertainty();
+    if !options.parameters.is_empty() || !(has_other_symbols || is_plain) {
+        return None;
+    }
+    // If the budget runs out here, the numerical integral says so.
+    let exact = quadrature::polynomial_integral(f, domain.variable, [a, b], budget).ok()??;
+    match exact.as_rational() {
+        Some(number) => Some(IntervalValue::point(number).into()),
+        None => exact.has_symbols().then(|| exact.into()),
+    }
+}
+
+fn has_uncertain_limit(domain: &Domain) -> bool {
+    domain
+        .lo
+        .iter()
+        .chain(&domain.hi)
+        .any(|limit| limit.has_uncertainty())
+}
+
+/// The same integral, after a change of variable that moves uncertain limits into the integrand.
+fn with_certain_limits(f: Expr, domain: Domain) -> (Expr, Domain) {
+    let (x, zero) = (domain.variable, Some(Expr::from(0)));
+    let (start, scale, lo, hi) = match (domain.lo, domain.hi) {
+        _ if !has_uncertain_limit(&domain) => return (f, domain),
+        (Some(a), Some(b)) => (a, b - a, zero, Some(1.into())),
+        (Some(a), None) => (a, 1.into(), zero, None),
+        (None, b) => (b.unwrap_or(0.into()), 1.into(), None, zero),
+    };
+    (
+        f.subs(&[(x, start + scale * x)]) * scale,
+        Domain::with_ends(x, lo, hi),
+    )
 }
 
 fn taylor(call: &mut Call) -> Result<Value> {
@@ -161,6 +206,7 @@ fn coefficients(call: &Call, f: &Arg) -> Result<Vec<Value>> {
 }
 
 fn taylor_model(call: &mut Call) -> Result<Value> {
+    call.allow_wider(1..)?;
     let (last, rest) = call.args()[1..]
         .split_last()
         .ok_or_else(|| Error::new("a Taylor model needs a domain such as `x in [0, 1]`"))?;

@@ -132,6 +132,23 @@ impl Builtin {
             .any(|known| known == name || known == "...")
     }
 
+    pub fn check_count(&self, count: usize) -> Result<()> {
+        self.signature
+            .check_count(count)
+            .map_err(|error| error.help(format!("write {}", self.usage())))
+    }
+
+    /// The signature, with the example if that is short.
+    pub fn usage(&self) -> String {
+        match self.example.len() <= 70
+            && self.example.starts_with(self.name())
+            && !self.example.contains('\n')
+        {
+            true => format!("`{}`, as in `{}`", self.signature, self.example),
+            false => format!("`{}`", self.signature),
+        }
+    }
+
     pub fn unknown_option(&self, name: &str) -> Error {
         let names: Vec<&str> = self.option_names().collect();
         Error::new(format!("`{}` has no option `{name}`", self.name()))
@@ -176,10 +193,9 @@ impl Signature {
     }
 
     const fn count_parameter_ending_in(&mut self, last: u8) {
-        const END_OF_ELLIPSIS: u8 = "…".as_bytes()[2];
         match last {
             b'(' => {}
-            b'.' | END_OF_ELLIPSIS => self.most = usize::MAX,
+            b'.' => self.most = usize::MAX,
             b'?' => self.most = self.most.saturating_add(1),
             _ => (self.required, self.most) = (self.required + 1, self.most.saturating_add(1)),
         }

@@ -1,11 +1,12 @@
 //! Elementary functions, and the parts of exact and complex numbers.
 
 use super::Builtin;
-use crate::arith::{Binary, Unary};
+use crate::arith::{Binary, DOUBLE_BITS, Unary, exact};
 use crate::lang::syntax::Operator;
 use crate::lang::value::Complex;
 use crate::lang::{Call, Error, Result, Value, limits};
-use rug::{Integer, Rational};
+use rug::ops::Pow;
+use rug::{Float, Integer, Rational};
 
 /// The built-in for `Unary::ALL[FUNCTION]`.
 const fn unary<const FUNCTION: usize>(
@@ -59,6 +60,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 fn log(call: &mut Call) -> Result<Value> {
+    if let [x, base] = call.args()
+        && let (Value::Number(x), Value::Number(base)) = (x.value(), base.value())
+        && let Some(exponent) = whole_logarithm(x, base)
+    {
+        return Ok(exponent.into());
+    }
     let natural = |value: &Value| value.unary(Unary::Log, call.bits());
     let value = natural(call.arg(0).value())?;
     match call.args().get(1) {
@@ -69,6 +76,15 @@ fn log(call: &mut Call) -> Result<Value> {
         ),
         None => Ok(value),
     }
+}
+
+/// The whole number to which `base` must be raised to give `x`, if there is one.
+fn whole_logarithm(x: &Rational, base: &Rational) -> Option<i32> {
+    let [log_x, log_base] = [x, base].map(|number| Float::with_val(DOUBLE_BITS, number).ln());
+    let guess = (log_x / log_base).to_integer()?.to_i32()?;
+    // A power that is longer than `x` cannot equal it, and may be too long to compute.
+    let is_short = u64::from(guess.unsigned_abs()) * exact::size(base) <= 4 * exact::size(x);
+    (base.is_positive() && is_short && Rational::from(base.pow(guess)) == *x).then_some(guess)
 }
 
 fn atan2(call: &mut Call) -> Result<Value> {

@@ -1,10 +1,14 @@
 //! Solving equations, and proving a root near a guess.
 
-use super::{Builtin, pictures};
+use super::Builtin;
+use super::pictures::Plane;
 use crate::algebra::Expr;
+use crate::arith::{DOUBLE_BITS, Enclosure};
+use crate::formats::figure::{Figure, Marks};
 use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
 use crate::solvers::narrow::Method;
 use crate::solvers::roots::{self, Proof, Root, Solutions, SolveOptions};
+use std::rc::Rc;
 
 /// The most roots, and the most unknowns of one, that a summary shows.
 const SHOWN: usize = 24;
@@ -55,11 +59,7 @@ fn options(call: &Call) -> Result<SolveOptions> {
 
 fn solve(call: &mut Call) -> Result<Value> {
     let constraints = call.arg(0).constraints()?;
-    let exprs: Vec<Expr> = constraints
-        .iter()
-        .map(|constraint| constraint.expr)
-        .collect();
-    let domains = call.unknowns(1, &exprs)?;
+    let domains = call.unknowns_of(&constraints)?;
     if domains.is_empty() {
         return Err(call.arg(0).error("there is no unknown to solve for").help(
             "a name that has a value is unknown again once it has a domain: `x in [-1, 1]`",
@@ -72,6 +72,16 @@ fn solve(call: &mut Call) -> Result<Value> {
             .map_err(Error::new)?;
     }
     let solutions = roots::solve(&constraints, &domains, &options).map_err(Error::new)?;
+    let named = call.args()[1..].iter().flat_map(Arg::leaves).count();
+    if named > 0
+        && let Some(other) = domains.get(named)
+        && has_continuum(&solutions)
+    {
+        call.warn(format!(
+            "`{}` has no value, so it is an unknown too: `solve` gives numbers, not formulas",
+            other.variable
+        ));
+    }
     let is_uncertain = options.is_uncertain(&constraints);
     Ok(solutions_record(call, solutions, is_uncertain).into())
 }
@@ -103,7 +113,7 @@ fn solutions_record(call: &mut Call, solutions: Solutions, is_uncertain: bool) -
         .map(|&symbol| symbol.into())
         .collect();
     let heading = heading(&solutions, is_uncertain);
-    let picture = pictures::roots(&solutions);
+    let picture = picture(&solutions);
     let roots: Value = solutions
         .roots
         .into_iter()
@@ -133,6 +143,11 @@ fn solutions_record(call: &mut Call, solutions: Solutions, is_uncertain: bool) -
         })
 }
 
+fn has_continuum(solutions: &Solutions) -> bool {
+    let is_continuum = |root: &Root| root.proof == Proof::Unknown(roots::Doubt::Infinite);
+    solutions.roots.iter().any(is_continuum)
+}
+
 /// What the boxes prove, in one line.
 fn heading(solutions: &Solutions, is_uncertain: bool) -> String {
     let counted = |count: usize, one: &str, many: &str| {
@@ -157,11 +172,7 @@ fn heading(solutions: &Solutions, is_uncertain: bool) -> String {
             "roots, each proved unique",
         ));
     }
-    if solutions
-        .roots
-        .iter()
-        .any(|root| root.proof == Proof::Unknown(roots::Doubt::Infinite))
-    {
+    if has_continuum(solutions) {
         parts.push("infinitely many solutions".to_owned());
     } else if others > 0 {
         parts.push(counted(
@@ -182,7 +193,7 @@ fn heading(solutions: &Solutions, is_uncertain: bool) -> String {
     parts.join("; ")
 }
 
-fn root_record(root: Root, variables: &std::rc::Rc<[Value]>) -> Record {
+fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
     let (proof, reason) = match root.proof {
         Proof::Unique => ("unique", None),
         Proof::Exists => ("exists", None),
@@ -206,7 +217,7 @@ fn root_record(root: Root, variables: &std::rc::Rc<[Value]>) -> Record {
             .collect(),
         None => root.sides.into(),
     };
-    let variables = std::rc::Rc::clone(variables);
+    let variables = Rc::clone(variables);
     Record::new()
         .with("box", sides)
         .with("proof", proof)
@@ -237,4 +248,46 @@ fn root_record(root: Root, variables: &std::rc::Rc<[Value]>) -> Record {
                 format!("{text}  ({})", notes.join(", "))
             }
         })
+}
+
+/// The picture of `solutions`. For complex ones the coordinates are `re x`, `im x`, `re y` and so on.
+fn picture(solutions: &Solutions) -> impl Fn(&Call) -> Result<Figure> + use<> {
+    let is_complex = solutions.roots.iter().any(|root| root.imaginary.is_some());
+    let parts: &[&str] = if is_complex { &["re ", "im "] } else { &[""] };
+    let named = |name: &Expr| {
+        parts
+            .iter()
+            .map(|part| format!("{part}{name}"))
+            .collect::<Vec<_>>()
+    };
+    let names: Vec<String> = solutions.variables.iter().flat_map(named).collect();
+    let sides = |root: &Root| match &root.imaginary {
+        Some(imaginary) => root
+            .bounds()
+            .into_iter()
+            .zip(imaginary)
+            .flat_map(|(re, im)| [re, im.convert(DOUBLE_BITS)])
+            .collect(),
+        None => root.bounds(),
+    };
+    let [proved, doubtful] = [true, false].map(|is_proved| {
+        let roots = solutions
+            .roots
+            .iter()
+            .filter(|root| is_proved != matches!(root.proof, Proof::Unknown(_)));
+        roots.map(sides).collect::<Vec<_>>()
+    });
+    let pending = if is_complex {
+        Vec::new()
+    } else {
+        solutions.pending.clone()
+    };
+    move |call| {
+        let plane = Plane::new(call, &names)?;
+        Ok(plane
+            .figure()
+            .with("not searched", Marks::Area(plane.rectangles(&pending)))
+            .with("proved roots", Marks::Points(plane.rectangles(&proved)))
+            .with("unknown", Marks::Points(plane.rectangles(&doubtful))))
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::Builtin;
 use crate::algebra::Expr;
-use crate::arith::{BigInterval, Binary, Enclosure, Interval, RationalInterval, Scalar, Unary};
+use crate::arith::{BigInterval, Binary, Enclosure, Interval, Scalar, Unary};
 use crate::lang::syntax::Operator;
 use crate::lang::value::{Complex, IntervalValue, constant};
 use crate::lang::{Arg, Call, Result, Value, limits, output};
@@ -29,9 +29,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .about("The greatest absolute value.").example("mag([-3, 2])"),
     Builtin::new("mig(x)", |call| measure_of_set(call, |lo, hi, bits| lo.binary(Binary::Max, &hi.negated()?, bits)?.binary(Binary::Max, &0.into(), bits)))
         .about("The least absolute value.").example("mig([-3, -2])"),
-    Builtin::new("hull(a, more...)", |call| set_operation(call, Enclosure::hull))
+    Builtin::new("hull(a, more...)", |call| set_operation(call, IntervalValue::hull))
         .about("The least interval that holds all the arguments, entry by entry for lists; or all the entries of one list.").example("hull([0, 1], 3)"),
-    Builtin::new("intersect(a, more...)", |call| set_operation(call, Enclosure::intersect))
+    Builtin::new("intersect(a, more...)", |call| set_operation(call, IntervalValue::intersect))
         .about("The common part of the arguments, entry by entry for lists; or of the entries of one list.").example("intersect([0, 2], [1, 3])"),
     Builtin::new("empty()", |_| Ok(Interval::EMPTY.into())).about("The empty interval.").example("hull(empty(), [1, 2])"),
     Builtin::new("is_empty(x)", is_empty).about("Whether an interval is empty, or a box has an empty side.").example("is_empty(intersect([0, 1], [2, 3]))"),
@@ -47,9 +47,7 @@ fn enclose(call: &mut Call) -> Result<Value> {
             Value::Number(_) | Value::Expr(_) if !part.is_symbolic() => {
                 enclose_constant(call, part.to_expr()?, bits)
             }
-            Value::Interval(interval) => {
-                Ok(IntervalValue::Float(interval.float(bits).into()).into())
-            }
+            Value::Interval(interval) => Ok(interval.float(bits).into()),
             _ => Err(entry
                 .expected("a constant")
                 .help("`range(f, x in [a, b])` encloses an expression with symbols")),
@@ -101,24 +99,9 @@ fn by_parts(value: &Value, function: &mut dyn FnMut(&Value) -> Result<Value>) ->
     }
 }
 
-/// The exact ends of an interval; a constant is both of its own.
-fn ends(value: &Value) -> Result<[Value; 2]> {
-    match value {
-        Value::Interval(interval) => {
-            let [lo, hi] = interval.ends()?;
-            Ok([Value::end(lo, true), Value::end(hi, false)])
-        }
-        Value::Improper(ends) => Ok([ends.lo.clone().into(), ends.hi.clone().into()]),
-        Value::Number(_) | Value::Expr(_) if !value.is_symbolic() => {
-            Ok([value.clone(), value.clone()])
-        }
-        _ => Err(value.expected("a real interval or number")),
-    }
-}
-
 fn measure(call: &mut Call, of_ends: fn(Value, Value, u32) -> Result<Value>) -> Result<Value> {
     call.arg(0).map(|entry| {
-        let [lo, hi] = entry.placed(ends(entry.value()))?;
+        let [lo, hi] = entry.placed(entry.value().ends())?;
         of_ends(lo, hi, call.bits())
     })
 }
@@ -148,7 +131,7 @@ fn rad(call: &mut Call) -> Result<Value> {
     call.arg(0).map(|entry| match entry.value().as_disc() {
         Some((_, radius)) => Ok(radius),
         None => {
-            let [lo, hi] = entry.placed(ends(entry.value()))?;
+            let [lo, hi] = entry.placed(entry.value().ends())?;
             width(lo, hi, bits)?.operate(Operator::Divide, &2.into(), bits)
         }
     })
@@ -156,7 +139,7 @@ fn rad(call: &mut Call) -> Result<Value> {
 
 fn mid(call: &mut Call) -> Result<Value> {
     let bits = call.bits();
-    let midpoint = |value: &Value| match ends(value)? {
+    let midpoint = |value: &Value| match value.ends()? {
         [Value::Infinity { .. }, Value::Infinity { .. }] => Ok(0.into()),
         [Value::Infinity { .. }, end] | [end, Value::Infinity { .. }] => Ok(end),
         [lo, hi] => {
@@ -172,14 +155,14 @@ fn mid(call: &mut Call) -> Result<Value> {
 
 fn set_operation(
     call: &mut Call,
-    operation: fn(&RationalInterval, &RationalInterval) -> RationalInterval,
+    operation: fn(&IntervalValue, &IntervalValue, u32) -> IntervalValue,
 ) -> Result<Value> {
     let bits = call.bits();
     let real = |a: &Value, b: &Value| {
-        Ok(Value::from(a.to_interval(bits)?.combine(
+        Ok(Value::from(operation(
+            &a.to_interval(bits)?,
             &b.to_interval(bits)?,
             bits,
-            operation,
         )))
     };
     let mut pair = |a: &Value, b: &Value| match (a, b) {

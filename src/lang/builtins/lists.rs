@@ -136,7 +136,8 @@ fn map(call: &mut Call) -> Result<Value> {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum SortKey {
     MinusInfinity,
-    Real(Option<rug::Rational>, Option<rug::Rational>),
+    /// The lower end, whether the upper is infinite, and the upper.
+    Real(Option<rug::Rational>, bool, Option<rug::Rational>),
     Infinity,
     Text(std::rc::Rc<str>),
     List(Vec<SortKey>),
@@ -154,7 +155,7 @@ fn sort_key(value: &Value, bits: u32) -> Result<SortKey> {
         ),
         _ => {
             let [lo, hi] = value.to_interval(bits)?.rational_ends()?;
-            SortKey::Real(lo, hi)
+            SortKey::Real(lo, hi.is_none(), hi)
         }
     })
 }

@@ -1,9 +1,10 @@
 //! Conditions: choices, quantifiers and assertions.
 
 use super::Builtin;
+use super::strings::joined;
 use crate::lang::syntax::{Connective, Term};
 use crate::lang::value::{Formula, List, Quantifier};
-use crate::lang::{Call, Error, Result, Session, Value};
+use crate::lang::{Arg, Call, Error, Result, Session, Value};
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
@@ -22,8 +23,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("assert(condition, message?)", assert)
         .about("Ends the script with an error unless the condition is `true`.")
         .example("assert(pi in [3.14, 3.15])"),
-    Builtin::new("error(message, more...)", |call| Err(Error::new(super::strings::joined(call.args(), "")?)))
-        .about("Ends the script with an error; for a function that refuses its arguments.")
+    Builtin::new("require(condition, message, more...)", require)
+        .about("Checks the arguments of a function. Unless the condition is `true`, the message is an error at the call of that function.")
+        .example("function root(x)\n  require(x >= 0, x, \" is negative\")\n  return sqrt(x)\nend\nroot(4)"),
+    Builtin::new("error(message, more...)", |call| Err(Error::new(joined(call.args(), "")?)))
+        .about("Ends the script with an error.")
         .example("root(x) = piecewise(x >= 0, sqrt(x), error(x, \" is negative\"))\nroot(4)"),
 ];
 
@@ -59,7 +63,11 @@ fn quantify(session: &mut Session, terms: &[Term], quantifier: Quantifier) -> Re
     session.with_bound(&domains.iter().collect::<Vec<_>>(), |session, mark| {
         let mut bound = Vec::new();
         for term in domains {
-            bound.extend(session.binder(term, mark)?.domains()?);
+            let domains = session.binder(term, mark)?;
+            if let Some(warning) = domains.lost_ends() {
+                session.warn(&warning);
+            }
+            bound.extend(domains.domains()?);
         }
         let relation = Value::connect(Connective::And, &[session.evaluate(&body[0])?])
             .map_err(|error| error.at(body[0].span))?;
@@ -84,23 +92,32 @@ fn connect(call: &mut Call, connective: Connective) -> Result<Value> {
 }
 
 fn assert(call: &mut Call) -> Result<Value> {
-    let condition = call.arg(0);
-    let verdict = match condition.placed(Value::connect(
-        Connective::And,
-        &[condition.value().clone()],
-    ))? {
-        Value::Truth(Some(true)) => return Ok(Value::Nothing),
-        Value::Truth(Some(false)) => "this is false",
-        Value::Truth(None) => "this is undecided",
-        _ => "this depends on a symbol",
+    let Some(verdict) = failure(call.arg(0))? else {
+        return Ok(Value::Nothing);
     };
-    let message = super::strings::joined(&call.args()[1..], "")?;
-    Err(condition.error(format!(
-        "assertion failed: {}",
-        if message.is_empty() {
-            verdict
-        } else {
-            &message
-        }
-    )))
+    let message = joined(&call.args()[1..], "")?;
+    let reason = if message.is_empty() {
+        verdict
+    } else {
+        &message
+    };
+    Err(call.arg(0).error(format!("assertion failed: {reason}")))
+}
+
+fn require(call: &mut Call) -> Result<Value> {
+    match failure(call.arg(0))? {
+        None => Ok(Value::Nothing),
+        Some(_) => Err(Error::new(joined(&call.args()[1..], "")?).blaming_caller()),
+    }
+}
+
+/// Why `condition` is not `true`, unless it is.
+fn failure(condition: &Arg) -> Result<Option<&'static str>> {
+    let answer = Value::connect(Connective::And, std::slice::from_ref(condition.value()));
+    Ok(match condition.placed(answer)?.with_identities_decided() {
+        Value::Truth(Some(true)) => None,
+        Value::Truth(Some(false)) => Some("this is false"),
+        Value::Truth(None) => Some("this is undecided"),
+        _ => Some("this depends on a symbol"),
+    })
 }

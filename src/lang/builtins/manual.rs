@@ -1,10 +1,11 @@
 //! The declarations of the built-ins as help texts, and as `docs/reference.md`.
 
 use super::{AREAS, Builtin};
-use crate::lang::CONSTANTS;
-use crate::lang::library::Entry;
+use crate::lang::library::{self, Entry};
+use crate::lang::{CONSTANTS, output};
 
-const WIDTH: usize = 96;
+/// The topic that lists the library.
+pub(super) const MODELS: &str = "models";
 
 /// What `help` takes, and the heading in `docs/language.md` that it shows.
 const TOPICS: &[(&str, &str)] = &[
@@ -21,18 +22,18 @@ const TOPICS: &[(&str, &str)] = &[
     ("limits", "Limits"),
 ];
 
-const INTRODUCTION: &str = "\
-Type an expression to see its value, or `name = value` to keep it. `ans` is the last result.
+const INTRODUCTION: &str =
+    "Type an expression to see its value, or `name = value` to keep it. `ans` is the last result.";
 
-  0.1 + 0.2                                   numbers are exact
-  sin([1, 2])                                 [a, b] is an interval; {a, b} is a list
-  f(x) = x^3 - 2x - 5                         a function; a name without a value is a symbol
-  solve(f(x) == 0, x in [-10, 10])            every root, each with a proof
-  minimize(f(x), x in [0, 3])                 the global minimum
-  use katsura                                 load a model or a module
-
-`help(name)` describes each of these:
-";
+#[rustfmt::skip]
+const FIRST_STEPS: &[(&str, &str)] = &[
+    ("0.1 + 0.2", "numbers are exact"),
+    ("sin([1, 2])", "[a, b] is an interval; {a, b} is a list"),
+    ("f(x) = x^3 - 2x - 5", "a function; a name without a value is a symbol"),
+    ("solve(f(x) == 0, x in [-9, 9])", "every root, each with a proof"),
+    ("minimize(f(x), x in [0, 3])", "the global minimum"),
+    ("use katsura", "load a model or a module"),
+];
 
 /// `text` in lines that fit, of which the first begins with `first` and the others are aligned with it.
 fn wrapped(first: &str, text: &str) -> String {
@@ -40,7 +41,7 @@ fn wrapped(first: &str, text: &str) -> String {
     let (mut out, mut column) = (first.to_owned(), margin);
     for word in text.split_whitespace() {
         let length = word.chars().count();
-        if column > margin && column + length >= WIDTH {
+        if column > margin && column + length >= output::line_width() {
             out += &format!("\n{:margin$}", "");
             column = margin;
         } else if column > margin {
@@ -59,15 +60,56 @@ pub(super) fn indented(text: &str) -> String {
         .collect()
 }
 
+/// Two columns, of which the second is wrapped.
+fn table(rows: &[(&str, impl AsRef<str>)]) -> String {
+    let widths = rows.iter().map(|row| row.0.chars().count());
+    let width = widths.max().unwrap_or(0);
+    rows.iter()
+        .map(|(name, text)| wrapped(&format!("  {name:width$}  "), text.as_ref()))
+        .collect()
+}
+
 pub(super) fn overview() -> String {
-    let width = AREAS.iter().map(|area| area.0.len()).max().unwrap_or(0);
-    let areas = AREAS.iter().map(|(title, builtins)| {
+    let areas = AREAS.iter().map(|&(title, builtins)| {
         let names: Vec<&str> = builtins.iter().map(Builtin::name).collect();
-        wrapped(&format!("  {title:width$}  "), &names.join(" "))
+        (title, names.join(" "))
     });
     let topics: Vec<&str> = TOPICS.iter().map(|topic| topic.0).collect();
-    let topics = wrapped(&format!("  {:width$}  ", "The language"), &topics.join(" "));
-    format!("{INTRODUCTION}\n{}{topics}", areas.collect::<String>())
+    let others = [
+        ("The language", topics.join(" ")),
+        ("The library", MODELS.to_owned()),
+    ];
+    format!(
+        "{}\n{}\n`help(name)` describes each of these:\n\n{}",
+        wrapped("", INTRODUCTION),
+        table(FIRST_STEPS),
+        table(&areas.chain(others).collect::<Vec<_>>())
+    )
+}
+
+/// What `help` takes besides functions.
+pub(crate) fn other_topics() -> impl Iterator<Item = &'static str> {
+    let topics = TOPICS.iter().map(|topic| topic.0).chain([MODELS]);
+    topics.chain(library::all().map(Entry::name))
+}
+
+/// The library by subject.
+pub(crate) fn models() -> String {
+    let mut entries: Vec<Entry> = library::all().collect();
+    entries.sort_by_key(|entry| entry.subject());
+    let subject = |group: &[Entry]| {
+        let rows: Vec<_> = group
+            .iter()
+            .map(|entry| (entry.name(), entry.summary()))
+            .collect();
+        format!("{}\n{}\n", group[0].subject(), table(&rows))
+    };
+    let subjects: String = entries
+        .chunk_by(|a, b| a.subject() == b.subject())
+        .map(subject)
+        .collect();
+    subjects
+        + "`surebox models NAME` shows one and runs it. `use NAME` loads it in a script or the REPL."
 }
 
 pub(super) fn entry(builtin: &Builtin) -> String {
@@ -75,17 +117,9 @@ pub(super) fn entry(builtin: &Builtin) -> String {
     if !builtin.guarantee.is_empty() {
         out += &format!("\nGuarantee\n{}", wrapped("  ", builtin.guarantee));
     }
-    if let Some(width) = builtin
-        .all_options()
-        .map(|option| option.0.chars().count())
-        .max()
-    {
-        out += "\nOptions\n";
-        out.extend(
-            builtin
-                .all_options()
-                .map(|(name, about)| wrapped(&format!("  {name:width$}  "), about)),
-        );
+    let options: Vec<_> = builtin.all_options().collect();
+    if !options.is_empty() {
+        out += &format!("\nOptions\n{}", table(&options));
     }
     out + &format!("\nExample\n{}", indented(builtin.example))
 }

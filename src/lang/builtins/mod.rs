@@ -2,7 +2,6 @@
 //! of calls and `docs/reference.md` all come from that declaration.
 
 mod algebra;
-mod bvp;
 mod calculus;
 mod declaration;
 mod differential;
@@ -13,7 +12,6 @@ mod linear;
 mod lists;
 mod logic;
 pub(crate) mod manual;
-mod ode;
 mod optimization;
 mod pde;
 mod pictures;
@@ -38,8 +36,8 @@ const AREAS: &[(&str, &[Builtin])] = &[
     ("Linear algebra", linear::BUILTINS),
     ("Sets and pictures", sets::BUILTINS),
     ("Integrals and series", calculus::BUILTINS),
-    ("Differential equations", ode::BUILTINS),
-    ("Boundary value problems", bvp::BUILTINS),
+    ("Differential equations", differential::ode::BUILTINS),
+    ("Boundary value problems", differential::bvp::BUILTINS),
     ("Partial differential equations", pde::BUILTINS),
     ("Expressions", symbolic::BUILTINS),
     ("Elementary functions", elementary::BUILTINS),

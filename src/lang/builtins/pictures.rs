@@ -1,18 +1,14 @@
-//! `plot`, and the pictures of results. A record that can be drawn carries its own picture.
+//! `plot`, and graphs. A record that can be drawn carries its own picture.
 
 use super::Builtin;
 use crate::algebra::{Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::formats::figure::{Figure, Marks, Rectangle};
-use crate::lang::{Arg, Call, Error, Result, Value};
-use crate::solvers::ode::OdeSolution;
-use crate::solvers::roots::{Proof, Root, Solutions};
-use crate::solvers::sets::{self, Curve, Paving, Sweep};
+use crate::lang::{Arg, Call, Error, Result, Value, output};
+use crate::solvers::sets;
 
 /// The columns of a graph: two for each pixel of a file.
 const GRAPH_COLUMNS: usize = 1280;
-/// A tube is drawn in about this many slices of time.
-const TUBE_SLICES: u16 = 1000;
 
 #[rustfmt::skip]
 pub(super) const PLOT: Builtin = Builtin::new("plot(value, domain?, file?)", plot)
@@ -23,6 +19,7 @@ pub(super) const PLOT: Builtin = Builtin::new("plot(value, domain?, file?)", plo
     .example("plot(sin(1/x), x in [0.02, 1])");
 
 fn plot(call: &mut Call) -> Result<Value> {
+    call.allow_wider(1..)?;
     let (files, domains): (Vec<&Arg>, Vec<&Arg>) = call.args()[1..]
         .iter()
         .partition(|arg| matches!(arg.value(), Value::Text(_)));
@@ -102,10 +99,7 @@ fn graph(call: &Call, value: &Arg, domain: Domain) -> Result<Figure> {
     );
     let mut figure = Figure::new(domain.variable, "");
     figure.view = [Some(span), view_without_poles(&band)];
-    Ok(figure.with(
-        crate::lang::output::brief(value.value()),
-        Marks::Boxes(band),
-    ))
+    Ok(figure.with(output::brief(value.value()), Marks::Boxes(band)))
 }
 
 /// If the band is unbounded, the heights that most of it has.
@@ -182,123 +176,4 @@ impl Plane {
     pub fn rectangles(&self, boxes: &[Vec<Interval>]) -> Vec<Rectangle> {
         boxes.iter().map(|sides| self.rectangle(sides)).collect()
     }
-}
-
-pub(super) fn paving(call: &Call, paving: &Paving) -> Result<Figure> {
-    let plane = Plane::new(call, &paving.variables)?;
-    let mut figure = plane
-        .figure()
-        .with("inside", Marks::Area(plane.rectangles(&paving.inner)))
-        .with("boundary", Marks::Boxes(plane.rectangles(&paving.boundary)));
-    // In a projection the boundary covers everything, and what is over an inner box is proved inside.
-    if paving.variables.len() > 2 {
-        figure.layers.reverse();
-    }
-    Ok(figure)
-}
-
-/// The picture of `solutions`. For complex ones the coordinates are `re x`, `im x`, `re y` and so on.
-pub(super) fn roots(solutions: &Solutions) -> impl Fn(&Call) -> Result<Figure> + use<> {
-    let is_complex = solutions.roots.iter().any(|root| root.imaginary.is_some());
-    let parts: &[&str] = if is_complex { &["re ", "im "] } else { &[""] };
-    let named = |name: &Expr| {
-        parts
-            .iter()
-            .map(|part| format!("{part}{name}"))
-            .collect::<Vec<_>>()
-    };
-    let names: Vec<String> = solutions.variables.iter().flat_map(named).collect();
-    let sides = |root: &Root| match &root.imaginary {
-        Some(imaginary) => root
-            .bounds()
-            .into_iter()
-            .zip(imaginary)
-            .flat_map(|(re, im)| [re, im.convert(DOUBLE_BITS)])
-            .collect(),
-        None => root.bounds(),
-    };
-    let [proved, doubtful] = [true, false].map(|is_proved| {
-        let roots = solutions
-            .roots
-            .iter()
-            .filter(|root| is_proved != matches!(root.proof, Proof::Unknown(_)));
-        roots.map(sides).collect::<Vec<_>>()
-    });
-    let pending = if is_complex {
-        Vec::new()
-    } else {
-        solutions.pending.clone()
-    };
-    move |call| {
-        let plane = Plane::new(call, &names)?;
-        Ok(plane
-            .figure()
-            .with("not searched", Marks::Area(plane.rectangles(&pending)))
-            .with("proved roots", Marks::Points(plane.rectangles(&proved)))
-            .with("unknown", Marks::Points(plane.rectangles(&doubtful))))
-    }
-}
-
-/// Each state against `time`, or with the option `axes` a phase portrait.
-pub(super) fn tube(
-    call: &Call,
-    time: Expr,
-    states: &[Expr],
-    solution: &OdeSolution,
-) -> Result<Figure> {
-    let boxes = solution.slices(TUBE_SLICES, &call.budget()?);
-    if call.option("axes").is_some() {
-        let plane = Plane::new(call, &[&[time], states].concat())?;
-        return Ok(plane
-            .figure()
-            .with("every solution", Marks::Boxes(plane.rectangles(&boxes))));
-    }
-    let band =
-        |k: usize| Marks::Boxes(boxes.iter().map(|sides| [sides[0], sides[k + 1]]).collect());
-    Ok(states
-        .iter()
-        .enumerate()
-        .fold(Figure::new(time, ""), |figure, (k, state)| {
-            figure.with(state, band(k))
-        }))
-}
-
-pub(super) fn curve(call: &Call, curve: &Curve) -> Result<Figure> {
-    let plane = Plane::new(call, &curve.variables)?;
-    Ok(plane
-        .figure()
-        .with("curve", Marks::Boxes(plane.rectangles(&curve.boxes))))
-}
-
-/// The outline of each stretch of discs.
-pub(super) fn swept(
-    call: &Call,
-    variables: &[Expr],
-    (curve, parameter): (&[Expr], Expr),
-    sweep: &Sweep,
-) -> Result<Figure> {
-    let plane = Plane::new(call, variables)?;
-    let velocity: Vec<Expr> = curve.iter().map(|z| z.diff(parameter)).collect();
-    let at = |vector: &[Expr], s: f64| {
-        let sides: Vec<Interval> = vector
-            .iter()
-            .map(|z| z.evaluate(DOUBLE_BITS, |_| Interval::point(s)))
-            .collect();
-        plane.rectangle(&sides).map(Interval::mid)
-    };
-    let outline = |stretch: &sets::Stretch| {
-        let (lo, hi) = (stretch.parameter.lo(), stretch.parameter.hi());
-        let point = |k: u8| {
-            let (share, side) = if k <= 6 { (k, 1.0) } else { (13 - k, -1.0) };
-            let s = lo + (hi - lo) * f64::from(share) / 6.0;
-            let ([x, y], [dx, dy]) = (at(curve, s), at(&velocity, s));
-            let scale = side * stretch.radius / dx.hypot(dy).max(f64::MIN_POSITIVE);
-            [x - scale * dy, y + scale * dx]
-        };
-        (0..14).chain([0]).map(point).collect()
-    };
-    Ok(plane.figure().with(
-        "swept discs",
-        Marks::Lines(sweep.stretches.iter().map(outline).collect()),
-    ))
 }

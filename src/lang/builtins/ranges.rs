@@ -41,6 +41,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 fn range(call: &mut Call) -> Result<Value> {
+    call.allow_wider(1..)?;
     let function = call.arg(0).expr()?;
     let domains = call.unknowns(1, &[function])?;
     let Some(form) = call.choice("form", &Form::NAMED)? else {
@@ -110,6 +111,7 @@ fn centered(call: &mut Call) -> Result<Value> {
 }
 
 fn narrow(call: &mut Call) -> Result<Value> {
+    call.allow_wider(1..)?;
     let constraints = call.arg(0).constraints()?;
     match (call.flag("exact")?, call.bits()) {
         (true, _) => narrow_in::<RationalInterval>(call, &constraints),
@@ -122,7 +124,7 @@ fn narrow_in<T: Enclosure + Into<Value>>(
     call: &mut Call,
     constraints: &[Constraint],
 ) -> Result<Value> {
-    let domains = call.unknowns(1, &constraints.iter().map(|c| c.expr).collect::<Vec<_>>())?;
+    let domains = call.unknowns_of(constraints)?;
     let method = call
         .choice("method", &Method::NAMED)?
         .unwrap_or(Method::Hc4);

@@ -19,7 +19,7 @@ pub(super) fn joined(values: &[Arg], separator: &str) -> Result<String> {
         text += if position > 0 { separator } else { "" };
         match value.value() {
             Value::Text(part) => text += part,
-            other => text += &output::inline(other)?,
+            other => text += &output::inline(&other.with_identities_decided())?,
         }
         if text.len() > limits::TEXT_LENGTH {
             return Err(limits::exceeded(

@@ -1,8 +1,8 @@
 //! Symbols, substitution and derivatives.
 
 use super::Builtin;
-use crate::algebra::Expr;
-use crate::lang::syntax::Operator;
+use crate::algebra::{Expr, Node};
+use crate::lang::syntax::{Operator, Token, tokens_until_error};
 use crate::lang::value::Formula;
 use crate::lang::{Arg, Call, Error, Result, Value, limits};
 use rustc_hash::FxHashMap;
@@ -15,12 +15,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .binds()
         .example("subs(x^2 + y, {x = 2, y = [0, 1]})"),
     Builtin::new("diff(f, x, n?)", diff)
-        .about("The derivative of order `n`, or the first, of an expression or of each in a list. A symbol in place of `n` gives the mixed derivative.")
+        .about("The derivative of order `n`, or the first, of an expression or of each in a list. A symbol in place of `n` gives the mixed derivative. Every other symbol is a constant, `y'` too.")
         .guarantee("It is exact wherever `f` is smooth, and says nothing at a kink or a jump.")
         .example("diff(x^3*sin(x), x)"),
     Builtin::new("symbol(name)", symbol)
         .about("The symbol of that name, even if a variable has the name too.").example("x = 2\nsymbol(\"x\")^x"),
-    Builtin::new("variables(expr)", |call| Ok(Expr::symbols(&exprs_in(call.arg(0).value())).into()))
+    Builtin::new("variables(expr)", |call| Ok(Expr::symbols(&call.arg(0).value().exprs()).into()))
         .about("The symbols of an expression, a relation or a list of them, sorted by name.").example("variables({a*x == 1, y < 2})"),
     Builtin::new("lhs(relation)", |call| side(call, 0)).about("The left side of a comparison, or of each in a list.").example("lhs(x^2 == 2)"),
     Builtin::new("rhs(relation)", |call| side(call, 1)).about("The right side of a comparison, or of each in a list.").example("rhs(x^2 == 2)"),
@@ -40,6 +40,7 @@ fn diff(call: &mut Call) -> Result<Value> {
         let (mut expr, before) = (value.to_expr()?, Expr::memory_used());
         for &variable in &variables {
             budget.check()?;
+            call.session.check_derivative(expr, variable)?;
             if (Expr::memory_used() - before) as u64 > limits::DERIVATIVE_MEGABYTES << 20 {
                 return Err(limits::exceeded(
                     "this derivative is too large",
@@ -63,10 +64,12 @@ fn subs(call: &mut Call) -> Result<Value> {
     for argument in &call.args()[1..] {
         values.extend(argument.assignments()?);
     }
+    call.arg(1)
+        .check_distinct(values.iter().map(|pair| pair.0))?;
     let is_complex = values
         .iter()
         .any(|(_, value)| matches!(value.value(), Value::Complex(_)));
-    let exprs = exprs_in(call.arg(0).value());
+    let exprs = call.arg(0).value().exprs();
     let images: Vec<Value> = if is_complex {
         let values = values
             .into_iter()
@@ -92,7 +95,6 @@ fn subs(call: &mut Call) -> Result<Value> {
 
 /// The values of `exprs` in the language's own arithmetic, which has complex numbers.
 fn evaluated(exprs: &[Expr], mut known: FxHashMap<Expr, Value>, bits: u32) -> Result<Vec<Value>> {
-    use crate::algebra::Node;
     for expr in Expr::postorder(exprs) {
         let value = match expr.node() {
             Node::Symbol(_) if known.contains_key(&expr) => continue,
@@ -115,31 +117,15 @@ fn evaluated(exprs: &[Expr], mut known: FxHashMap<Expr, Value>, bits: u32) -> Re
             }
             Node::Unary(function, a) => known[a].unary(*function, bits)?,
             Node::Binary(function, a, b) => known[a].binary(*function, &known[b], bits)?,
-            Node::Select(test, a, b) => known[test]
-                .to_expr()?
-                .choose(known[a].to_expr()?, known[b].to_expr()?)
-                .into(),
+            Node::Select(test, a, b) => {
+                let [test, a, b] = [test, a, b].map(|part| known[part].to_expr());
+                Value::settled(test?.choose(a?, b?), bits)?
+            }
             _ => Value::settled(expr, bits)?,
         };
         known.insert(expr, value);
     }
     Ok(exprs.iter().map(|expr| known[expr].clone()).collect())
-}
-
-/// The expressions that `value` is made of.
-fn exprs_in(value: &Value) -> Vec<Expr> {
-    let all = |values: &mut dyn Iterator<Item = &Value>| values.flat_map(exprs_in).collect();
-    match value {
-        Value::Expr(expr) => vec![*expr],
-        Value::Complex(z) => all(&mut [&z.re, &z.im].into_iter()),
-        Value::List(list) => all(&mut list.iter()),
-        Value::Formula(formula) => match &**formula {
-            Formula::Compare(left, _, right) => all(&mut [left, right].into_iter()),
-            Formula::Within { expr, .. } => vec![*expr],
-            Formula::Connect(_, parts) | Formula::Quantified(.., parts) => all(&mut parts.iter()),
-        },
-        _ => Vec::new(),
-    }
 }
 
 /// `value` built again from the images of its expressions.
@@ -159,6 +145,7 @@ fn replaced(value: &Value, images: &FxHashMap<Expr, Value>, bits: u32) -> Result
             Formula::Within { expr, lo, hi } => {
                 images[expr].between(&Value::end(*lo, true), &Value::end(*hi, false), bits)
             }
+            Formula::Widened(expr, set) => images[expr].within(&set.clone().into(), bits),
             Formula::Connect(connective, parts) => Value::connect(
                 *connective,
                 &parts.iter().map(again).collect::<Result<Vec<_>>>()?,
@@ -174,7 +161,6 @@ fn replaced(value: &Value, images: &FxHashMap<Expr, Value>, bits: u32) -> Result
 }
 
 fn symbol(call: &mut Call) -> Result<Value> {
-    use crate::lang::syntax::{Token, tokens_until_error};
     let name = call.arg(0).text()?;
     match tokens_until_error(name, 0) {
         (tokens, None) if matches!(&tokens[..], [(Token::Name(found), _), _] if &**found == name) => {

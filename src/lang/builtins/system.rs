@@ -24,7 +24,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
 fn print(call: &mut Call) -> Result<Value> {
     let line = match call.args() {
         [only] if matches!(only.value(), Value::Record(_) | Value::List(_)) => {
-            output::display(only.value())?
+            output::in_full(&only.value().with_identities_decided())?
         }
         values => strings::joined(values, " ")?,
     };
@@ -66,11 +66,12 @@ fn topic(session: &Session, name: &str) -> Result<String> {
         .into_iter()
         .chain(function)
         .chain(manual::section_of_language(name))
+        .chain((name == manual::MODELS).then(manual::models))
         .collect();
     if pages.is_empty() {
         let names = super::all()
             .map(Builtin::name)
-            .chain(library::all().map(library::Entry::name));
+            .chain(manual::other_topics());
         return Err(Error::new(format!("there is no help on `{name}`"))
             .help("`help()` lists the built-ins")
             .suggest(name, names));

@@ -85,7 +85,7 @@ impl Arg {
         Ok(symbols)
     }
 
-    pub(super) fn check_distinct(&self, mut symbols: impl Iterator<Item = Expr>) -> Result<()> {
+    pub fn check_distinct(&self, mut symbols: impl Iterator<Item = Expr>) -> Result<()> {
         let mut seen = rustc_hash::FxHashSet::default();
         match symbols.find(|&symbol| !seen.insert(symbol)) {
             Some(twice) => Err(self.error(format!("`{twice}` is listed twice"))),

@@ -8,10 +8,11 @@ pub(crate) use arg::Arg;
 use super::eval::Application;
 use super::syntax::Name;
 use super::{Error, Result, Session, Span, Value, limits, meter};
-use crate::algebra::{Domain, Expr};
+use crate::algebra::{Constraint, Domain, Expr};
 use crate::budget::{Budget, Stop};
 use rustc_hash::FxHashSet;
 use std::path::PathBuf;
+use std::slice::SliceIndex;
 use std::time::Duration;
 
 /// One call of a built-in. The number of arguments and the names of options are checked already.
@@ -72,12 +73,15 @@ impl<'a> Call<'a> {
         self.read(name, |arg| arg.choice(choices))
     }
 
-    /// The option `tol`, or else `--tol`, or else `default`.
-    pub fn tol(&self, default: f64) -> Result<f64> {
+    /// The option `tol`, or else `--tol`.
+    pub fn given_tol(&self) -> Result<Option<f64>> {
         Ok(self
             .read("tol", Arg::positive)?
-            .or(self.session.settings.tol)
-            .unwrap_or(default))
+            .or(self.session.settings.tol))
+    }
+
+    pub fn tol(&self, default: f64) -> Result<f64> {
+        Ok(self.given_tol()?.unwrap_or(default))
     }
 
     /// The option `digits`.
@@ -135,9 +139,27 @@ impl<'a> Call<'a> {
         Ok(domains)
     }
 
-    /// The domains of the option `params`.
+    /// The domains of the option `params`, for a result that holds for every value of them.
     pub fn params(&self) -> Result<Vec<Domain>> {
-        Ok(self.read("params", Arg::domains)?.unwrap_or_default())
+        let params = self.read("params", |arg| arg.widened()?.domains())?;
+        Ok(params.unwrap_or_default())
+    }
+
+    /// For a result that stays true if the intervals of these arguments are wider than was meant.
+    pub fn allow_wider(&mut self, positions: impl SliceIndex<[Arg], Output = [Arg]>) -> Result<()> {
+        for argument in &mut self.arguments[positions] {
+            *argument = argument.widened()?;
+        }
+        Ok(())
+    }
+
+    /// Warns where an interval had to be taken wider than was meant, and that was not allowed.
+    pub(super) fn warn_of_lost_ends(&mut self) {
+        let options = self.options.iter().filter(|option| &*option.0 != "params");
+        let mut all = self.arguments.iter().chain(options.map(|option| &option.1));
+        if let Some(warning) = all.find_map(Arg::lost_ends) {
+            self.session.warn(&warning);
+        }
     }
 
     /// The unknowns of a problem: [`Self::domains`], then all reals for each other symbol of
@@ -159,6 +181,12 @@ impl<'a> Call<'a> {
             )));
         }
         let mut unknowns = Domain::completed(&given, exprs);
+        if let Some(called) = unknowns
+            .iter()
+            .find_map(|domain| self.application(domain.variable))
+        {
+            return Err(self.session.not_a_function(&called.function.to_string()));
+        }
         unknowns.retain(|domain| !params.contains(&domain.variable));
         let scalars: FxHashSet<Expr> = given.iter().map(|domain| domain.variable).collect();
         let free = unknowns[given.len()..]
@@ -176,6 +204,15 @@ impl<'a> Call<'a> {
             )));
         }
         Ok(unknowns)
+    }
+
+    /// [`Self::unknowns`] for the `constraints` of the first argument.
+    pub fn unknowns_of(&self, constraints: &[Constraint]) -> Result<Vec<Domain>> {
+        let exprs: Vec<Expr> = constraints
+            .iter()
+            .map(|constraint| constraint.expr)
+            .collect();
+        self.unknowns(1, &exprs)
     }
 
     /// What `symbol` stands for, if it was written as a call such as `x(0)` or `u(x, 0)`.

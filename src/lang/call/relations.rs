@@ -4,7 +4,7 @@ use super::Arg;
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::lang::syntax::Connective;
 use crate::lang::value::{Formula, Quantifier};
-use crate::lang::{Result, Value};
+use crate::lang::{Error, Result, Value};
 
 impl Arg {
     pub fn formula(&self) -> Option<&Formula> {
@@ -61,6 +61,19 @@ impl Arg {
         }
     }
 
+    /// The same, for a use that stays true if its intervals are wider than was meant.
+    pub(super) fn widened(&self) -> Result<Self> {
+        Ok(self.with(self.placed(self.value().widened())?))
+    }
+
+    /// The warning for a use that a wider interval would change, if this has one with lost ends.
+    pub fn lost_ends(&self) -> Option<Error> {
+        self.value().has_lost_ends().then(|| {
+            self.error("this interval was rounded outward, and the result is for the wider one")
+                .help("write the ends themselves, as in `[1, 1 + pi]`, or `enclose(X)` to mean the rounded interval")
+        })
+    }
+
     pub(super) fn domain(&self) -> Result<Domain> {
         self.formula().and_then(Formula::as_domain).ok_or_else(|| {
             self.expected("a domain such as `x in [0, 1]`").help(match self.formula() {
@@ -83,10 +96,10 @@ impl Arg {
         Ok(domains)
     }
 
-    /// One `x in [a, b]`, whose ends may be reversed or symbolic.
+    /// One `x in [a, b]`, whose ends may be reversed, symbolic or uncertain.
     pub fn limits(&self) -> Result<Domain> {
-        match self.formula() {
-            Some(&Formula::Within { expr, lo, hi }) if expr.as_symbol().is_some() => {
+        match self.formula().map(Formula::unrounded).transpose()? {
+            Some(Formula::Within { expr, lo, hi }) if expr.as_symbol().is_some() => {
                 Ok(Domain::with_ends(expr, lo, hi))
             }
             _ => Err(self
@@ -99,7 +112,7 @@ impl Arg {
     pub fn assignments(&self) -> Result<Vec<(Expr, Self)>> {
         let assignment = |leaf: &Self| match leaf.formula().and_then(Formula::as_assignment) {
             Some((symbol, value)) => Ok((symbol, self.with(value.clone()))),
-            None => Err(leaf.expected("assignments such as `{x = 1, y = 2}`")),
+            None => Err(leaf.expected("assignments").help("write `{x = 1, y = 2}`")),
         };
         let assignments = self
             .relations()

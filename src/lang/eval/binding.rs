@@ -30,6 +30,14 @@ fn bound_names<'a>(term: &'a Term, names: &mut Vec<&'a Name>) {
     }
 }
 
+fn names_of<'a>(binders: &[&'a Term]) -> Vec<&'a Name> {
+    let mut names = Vec::new();
+    binders
+        .iter()
+        .for_each(|term| bound_names(term, &mut names));
+    names
+}
+
 impl Session {
     /// Runs `work` with the names of `binders` bound, and gives it the mark below their slots.
     pub(in crate::lang) fn with_bound<T>(
@@ -39,11 +47,9 @@ impl Session {
     ) -> Result<T> {
         let mark = self.scope.mark();
         let in_problem = std::mem::replace(&mut self.scope.in_problem, true);
-        let mut names = Vec::new();
-        binders
-            .iter()
-            .for_each(|term| bound_names(term, &mut names));
-        names.into_iter().for_each(|name| self.scope.bind(name));
+        names_of(binders)
+            .into_iter()
+            .for_each(|name| self.scope.bind(name));
         let result = work(self, mark);
         self.scope.in_problem = in_problem;
         self.scope.release(mark);
@@ -70,7 +76,7 @@ impl Session {
         self.with_bound(&binders, |session, mark| {
             let outer = builtin
                 .has_unknown_functions
-                .then(|| session.declare_unknown_functions(written));
+                .then(|| session.declare_unknown_functions(written, &names_of(&binders)));
             let arguments = session.bound_arguments(written, mark, builtin.has_limits);
             if let Some(outer) = outer {
                 session.unknowns.problem = outer;
@@ -101,11 +107,11 @@ impl Session {
                 false => self.binder(term, mark),
             })
             .collect::<Result<Vec<_>>>()?;
-        self.unknowns.note_domains(positional.iter().rev());
-        if let Some(first) = written.positional.first() {
-            positional.push(self.argument(first)?);
-        }
         positional.reverse();
+        self.note_domains_and_conditions(&positional);
+        if let Some(first) = written.positional.first() {
+            positional.insert(0, self.argument(first)?);
+        }
         for (name, term) in others {
             options.push((Name::clone(name), self.argument(term)?));
         }
@@ -131,16 +137,14 @@ impl Session {
             hidden
                 .into_iter()
                 .for_each(|slot| self.scope.reveal(slot, name));
-            let [lo, hi] = values.map(|value| match value {
-                Ok(end @ (Value::Number(_) | Value::Expr(_))) => end.to_expr().ok(),
-                _ => None,
-            });
-            if lo.is_some() && hi.is_some() {
-                return Ok(Arg::new(
-                    Formula::Within { expr, lo, hi }.into(),
-                    term.span,
-                    self.bits,
-                ));
+            let [lo, hi] = values;
+            let limit = |end: Result<Value>, is_lower: bool| match end.ok()? {
+                Value::Infinity { negative } if negative == is_lower => Some(None),
+                end => end.to_expr().ok().map(Some),
+            };
+            if let (Some(lo), Some(hi)) = (limit(lo, true), limit(hi, false)) {
+                let within = Formula::Within { expr, lo, hi };
+                return Ok(Arg::new(within.into(), term.span, self.bits));
             }
         }
         self.binder(term, mark)
@@ -178,9 +182,8 @@ impl Session {
         match value {
             Value::List(entries) => entries.iter().for_each(|entry| self.bind_names_in(entry)),
             Value::Formula(formula) => {
-                if let Some(symbol) = formula
-                    .as_domain()
-                    .and_then(|domain| domain.variable.as_symbol())
+                if let Formula::Within { expr, .. } | Formula::Widened(expr, _) = **formula
+                    && let Some(symbol) = expr.as_symbol()
                 {
                     self.scope.bind(&symbol.name);
                 }

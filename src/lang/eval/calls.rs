@@ -1,7 +1,7 @@
 //! Calls of user functions, built-ins and the methods of records.
 
-use super::hints;
 use super::statements::Flow;
+use super::{hints, present};
 use crate::algebra::Expr;
 use crate::lang::builtins::{self, Body, Builtin, Signature};
 use crate::lang::syntax::{Definition, Kind, Name, Term};
@@ -79,7 +79,7 @@ impl Session {
 
     pub(super) fn argument(&mut self, term: &Term) -> Result<Arg> {
         Ok(Arg::new(
-            super::present(self.evaluate(term)?, term)?,
+            present(self.evaluate(term)?, term)?,
             term.span,
             self.bits,
         ))
@@ -117,20 +117,23 @@ impl Session {
             .as_name()
             .filter(|name| self.scope.get(name).is_none())
         {
-            let functions = self
-                .scope
-                .globals()
-                .filter(|(_, value)| matches!(value, Value::Function(_)));
-            return Err(hints::unknown_function(
-                name,
-                functions.map(|(name, _)| name),
-            ));
+            return Err(self.not_a_function(name));
         }
         let value = self.evaluate(callee)?;
         value.to_function().map_err(|error| match value {
+            Value::Record(record) if record.get("at").is_some() => error.help("its values are `r.at(…)`"),
             Value::List(_) => error.help("an index stands in square brackets: `v[1]`"),
             _ => error.help("write `a*(b)` for a product, and `subs(f, {x = 1})` for the value of an expression"),
         })
+    }
+
+    /// The error for calling a name that has no value.
+    pub(in crate::lang) fn not_a_function(&self, name: &str) -> Error {
+        let functions = self
+            .scope
+            .globals()
+            .filter(|(_, value)| matches!(value, Value::Function(_)));
+        hints::unknown_function(name, functions.map(|(name, _)| name))
     }
 
     /// Calls `function` with values for its positional arguments.
@@ -186,27 +189,31 @@ impl Session {
                 !is_due || parameters.iter().any(|parameter| parameter.0 == *named.0)
             };
             let Some((name, given)) = term.as_named().filter(is_option) else {
-                values.push(Some(self.argument(term)?.into_value()));
+                values.push(Some(present(self.kept(term)?, term)?));
                 continue;
             };
             let Some(position) = parameters.iter().position(|parameter| parameter.0 == *name)
             else {
                 let error = Error::new(format!("`{}` has no option `{name}`", definition.name))
                     .at(term.span);
-                return Err(error.help(format!(
-                    "it is defined as `{}`",
-                    self.sources.text(definition.heading)
-                )));
+                return Err(error.help(self.as_defined(definition)));
             };
             values.resize(values.len().max(position + 1), None);
             if values[position]
-                .replace(self.argument(given)?.into_value())
+                .replace(present(self.kept(given)?, given)?)
                 .is_some()
             {
                 return Err(Error::new(format!("`{name}` is given twice")).at(term.span));
             }
         }
         Ok(values)
+    }
+
+    fn as_defined(&self, definition: &Definition) -> String {
+        format!(
+            "it is defined as `{}`",
+            self.sources.text(definition.heading)
+        )
     }
 
     fn call_closure(
@@ -226,10 +233,7 @@ impl Session {
                 "wrong number of arguments for `{}`",
                 definition.name
             ))
-            .help(format!(
-                "it is defined as `{}`",
-                self.sources.text(definition.heading)
-            )));
+            .help(self.as_defined(definition)));
         }
         if self.scope.calls() >= limits::RECURSION {
             return Err(
@@ -244,6 +248,10 @@ impl Session {
         self.scope.in_problem = in_problem;
         self.scope.leave(caller);
         result.map_err(|error| {
+            let error = match self.scope.is_in_module(closure.table) {
+                true => error,
+                false => error.leaving_call(span),
+            };
             if self.scope.in_function() {
                 error
             } else {
@@ -281,17 +289,16 @@ impl Session {
             Body::Eager(body) => body,
             Body::Lazy(body) => {
                 return builtin
-                    .signature
                     .check_count(terms.len())
                     .and_then(|()| body(self, terms));
             }
         };
         let written = sort_arguments(builtin, terms)?;
-        builtin.signature.check_count(written.positional.len())?;
+        builtin.check_count(written.positional.len())?;
         match written
             .options
             .iter()
-            .find(|option| &**option.0 == "complex")
+            .find(|option| builtin.binds && &**option.0 == "complex")
         {
             // The option decides what may cancel while the other arguments are built.
             Some((_, flag)) if self.argument(flag)?.boolean()? => {
@@ -322,7 +329,12 @@ impl Session {
                 .map(|&(name, term)| Ok((name.clone(), self.argument(term)?)));
             (positional, options.collect::<Result<_>>()?)
         };
-        body(&mut Call::new(self, span, positional, options))?.within_limits()
+        let mut call = Call::new(self, span, positional, options);
+        let result = body(&mut call)?;
+        if builtin.binds {
+            call.warn_of_lost_ends();
+        }
+        result.within_limits()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::arith::Unary;
 use crate::lang::syntax::{Kind, Term};
-use crate::lang::{Error, Value, builtins};
+use crate::lang::{Builtin, Error, Value, builtins};
 
 /// Functions of other tools, in lower case, and what to write for them.
 const FUNCTIONS: &[(&[&str], &str)] = &[
@@ -28,7 +28,7 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
     (&["sup"], "`hi(x)`"),
     (&["diam", "width"], "`wid(x)`"),
     (
-        &["evalf", "float", "vpa", "double", "numeric"],
+        &["n", "evalf", "float", "vpa", "double", "numeric"],
         "`enclose(x, digits = 30)`",
     ),
     (
@@ -59,6 +59,20 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
     (&["series", "limit"], "`taylor(f, x, x0, n)`"),
     (&["eigenvalues", "eigvals"], "`eig(A).values`"),
     (&["length", "size", "numel"], "`len(v)`"),
+    (&["mean", "average"], "`sum(v)/len(v)`"),
+    (
+        &["rank", "matrixrank"],
+        "`svd(A).values`, and count those above zero",
+    ),
+    (&["tr"], "`sum(diag(A))`"),
+    (&["ones"], "`zeros(n) + 1`"),
+    (&["linspace"], "`a + (b - a)*(0..n)/n`"),
+    (
+        &["polyfit", "lsqr", "curve_fit"],
+        "`fit({{1, t} for t in times}, readings ± error)`",
+    ),
+    (&["csvread", "readtable", "loadtxt"], "`read_csv(path)`"),
+    (&["models"], "`help(models)`"),
     (&["eye"], "`identity(n)`"),
     (&["dot"], "`u*v`"),
     (&["real"], "`re(z)`"),
@@ -72,11 +86,12 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
 ];
 
 fn equivalent(name: &str) -> Option<String> {
-    let lowercase = name.to_lowercase();
+    // Only as a capital is `N` another tool's function.
+    let lowercase = Some(name.to_lowercase()).filter(|_| name != "n")?;
     let known = FUNCTIONS
         .iter()
         .find(|(names, _)| names.contains(&&*lowercase));
-    let builtin = || builtins::find(&lowercase).map(|builtin| format!("`{}`", builtin.signature));
+    let builtin = || builtins::find(&lowercase).map(Builtin::usage);
     known
         .map(|(_, advice)| (*advice).to_owned())
         .or_else(builtin)
@@ -123,6 +138,15 @@ pub(super) fn square_bracket_call(name: &str, indices: &[Term]) -> Option<Error>
     Some(Error::new(format!("`{name}[…]` is no call: a call has round brackets")).help(advice))
 }
 
+/// A warning for `[[1, 2], [3, 4]]`.
+pub(super) fn matrix_in_square_brackets(ends: &[Term; 2]) -> Option<Error> {
+    let is_row = |end: &Term| matches!(end.kind, Kind::Interval(_));
+    ends.iter().all(is_row).then(|| {
+        Error::new("this is one interval, from the first number to the last")
+            .help("a matrix is written `{{1, 2}, {3, 4}}`, and a box `{[1, 2], [3, 4]}`")
+    })
+}
+
 /// A warning for a symbol that is another tool's constant.
 pub(super) fn foreign_constant(name: &str) -> Option<Error> {
     let ours = match name {
@@ -154,6 +178,13 @@ pub(super) fn no_fields(value: &Value, name: &str) -> Error {
             "no prefix is needed: {}",
             equivalent(name).unwrap_or(format!("write `{name}`"))
         ));
+    }
+    if matches!(value, Value::List(list) if list.has_rows())
+        && name != "T"
+        && equivalent(name).is_none()
+    {
+        return error
+            .help("a table is a list of rows; `{t, y} = transpose(table)` names its columns");
     }
     match equivalent(if name == "T" { "transpose" } else { name }) {
         Some(advice) if owner.is_empty() => error.help(advice),

@@ -15,11 +15,12 @@ pub(crate) use unknowns::Application;
 pub(super) use unknowns::Unknowns;
 
 use super::syntax::{Clause, Comparison, Connective, Kind, Name, Operator, Term};
-use super::value::{Formula, IntervalValue};
+use super::value::IntervalValue;
 use super::{Error, Result, Session, Value, limits, meter};
 use crate::algebra::Expr;
 use crate::budget::Stop;
 use rug::Rational;
+use scope::Purpose;
 
 type Evaluate<'a> = &'a dyn Fn(&mut Session, &Term) -> Result<Value>;
 
@@ -34,11 +35,26 @@ impl Session {
             .at(term.span));
         }
         self.scope.depth += 1;
-        let result = self.evaluate_kind(term);
+        let result = match *self.scope.purpose() == Purpose::Kept && term.is_equation() {
+            true => self.with_purpose(Purpose::KeptEquation, |session| session.evaluate_kind(term)),
+            false => self.evaluate_kind(term),
+        };
         self.scope.depth -= 1;
         result
             .and_then(Value::metered)
             .map_err(|error| error.at(term.span))
+    }
+
+    /// The value of `term`, which is to be assigned, returned or passed on.
+    fn kept(&mut self, term: &Term) -> Result<Value> {
+        self.with_purpose(Purpose::Kept, |session| session.evaluate(term))
+    }
+
+    fn with_purpose<T>(&mut self, purpose: Purpose, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(self.scope.purpose(), purpose);
+        let result = work(self);
+        *self.scope.purpose() = outer;
+        result
     }
 
     fn evaluate_kind(&mut self, term: &Term) -> Result<Value> {
@@ -54,9 +70,14 @@ impl Session {
                 .scope
                 .get(name)
                 .unwrap_or_else(|| self.symbol(name, term))),
-            Kind::Interval(ends) => self.on_pair(ends, |lo, hi, bits| {
-                Ok(IntervalValue::between(lo, hi, bits)?.into())
-            }),
+            Kind::Interval(ends) => {
+                if let Some(warning) = hints::matrix_in_square_brackets(ends) {
+                    self.warn(&warning.at(term.span));
+                }
+                self.on_pair(ends, |lo, hi, bits| {
+                    Ok(IntervalValue::between(lo, hi, bits)?.into())
+                })
+            }
             Kind::Range(_) => self
                 .sequence(term, limits::LIST_LENGTH)
                 .map(Iterator::collect),
@@ -182,14 +203,7 @@ impl Session {
             self.bits,
         );
         if lo.is_symbolic() || hi.is_symbolic() {
-            if matches!(member, Value::Infinity { .. }) {
-                return Ok(false.into());
-            }
-            let sides = [
-                lo.compare(Comparison::AtMost, member, bits)?,
-                member.compare(Comparison::AtMost, &hi, bits)?,
-            ];
-            return Value::connect(Connective::And, &sides);
+            return member.between_symbolic(&lo, &hi, bits);
         }
         let interval =
             IntervalValue::between(&lo, &hi, bits).map_err(|error| error.at(set.span))?;
@@ -323,7 +337,7 @@ impl Session {
     }
 
     fn condition(&mut self, term: &Term) -> Result<bool> {
-        self.evaluate(term)?
+        self.with_purpose(Purpose::Other, |session| session.evaluate(term))?
             .decided()
             .map_err(|error| error.at(term.span))
     }
@@ -337,22 +351,28 @@ fn present(value: Value, term: &Term) -> Result<Value> {
     }
 }
 
-/// `true` for an equation whose sides are one and the same, and `false` for its negation.
+/// `true` for an equation whose sides are one and the same, and `false` for its negation. An
+/// equation that is undefined somewhere stays a relation, since a solver may yet receive it.
 fn decided_if_identical(answer: Value) -> Value {
-    let is_identity = |part: &Value, sign: Comparison| {
-        matches!(part, Value::Formula(formula)
-            if matches!(&**formula, Formula::Compare(Value::Expr(a), found, Value::Expr(b)) if *found == sign && a == b))
+    let parts = match &answer {
+        Value::List(parts) => parts,
+        single => std::slice::from_ref(single),
     };
-    match &answer {
-        Value::List(parts)
-            if parts
+    match parts
+        .iter()
+        .map(Value::as_identity)
+        .collect::<Option<Vec<_>>>()
+        .as_deref()
+    {
+        Some([(_, false)]) => false.into(),
+        Some(sides)
+            if sides
                 .iter()
-                .all(|part| is_identity(part, Comparison::Equal)) =>
+                .all(|&(side, is_equation)| is_equation && side.is_total()) =>
         {
             true.into()
         }
-        _ if is_identity(&answer, Comparison::Equal) => true.into(),
-        _ if is_identity(&answer, Comparison::NotEqual) => false.into(),
+        Some([_, _, ..] | [_]) => Value::connect(Connective::And, parts).unwrap_or(answer),
         _ => answer,
     }
 }

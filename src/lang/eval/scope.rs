@@ -37,6 +37,18 @@ pub(super) struct Frame {
     calls: usize,
     /// Which global variables are in sight.
     table: usize,
+    purpose: Purpose,
+}
+
+/// What the value that is being evaluated is for.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Purpose {
+    #[default]
+    Other,
+    /// It will be assigned, returned or passed to a function of the user's.
+    Kept,
+    /// It is a side of an equation in such a value, which may be a condition like `u(0) == 1`.
+    KeptEquation,
 }
 
 fn constant(name: &str) -> Option<Value> {
@@ -173,8 +185,17 @@ impl Scope {
         self.frame.calls
     }
 
+    pub(super) fn purpose(&mut self) -> &mut Purpose {
+        &mut self.frame.purpose
+    }
+
     pub(super) fn table(&self) -> usize {
         self.frame.table
+    }
+
+    /// Whether the running code is that of the library's module with the variables `table`.
+    pub(super) fn is_in_module(&self, table: usize) -> bool {
+        table != 0 && self.frame.table == table
     }
 
     pub(super) fn new_table(&mut self) -> usize {
@@ -196,6 +217,7 @@ impl Scope {
             closure,
             calls: self.frame.calls + 1,
             table,
+            purpose: Purpose::Other,
         };
         std::mem::replace(&mut self.frame, frame)
     }

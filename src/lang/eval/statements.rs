@@ -37,7 +37,7 @@ impl Session {
                 self.check_interrupt()
                     .map_err(|error| error.at(target.span))?;
                 if !self.appends_in_place(target, value)? {
-                    let result = present(self.evaluate(value)?, value)?;
+                    let result = present(self.kept(value)?, value)?;
                     self.assign(target, result)
                         .map_err(|error| error.at(target.span))?;
                 }
@@ -75,7 +75,7 @@ impl Session {
                 return Ok(flow);
             }
             Statement::Return(None) => return Ok(Flow::Return(Value::Nothing)),
-            Statement::Return(Some(term)) => return self.evaluate(term).map(Flow::Return),
+            Statement::Return(Some(term)) => return self.kept(term).map(Flow::Return),
             Statement::Break => return Ok(Flow::Break),
             Statement::Continue => return Ok(Flow::Continue),
             Statement::Use(module, span) => self.load(module, *span)?,
@@ -112,7 +112,7 @@ impl Session {
         {
             return Ok(false);
         }
-        let entry = present(self.evaluate(&arguments[1])?, &arguments[1])?;
+        let entry = present(self.kept(&arguments[1])?, &arguments[1])?;
         if let Some(Value::List(list)) = self.scope.variable(name) {
             list.push(entry);
             list.check_limits().map_err(|error| error.at(value.span))?;

@@ -4,6 +4,7 @@
 //! function and the arguments that it stands for.
 
 use super::calls::Written;
+use super::scope::Purpose;
 use crate::algebra::Expr;
 use crate::lang::syntax::{Kind, Name, Term};
 use crate::lang::value::Function;
@@ -25,6 +26,13 @@ pub(crate) struct Unknowns {
     pub(super) problem: Option<Problem>,
 }
 
+impl Unknowns {
+    /// Forgets a problem that an input left open.
+    pub fn unwind(&mut self) {
+        self.problem = None;
+    }
+}
+
 /// The differential equation whose arguments are being evaluated.
 #[derive(Default)]
 pub(super) struct Problem {
@@ -33,32 +41,24 @@ pub(super) struct Problem {
     independent: Option<Vec<Expr>>,
 }
 
-impl Unknowns {
-    pub(super) fn note_domains<'a>(&mut self, arguments: impl Iterator<Item = &'a Arg>) {
-        if let Some(Problem {
-            independent: independent @ None,
-            ..
-        }) = &mut self.problem
-        {
-            let domains = arguments
-                .filter_map(|argument| argument.domains().ok())
-                .flatten();
-            *independent = Some(domains.map(|domain| domain.variable).collect());
-        }
-    }
-}
-
 impl Session {
     /// Binds the names of the unknown functions in a call, and gives the problem that was open.
-    pub(super) fn declare_unknown_functions(&mut self, written: &Written) -> Option<Problem> {
+    /// `domains` are the names that the call's written domains bind.
+    pub(super) fn declare_unknown_functions(
+        &mut self,
+        written: &Written,
+        domains: &[&Name],
+    ) -> Option<Problem> {
         let mut functions: FxHashSet<Name> = FxHashSet::default();
         let mut derivatives: Vec<Name> = Vec::new();
+        let (equations, conditions) = written.positional.split_first()?;
+        let is_domain = |letter: char| domains.iter().any(|name| name.chars().eq([letter]));
         let mut note_left_side = |term: &Term| match &term.kind {
             Kind::Prime(base) => functions.extend(base.base_name().cloned()),
             Kind::Name(name) => {
-                if let Some((function, _)) = name
-                    .split_once('_')
-                    .filter(|(_, by)| by.chars().count() == 2)
+                if let Some((function, by)) = name.split_once('_')
+                    && by.chars().count() == 2
+                    && (by.chars().all(is_domain) || self.scope.get(name).is_none())
                 {
                     functions.insert(function.into());
                     derivatives.push(name.clone());
@@ -66,13 +66,17 @@ impl Session {
             }
             _ => {}
         };
-        for equations in written.positional.iter().take(1) {
-            equations.visit(&mut |term| match &term.kind {
-                Kind::Compare(left, _) => left.visit(&mut note_left_side),
-                Kind::Equals(sides) => sides[0].visit(&mut note_left_side),
-                _ => {}
-            });
-        }
+        equations.visit(&mut |term| match &term.kind {
+            Kind::Compare(left, _) => left.visit(&mut note_left_side),
+            Kind::Equals(sides) => sides[0].visit(&mut note_left_side),
+            _ => {}
+        });
+        // In `x'' + V'(x) == 0`, a function that is defined and has no condition is a known one.
+        functions.retain(|name| {
+            self.function_named(name).is_none()
+                || !calls(equations, name)
+                || conditions.iter().any(|term| calls(term, name))
+        });
         functions
             .iter()
             .chain(&derivatives)
@@ -81,6 +85,62 @@ impl Session {
             functions,
             independent: None,
         })
+    }
+
+    /// Takes note of the `arguments` after the equations: the domains, and the conditions.
+    pub(super) fn note_domains_and_conditions(&mut self, arguments: &[Arg]) {
+        let Unknowns {
+            applications,
+            problem:
+                Some(
+                    problem @ Problem {
+                        independent: None, ..
+                    },
+                ),
+            ..
+        } = &mut self.unknowns
+        else {
+            return;
+        };
+        let mut independent = Vec::new();
+        for relation in arguments.iter().flat_map(Arg::relations) {
+            let symbols = Expr::symbols(&relation.value().exprs());
+            let applied = symbols.iter().filter_map(|symbol| applications.get(symbol));
+            let names: Vec<Name> = applied
+                .filter_map(|applied| function_of(applied.function))
+                .collect();
+            if names.is_empty() {
+                independent.extend(relation.limits().map(|domain| domain.variable));
+            }
+            problem.functions.extend(names);
+        }
+        problem.independent = Some(independent);
+    }
+
+    /// Refuses a derivative, written in a differential equation, that would hold an unknown
+    /// function constant while its variable moves.
+    pub(in crate::lang) fn check_derivative(&self, expr: Expr, variable: Expr) -> Result<()> {
+        let Some(Problem {
+            functions,
+            independent: Some(independent),
+        }) = &self.unknowns.problem
+        else {
+            return Ok(());
+        };
+        let is_unknown = |symbol: &Expr| {
+            function_of(*symbol).is_some_and(|name| {
+                let stem = name.split_once('_').filter(|_| independent.len() > 1);
+                functions.contains(stem.map_or(&*name, |parts| parts.0))
+            })
+        };
+        match Expr::symbols(&[expr]).into_iter().find(is_unknown) {
+            Some(held) if self.scope.in_problem && independent.contains(&variable) => {
+                Err(Error::new(format!("`diff` would treat `{held}` as a constant")).help(
+                    "write derivatives as `y'` or `u_xx`; take a partial derivative before the call",
+                ))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn primed(&mut self, base: &Term) -> Result<Value> {
@@ -102,18 +162,21 @@ impl Session {
 
     /// The symbol for a call of an unknown function, if this is one.
     pub(super) fn call_unknown(&mut self, callee: &Term, terms: &[Term]) -> Result<Option<Value>> {
+        let may_be_condition =
+            *self.scope.purpose() == Purpose::KeptEquation && !self.scope.in_problem;
         let problem = self.unknowns.problem.as_ref();
         let Some(name) = callee
             .base_name()
-            .filter(|_| problem.is_some() || !self.unknowns.primed.is_empty())
+            .filter(|_| problem.is_some() || may_be_condition || !self.unknowns.primed.is_empty())
         else {
             return Ok(None);
         };
         let is_declared = problem.is_some_and(|problem| problem.functions.contains(name));
         let in_conditions = problem.is_some_and(|problem| problem.independent.is_none());
-        let is_plausible = (in_conditions || self.unknowns.primed.contains(&**name))
-            && self.function_named(name).is_none();
-        if !is_declared && !is_plausible {
+        let is_expected = is_declared || in_conditions || self.unknowns.primed.contains(&**name);
+        if !is_declared
+            && (!(is_expected || may_be_condition) || self.function_named(name).is_some())
+        {
             return Ok(None);
         }
         let Some(function) = self.evaluate(callee)?.as_symbol().or_else(|| {
@@ -128,6 +191,10 @@ impl Session {
             .iter()
             .map(|term| self.argument(term)?.expr())
             .collect::<Result<Vec<_>>>()?;
+        // A condition is given at some fixed place, so `sinn(x) == 0` is a misspelling.
+        if !is_expected && arguments.iter().all(|argument| argument.has_symbols()) {
+            return Ok(None);
+        }
         if self
             .unknowns
             .problem
@@ -179,4 +246,19 @@ impl Session {
             Value::settled(derivative.subs(&[(variable, point)]), self.bits)
         })
     }
+}
+
+/// Whether `name`, or a derivative of it, is called anywhere in `term`.
+fn calls(term: &Term, name: &Name) -> bool {
+    let mut is_called = false;
+    term.visit(&mut |term| {
+        is_called |=
+            matches!(&term.kind, Kind::Call(callee, _) if callee.base_name() == Some(name));
+    });
+    is_called
+}
+
+/// The `x` of the symbols `x`, `x[1]` and `x'`.
+fn function_of(symbol: Expr) -> Option<Name> {
+    Some(symbol.as_symbol()?.name.trim_end_matches('\'').into())
 }

@@ -12,6 +12,10 @@ fn string(out: &mut dyn Write, text: &str) -> fmt::Result {
     out.write_str(&serde_json::to_string(text).map_err(|_| fmt::Error)?)
 }
 
+fn ends(out: &mut dyn Write, [lo, hi]: [String; 2]) -> fmt::Result {
+    write!(out, r#"{{"lo":"{lo}","hi":"{hi}"}}"#)
+}
+
 fn object<'a>(
     out: &mut dyn Write,
     fields: impl IntoIterator<Item = (&'a str, &'a Value)>,
@@ -31,10 +35,10 @@ fn write(out: &mut dyn Write, value: &Value) -> fmt::Result {
         Value::Truth(Some(truth)) => write!(out, "{truth}"),
         Value::Number(number) => write!(out, "\"{number}\""),
         Value::Interval(interval) => match numbers::lossless_ends(interval) {
-            Some([lo, hi]) => write!(out, r#"{{"lo":"{lo}","hi":"{hi}"}}"#),
+            Some(both) => ends(out, both),
             None => out.write_str(r#"{"empty":true}"#),
         },
-        Value::Improper(ends) => write!(out, r#"{{"lo":"{}","hi":"{}"}}"#, ends.lo, ends.hi),
+        Value::Improper(improper) => ends(out, numbers::improper_ends(improper)),
         Value::Disc(_) => {
             let (centre, radius) = value.as_disc().ok_or(fmt::Error)?;
             object(out, [("centre", &centre), ("radius", &radius)])

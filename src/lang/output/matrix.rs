@@ -5,7 +5,7 @@ use crate::lang::Value;
 use std::fmt::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
-/// A matrix with more rows or columns than this shows only its corners.
+/// A matrix with more columns than this, or twice as many rows, shows only its corners.
 const MOST_SHOWN: usize = 20;
 const CORNER: usize = 3;
 /// Beyond this, aligned rows would wrap on any screen.
@@ -24,7 +24,12 @@ fn shown(count: usize, most: usize) -> Vec<Option<usize>> {
 }
 
 /// Writes `rows` from `column` on. `None` if they are no matrix of scalars, or too wide to align.
-pub(super) fn aligned(out: &mut dyn Write, rows: &[Value], column: usize) -> Option<fmt::Result> {
+pub(super) fn aligned(
+    out: &mut dyn Write,
+    rows: &[Value],
+    column: usize,
+    is_whole: bool,
+) -> Option<fmt::Result> {
     let rows = rows
         .iter()
         .map(|row| {
@@ -45,7 +50,7 @@ pub(super) fn aligned(out: &mut dyn Write, rows: &[Value], column: usize) -> Opt
     {
         return None;
     }
-    let is_large = height > 2 * MOST_SHOWN || width > MOST_SHOWN;
+    let is_large = !is_whole && (height > 2 * MOST_SHOWN || width > MOST_SHOWN);
     let most = if is_large { 2 * CORNER + 2 } else { usize::MAX };
     let text = |i: Option<usize>, j: Option<usize>| {
         i.zip(j)

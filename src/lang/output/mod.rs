@@ -7,10 +7,29 @@ mod text;
 
 pub(crate) use json::json;
 pub(crate) use numbers::approximation;
-pub(crate) use text::{brief, display, inline, named};
+pub(crate) use text::{brief, display, in_full, inline, named};
 
 use super::{Result, limits};
+use std::cell::Cell;
 use std::fmt;
+
+/// Lines are no longer than this, even on a wide screen.
+const WIDEST_LINE: usize = 100;
+const NARROWEST_LINE: usize = 40;
+
+// A record's summary knows no session, and a session keeps to one thread.
+thread_local! {
+    static LINE_WIDTH: Cell<usize> = const { Cell::new(WIDEST_LINE) };
+}
+
+/// The length at which results and help are wrapped.
+pub(crate) fn line_width() -> usize {
+    LINE_WIDTH.get()
+}
+
+pub(crate) fn fit_to_screen(columns: usize) {
+    LINE_WIDTH.set(columns.clamp(NARROWEST_LINE, WIDEST_LINE));
+}
 
 /// A string that refuses to grow beyond a limit: a shared expression can be astronomically long.
 struct Bounded {

@@ -1,9 +1,10 @@
 //! Numbers and intervals as text. An interval is rounded outward, unless it is an inner one.
 
+use crate::algebra::Expr;
 use crate::arith::{BigInterval, DOUBLE_BITS, Disc, Enclosure, RationalInterval, exact};
 use crate::formats::decimal::{Digits, parse_rational};
 use crate::lang::Value;
-use crate::lang::value::{IntervalValue, constant};
+use crate::lang::value::{Improper, IntervalValue, constant};
 use rug::float::Round;
 use rug::{Float, Rational};
 
@@ -24,7 +25,9 @@ pub(super) fn rational(number: &Rational) -> String {
         .map(Digits::trimmed);
     let is_better = |digits: &Digits| match number.is_integer() {
         true => digits.digits.len() + 20 < fraction.len().min(32),
-        false => fraction.len() > 3 && digits.to_string().len() <= fraction.len(),
+        false => {
+            fraction.trim_start_matches('-').len() > 3 && digits.to_string().len() <= fraction.len()
+        }
     };
     digits
         .filter(is_better)
@@ -37,7 +40,8 @@ pub(crate) fn approximation(value: &Value) -> Option<String> {
     let is_opaque = |entry: &Value| match entry {
         Value::Expr(_) | Value::Interval(IntervalValue::Constants { .. }) => true,
         Value::Number(_) | Value::Interval(_) => {
-            Some(super::brief(entry)).is_some_and(|text| text.len() > 3 && text.contains('/'))
+            let text = super::brief(entry);
+            text.trim_start_matches('-').len() > 3 && text.contains('/')
         }
         _ => false,
     };
@@ -224,13 +228,16 @@ fn around_centre(interval: &BigInterval, count: usize) -> Option<String> {
 }
 
 /// `number` itself if it is short; otherwise a decimal, rounded as asked, that loses none of its bits.
-pub(super) fn directed(number: &Rational, round: Round) -> String {
+fn directed(number: &Rational, round: Round) -> String {
     const SHORT_BITS: u64 = 64;
-    let bits = number.numer().significant_bits();
-    if exact::size(number) <= SHORT_BITS || !number.denom().is_power_of_two() || number.is_integer()
-    {
+    let zeros = number.numer().find_one(0).unwrap_or(0);
+    let bits = number.numer().significant_bits() - zeros;
+    let is_float =
+        number.denom().is_power_of_two() && (!number.is_integer() || bits <= DOUBLE_BITS);
+    if exact::size(number) <= SHORT_BITS || !is_float {
         return rational(number);
     }
+    let bits = bits.max(DOUBLE_BITS);
     Digits::rounded(
         &Float::with_val(bits, number),
         Digits::needed_for(bits),
@@ -238,6 +245,30 @@ pub(super) fn directed(number: &Rational, round: Round) -> String {
     )
     .trimmed()
     .to_string()
+}
+
+/// In Kaucher's order, outward is down for the lower end and up for the upper, as for any interval.
+pub(super) fn improper(improper: &Improper) -> String {
+    let end = |end: Expr, round| match end.as_rational() {
+        Some(number) => directed(number, round),
+        None => end.to_string(),
+    };
+    let (lo, hi) = (
+        end(improper.ends.lo, Round::Down),
+        end(improper.ends.hi, Round::Up),
+    );
+    format!("dual([{hi}, {lo}])")
+}
+
+/// Both ends with all their precision.
+pub(super) fn improper_ends(&Improper { ends, bits }: &Improper) -> [String; 2] {
+    [(ends.lo, 0), (ends.hi, 1)].map(|(end, side)| match end.as_rational() {
+        Some(number) => number.to_string(),
+        None => {
+            let around = IntervalValue::enclosing(end, bits).float(bits);
+            float_ends(&around, Digits::needed_for(bits))[side].clone()
+        }
+    })
 }
 
 /// A disc with a short centre, and a radius that makes up for the change.

@@ -1,16 +1,33 @@
 //! Values as people read them.
 
-use super::{matrix, numbers, separated, whole, written};
+use super::{line_width, matrix, numbers, separated, whole, written};
 use crate::algebra::Expr;
 use crate::lang::syntax::Connective;
 use crate::lang::value::{Complex, Formula, Function, Quantifier};
 use crate::lang::{Record, Result, Value};
-use rug::float::Round;
 use std::fmt::{self, Write};
 
-const LINE_WIDTH: usize = 100;
-/// A record shows this many entries of a long list.
-const ENTRIES_IN_RECORD: usize = 8;
+/// How much of a long value is shown.
+#[derive(Clone, Copy)]
+struct Extent {
+    entries: usize,
+    whole_matrices: bool,
+}
+
+impl Extent {
+    const FIELD: Self = Self {
+        entries: 8,
+        whole_matrices: false,
+    };
+    const RESULT: Self = Self {
+        entries: usize::MAX,
+        whole_matrices: false,
+    };
+    const ALL: Self = Self {
+        entries: usize::MAX,
+        whole_matrices: true,
+    };
+}
 
 /// The value on one line.
 pub(crate) fn inline(value: &Value) -> Result<String> {
@@ -48,7 +65,7 @@ pub(crate) fn named(variables: &[Value], values: &[Value], indent: &str) -> Stri
     };
     let parts: Vec<String> = variables.iter().zip(values).map(part).collect();
     let line = parts.join(", ");
-    if indent.len() + line.len() <= LINE_WIDTH {
+    if indent.len() + line.chars().count() <= line_width() {
         line
     } else {
         parts.join(&format!("\n{indent}"))
@@ -63,8 +80,16 @@ pub(crate) fn display(value: &Value) -> Result<String> {
             None => fields(out, record),
         },
         Value::Text(text) => out.write_str(text),
-        _ => laid_out(out, value, 0, usize::MAX),
+        _ => laid_out(out, value, 0, Extent::RESULT),
     })
+}
+
+/// [`display`], but with every entry of a large matrix.
+pub(crate) fn in_full(value: &Value) -> Result<String> {
+    match value {
+        Value::List(_) => whole(|out| laid_out(out, value, 0, Extent::ALL)),
+        _ => display(value),
+    }
 }
 
 fn fields(out: &mut dyn Write, record: &Record) -> fmt::Result {
@@ -83,12 +108,13 @@ fn fields(out: &mut dyn Write, record: &Record) -> fmt::Result {
             let new_line = format!("\n{:width$}", "");
             return out.write_str(&summary.trim_end().replace('\n', &new_line));
         }
-        laid_out(out, value, width, ENTRIES_IN_RECORD)
+        laid_out(out, value, width, Extent::FIELD)
     })
 }
 
-/// Writes `value` from `column` on, with at most `most` entries of a list that is long.
-fn laid_out(out: &mut dyn Write, value: &Value, column: usize, most: usize) -> fmt::Result {
+/// Writes `value` from `column` on.
+fn laid_out(out: &mut dyn Write, value: &Value, column: usize, extent: Extent) -> fmt::Result {
+    let most = extent.entries;
     let fits = |value: &Value, room: usize| written(room, |out| write(out, value)).1;
     let Value::List(list) = value else {
         return write(out, value);
@@ -97,10 +123,10 @@ fn laid_out(out: &mut dyn Write, value: &Value, column: usize, most: usize) -> f
         && list
             .iter()
             .all(|row| matches!(row, Value::List(row) if row.len() > 1));
-    if column > LINE_WIDTH || fits(value, if is_matrix { 40 } else { LINE_WIDTH - column }) {
+    if column > line_width() || fits(value, if is_matrix { 40 } else { line_width() - column }) {
         return write(out, value);
     }
-    if let Some(result) = matrix::aligned(out, list, column) {
+    if let Some(result) = matrix::aligned(out, list, column, extent.whole_matrices) {
         return result;
     }
     let is_flowing = list
@@ -114,16 +140,16 @@ fn laid_out(out: &mut dyn Write, value: &Value, column: usize, most: usize) -> f
         let length = if is_flowing {
             brief(entry).len() + 2
         } else {
-            LINE_WIDTH
+            line_width()
         };
         used += length;
-        if position > 0 && used > LINE_WIDTH {
+        if position > 0 && used > line_width() {
             out.write_str(&new_line)?;
             used = column + length;
         } else if position > 0 {
             out.write_str(", ")?;
         }
-        laid_out(out, entry, column + 1, most)?;
+        laid_out(out, entry, column + 1, extent)?;
     }
     if list.len() > most {
         write!(out, "{new_line}… {} more", list.len() - most)?;
@@ -141,11 +167,7 @@ fn write(out: &mut dyn Write, value: &Value) -> fmt::Result {
         Value::Interval(interval) => out.write_str(&numbers::interval(interval)),
         Value::Expr(expr) => write!(out, "{expr}"),
         Value::Complex(z) => complex(out, z),
-        Value::Improper(ends) => {
-            let [lo, hi] = [(&ends.hi, Round::Up), (&ends.lo, Round::Down)]
-                .map(|(end, round)| numbers::directed(end, round));
-            write!(out, "dual([{lo}, {hi}])")
-        }
+        Value::Improper(improper) => out.write_str(&numbers::improper(improper)),
         Value::Disc(disc) => out.write_str(&numbers::disc(disc)),
         Value::Text(text) => write!(
             out,
@@ -231,6 +253,10 @@ fn formula(out: &mut dyn Write, relation: &Formula) -> fmt::Result {
             write,
         ),
         Formula::Within { expr, lo, hi } => within(out, *expr, *lo, *hi),
+        Formula::Widened(expr, set) => match set.unrounded().map(|set| set.ends()) {
+            Some(Ok([lo, hi])) => within(out, *expr, lo, hi),
+            _ => write!(out, "{expr} in {}", numbers::interval(set)),
+        },
         Formula::Connect(connective, parts) => separated(
             out,
             parts.iter(),

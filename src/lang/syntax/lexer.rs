@@ -70,7 +70,7 @@ const FOREIGN: &[(&[&str], &str)] = &[
     (&[":="], "write `=`"),
     (
         &[":"],
-        "write `1..n` for a range; a block needs no colon, and closes with `end`",
+        "write `1..n` for a range, and `A[1..len(A), j]` for a column; a block needs no colon, and closes with `end`",
     ),
     (
         &["//", "/*"],

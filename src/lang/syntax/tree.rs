@@ -166,6 +166,14 @@ impl Term {
         }
     }
 
+    /// This has the form `a == b`, `a = b` or `a in b`.
+    pub fn is_equation(&self) -> bool {
+        match &self.kind {
+            Kind::Compare(_, links) => links.iter().all(|link| link.0 == Comparison::Equal),
+            kind => matches!(kind, Kind::Equals(_) | Kind::In(_)),
+        }
+    }
+
     /// The two sides of `name = value`.
     pub fn as_named(&self) -> Option<(&Name, &Term)> {
         match &self.kind {

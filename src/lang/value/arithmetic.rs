@@ -2,7 +2,7 @@
 
 use super::{Complex, IntervalValue, Value};
 use crate::algebra::Expr;
-use crate::arith::{Binary, Kaucher, Unary};
+use crate::arith::{Binary, Unary};
 use crate::lang::syntax::{Comparison, Operator};
 use crate::lang::{Error, Result, limits};
 use rug::ops::Pow;
@@ -39,10 +39,7 @@ impl Value {
                 },
                 Self::Interval(interval) => interval.negated().into(),
                 Self::Complex(z) => Self::complex(z.re.negated()?, z.im.negated()?),
-                Self::Improper(ends) => Self::kaucher(Kaucher {
-                    lo: -ends.hi.clone(),
-                    hi: -ends.lo.clone(),
-                }),
+                Self::Improper(improper) => Self::kaucher(improper.ends.neg(), improper.bits)?,
                 Self::Disc(disc) => Self::Disc(Rc::new(disc.neg())),
                 _ => (-value.to_expr()?).into(),
             })
@@ -132,7 +129,7 @@ impl Value {
             }
             (Self::Number(_), Divide, _) => Ok(0.into()),
             (_, Add, Self::Number(_) | Self::Expr(_))
-                if !other.is_symbolic() && matches!(self, Self::Infinity { .. }) =>
+                if !other.is_symbolic() && self.is_infinite() =>
             {
                 Ok(self.clone())
             }

@@ -1,7 +1,7 @@
 //! Comparisons, in three-valued logic where they have no symbols.
 
 use super::arithmetic::Reals;
-use super::{Complex, Formula, List, Value, constant};
+use super::{Complex, Formula, IntervalValue, List, Value, constant};
 use crate::algebra::Expr;
 use crate::arith::{Enclosure, RationalInterval, Scalar};
 use crate::lang::syntax::{Comparison, Connective};
@@ -28,6 +28,20 @@ impl Comparison {
             .map(|(_, ordering)| self.accepts(ordering));
         let first = answers.next()?;
         answers.all(|answer| answer == first).then_some(first)
+    }
+
+    /// [`Self::on_intervals`] by the exact ends, where rounding them leaves the answer open.
+    fn on_ends(self, a: &Value, b: &Value, bits: u32) -> Option<bool> {
+        let ([a_lo, a_hi], [b_lo, b_hi]) = (a.ends().ok()?, b.ends().ok()?);
+        let is = |x: &Value, comparison, y| {
+            matches!(x.compare(comparison, y, bits), Ok(Value::Truth(Some(true))))
+        };
+        let are_apart = is(&a_hi, Self::Below, &b_lo) || is(&a_lo, Self::Above, &b_hi);
+        self.decide([
+            (!is(&a_lo, Self::AtLeast, &b_hi), Ordering::Less),
+            (!are_apart, Ordering::Equal),
+            (!is(&a_hi, Self::AtMost, &b_lo), Ordering::Greater),
+        ])
     }
 
     /// Compares each point of `a` with each of `b`.
@@ -72,7 +86,16 @@ impl Value {
             (Self::Number(a), Self::Number(b)) => ordered(a.cmp(b)),
             (Self::Text(a), Self::Text(b)) => ordered(a.cmp(b)),
             (Self::Truth(a), Self::Truth(b)) if is_equality => alike(a == b),
-            (Self::Improper(a), Self::Improper(b)) if is_equality => alike(a == b),
+            (Self::Improper(a), Self::Improper(b)) if is_equality => match comparison {
+                Comparison::Equal => a.equals(b, bits),
+                _ => a.equals(b, bits)?.not(),
+            },
+            (Self::Truth(_), Self::Formula(_)) | (Self::Formula(_), Self::Truth(_))
+                if is_equality =>
+            {
+                let [a, b] = [self, other].map(Self::with_identities_decided);
+                alike(matches!((a, b), (Self::Truth(a), Self::Truth(b)) if a == b))
+            }
             (Self::Text(_) | Self::Truth(_), _) | (_, Self::Text(_) | Self::Truth(_))
                 if is_equality && !self.is_symbolic() && !other.is_symbolic() =>
             {
@@ -140,7 +163,18 @@ impl Value {
     ) -> Result<Option<bool>> {
         Ok(match Reals::of(self, other, bits)? {
             Reals::Intervals(a, b) => {
-                comparison.on_intervals::<RationalInterval>(&a.exact(bits), &b.exact(bits))
+                let is_irrational = |side: &Self| {
+                    matches!(
+                        side,
+                        Self::Expr(_) | Self::Interval(IntervalValue::Constants { .. })
+                    )
+                };
+                comparison
+                    .on_intervals::<RationalInterval>(&a.exact(bits), &b.exact(bits))
+                    .or_else(|| {
+                        (is_irrational(self) || is_irrational(other))
+                            .then(|| comparison.on_ends(self, other, bits))?
+                    })
             }
             Reals::Exprs(a, b) => {
                 let against_zero = |difference: &crate::arith::BigInterval| {
@@ -196,14 +230,18 @@ impl Value {
             {
                 Ok(a.exact(bits).is_empty().into())
             }
-            (Self::Number(_) | Self::Infinity { .. }, Self::Interval(set))
-                if set.exact(bits).is_empty() =>
+            (Self::Number(_) | Self::Expr(_) | Self::Infinity { .. }, Self::Interval(set))
+                if !self.is_symbolic() && set.exact(bits).is_empty() =>
             {
                 Ok(false.into())
             }
+            (&Self::Expr(expr), Self::Interval(set)) if expr.has_symbols() && set.is_widened() => {
+                set.rational_ends()
+                    .map(|_| Formula::Widened(expr, set.clone()).into())
+            }
             (_, Self::Interval(set)) => {
-                let [lo, hi] = set.ends()?;
-                self.between(&Self::end(lo, true), &Self::end(hi, false), bits)
+                let [lo, hi] = set.end_values()?;
+                self.between(&lo, &hi, bits)
             }
             (_, Self::Number(_) | Self::Expr(_)) if !set.is_symbolic() => {
                 self.between(set, set, bits)
@@ -212,7 +250,22 @@ impl Value {
         }
     }
 
-    /// `self in [lo, hi]`, where the ends may have symbols.
+    /// `self in [lo, hi]`, where an end has symbols.
+    pub fn between_symbolic(&self, lo: &Self, hi: &Self, bits: u32) -> Result<Self> {
+        let answers = self.map(&mut |member| {
+            if member.is_infinite() {
+                return Ok(false.into());
+            }
+            let sides = [
+                lo.compare(Comparison::AtMost, member, bits)?,
+                member.compare(Comparison::AtMost, hi, bits)?,
+            ];
+            Self::connect(Connective::And, &sides)
+        })?;
+        Self::connect(Connective::And, &[answers])
+    }
+
+    /// `self in [lo, hi]`, where the ends are constants or infinite.
     pub fn between(&self, lo: &Self, hi: &Self, bits: u32) -> Result<Self> {
         let end = |end: &Self| {
             matches!(end, Self::Number(_) | Self::Expr(_) | Self::Interval(_))

@@ -31,10 +31,9 @@ impl Value {
 
     pub fn binary(&self, function: Binary, other: &Self, bits: u32) -> Result<Self> {
         let is_plain = |value: &Self| matches!(value, Self::Number(_) | Self::Infinity { .. });
-        let is_infinite = |value: &Self| matches!(value, Self::Infinity { .. });
         self.zip(other, &mut |a, b| match function {
             Binary::Min | Binary::Max
-                if (is_plain(a) && is_plain(b)) || is_infinite(a) || is_infinite(b) =>
+                if (is_plain(a) && is_plain(b)) || a.is_infinite() || b.is_infinite() =>
             {
                 let ascending = match (a, b) {
                     (Self::Expr(_), Self::Infinity { negative }) => !*negative,

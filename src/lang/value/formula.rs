@@ -1,7 +1,8 @@
 //! Relations that depend on symbols, and the logic that joins them.
 
-use super::{List, Value};
+use super::{IntervalValue, List, Value};
 use crate::algebra::{Constraint, Domain, Expr, Relation};
+use crate::arith::Unary;
 use crate::lang::syntax::{Comparison, Connective};
 use crate::lang::{Error, Result, output};
 
@@ -15,6 +16,8 @@ pub(crate) enum Formula {
         lo: Option<Expr>,
         hi: Option<Expr>,
     },
+    /// `expr in` an interval that rounding has widened. Its use decides which ends count.
+    Widened(Expr, IntervalValue),
     /// Each part is a formula, or `undecided`.
     Connect(Connective, List),
     /// The body is a list of relations that must all hold.
@@ -28,10 +31,32 @@ pub(crate) enum Quantifier {
 }
 
 impl Formula {
+    pub fn within(expr: Expr, [lo, hi]: [Option<Expr>; 2]) -> Self {
+        Self::Within { expr, lo, hi }
+    }
+
+    /// The same, with the exact ends of a widened interval if they are known.
+    pub fn unrounded(&self) -> Result<Self> {
+        Ok(match self {
+            Self::Widened(expr, set) => Self::within(*expr, set.truest_ends()?),
+            _ => self.clone(),
+        })
+    }
+
     pub(super) fn parts(&self) -> Option<&List> {
         match self {
             Self::Connect(_, parts) | Self::Quantified(.., parts) => Some(parts),
             _ => None,
+        }
+    }
+
+    pub(super) fn exprs(&self) -> Vec<Expr> {
+        match self {
+            Self::Compare(left, _, right) => [left.exprs(), right.exprs()].concat(),
+            Self::Within { expr, .. } | Self::Widened(expr, _) => vec![*expr],
+            Self::Connect(_, parts) | Self::Quantified(.., parts) => {
+                parts.iter().flat_map(Value::exprs).collect()
+            }
         }
     }
 
@@ -45,7 +70,7 @@ impl Formula {
                 let (left, right) = (left.to_expr()?, right.to_expr()?);
                 Ok(vec![match comparison {
                     Comparison::Equal => left.equals(right),
-                    Comparison::NotEqual => (left - right).apply(crate::arith::Unary::Abs).above(0),
+                    Comparison::NotEqual => (left - right).apply(Unary::Abs).above(0),
                     Comparison::Below => left.below(right),
                     Comparison::AtMost => left.at_most(right),
                     Comparison::Above => left.above(right),
@@ -68,6 +93,7 @@ impl Formula {
                 .into_iter()
                 .chain(hi.map(|hi| expr.at_most(hi)))
                 .collect()),
+            Self::Widened(..) => self.unrounded()?.constraints(),
             Self::Connect(..) => unsupported(
                 "`or`",
                 "solve each case apart, or write `min(a, b) <= 0` for `a <= 0 or b <= 0`",
@@ -78,7 +104,7 @@ impl Formula {
 
     /// The domain that this is, if it has the form `x in [a, b]` with constant ends.
     pub fn as_domain(&self) -> Option<Domain> {
-        match *self {
+        match self.unrounded().ok()? {
             Self::Within { expr, lo, hi }
                 if expr.as_symbol().is_some()
                     && !lo.iter().chain(&hi).any(|end| end.has_symbols()) =>
@@ -113,6 +139,7 @@ impl Formula {
                     .collect();
                 Value::connect(Connective::Or, &sides)?
             }
+            Self::Widened(..) => self.unrounded()?.negated()?,
             Self::Connect(Connective::And, parts) => {
                 Value::connect(Connective::Or, &negate_all(parts)?)?
             }
@@ -154,10 +181,7 @@ impl Formula {
                 match constraint.relation {
                     Relation::AtMost => constraint.expr.choose(yes, no),
                     Relation::Below => (-constraint.expr).choose(no, yes),
-                    Relation::Equal => constraint
-                        .expr
-                        .apply(crate::arith::Unary::Abs)
-                        .choose(yes, no),
+                    Relation::Equal => constraint.expr.apply(Unary::Abs).choose(yes, no),
                 }
             })),
         }
@@ -209,10 +233,78 @@ impl Value {
         }
     }
 
+    /// The same relations with the rounded ends of their intervals, which may be slightly wider.
+    pub fn widened(&self) -> Result<Self> {
+        self.map(&mut |entry| match entry {
+            Self::Formula(formula) => match &**formula {
+                Formula::Widened(expr, set) => Ok(Formula::within(*expr, set.ends()?).into()),
+                Formula::Connect(Connective::And, parts) => {
+                    Self::connect(Connective::And, &[Self::List(parts.clone()).widened()?])
+                }
+                _ => Ok(entry.clone()),
+            },
+            _ => Ok(entry.clone()),
+        })
+    }
+
+    /// Whether a relation in this has a widened interval whose exact ends are not known.
+    pub fn has_lost_ends(&self) -> bool {
+        match self {
+            Self::List(entries) => entries.iter().any(Self::has_lost_ends),
+            Self::Formula(formula) => match &**formula {
+                Formula::Widened(_, set) => set.unrounded().is_none(),
+                other => other
+                    .parts()
+                    .is_some_and(|parts| parts.iter().any(Self::has_lost_ends)),
+            },
+            _ => false,
+        }
+    }
+
+    /// The expression on both sides, if this is `a == a` or `a != a`; and whether it is the former.
+    pub fn as_identity(&self) -> Option<(Expr, bool)> {
+        let Self::Formula(formula) = self else {
+            return None;
+        };
+        match **formula {
+            Formula::Compare(Self::Expr(a), Comparison::Equal, Self::Expr(b)) if a == b => {
+                Some((a, true))
+            }
+            Formula::Compare(Self::Expr(a), Comparison::NotEqual, Self::Expr(b)) if a == b => {
+                Some((a, false))
+            }
+            _ => None,
+        }
+    }
+
+    /// As a verdict, `1/x == 1/x` is `true`. A solver must see the relation, which fails at 0.
+    pub fn with_identities_decided(&self) -> Self {
+        let is_true =
+            |part: &Self| matches!(part.with_identities_decided(), Self::Truth(Some(true)));
+        match (self, self.as_identity()) {
+            (_, Some((_, is_equation))) => is_equation.into(),
+            (Self::List(entries), _)
+                if entries
+                    .iter()
+                    .any(|entry| matches!(entry, Self::Formula(_))) =>
+            {
+                entries.iter().map(Self::with_identities_decided).collect()
+            }
+            (Self::Formula(formula), _) => match &**formula {
+                Formula::Connect(Connective::And, parts) if parts.iter().all(is_true) => {
+                    true.into()
+                }
+                Formula::Connect(Connective::Or, parts) if parts.iter().any(is_true) => true.into(),
+                _ => self.clone(),
+            },
+            _ => self.clone(),
+        }
+    }
+
     /// The answer of a condition that must have one.
     pub fn decided(&self) -> Result<bool> {
-        match self {
-            Self::Truth(Some(truth)) => Ok(*truth),
+        match self.with_identities_decided() {
+            Self::Truth(Some(truth)) => Ok(truth),
             Self::Truth(None) => Err(Error::new("this condition is undecided")
                 .help("it may hold at some points and fail at others: compare `lo(x)` or `hi(x)`, or test `(a < b) == true`")),
             Self::Formula(_) => Err(Error::new(format!("the condition `{}` depends on a symbol", output::brief(self)))
@@ -232,7 +324,7 @@ impl Value {
             }
             _ => Ok(yes
                 .to_interval(bits)?
-                .combine(&no.to_interval(bits)?, bits, crate::arith::Enclosure::hull)
+                .hull(&no.to_interval(bits)?, bits)
                 .into()),
         })
     }

@@ -1,6 +1,7 @@
 //! Intervals as the language has them: exact while they can be, and rounded outward after that.
 
 use super::Value;
+use super::origin::{Origin, Step};
 use crate::algebra::{Domain, Expr, Node};
 use crate::arith::{
     BigInterval, Binary, DOUBLE_BITS, Enclosure, Interval, RationalInterval, Scalar, Unary, exact,
@@ -19,7 +20,7 @@ pub(crate) enum IntervalValue {
     Double(Interval),
     /// A `Double` that is proved to lie inside some set, and so is never printed any wider.
     Inner(Interval),
-    Float(Rc<BigInterval>),
+    Float(Rc<BigInterval>, Origin),
     Exact(Rc<RationalInterval>),
     /// Between two constants such as `2pi`, which a domain takes unrounded. `None` is infinite.
     Constants {
@@ -70,12 +71,20 @@ impl IntervalValue {
                     .help("swap the ends; the improper interval from 3 to 1 is `dual([1, 3])`"),
             );
         }
-        let is_rounded = |end: &Value| matches!(end, Value::Interval(end) if !end.is_exact());
-        Ok(if is_rounded(lo) || is_rounded(hi) {
-            Self::rounded(&interval.exact(bits), bits)
-        } else {
-            interval
-        })
+        let is_rounded = |end: &Value| matches!(end, Value::Interval(end) if end.is_widened());
+        if !is_rounded(lo) && !is_rounded(hi) {
+            return Ok(interval);
+        }
+        // An infinite end is also one of `interval`.
+        let [lo, hi] =
+            [lo, hi].map(|end| end.to_interval(bits).unwrap_or_else(|_| interval.clone()));
+        let bits = bits.max(lo.bits()).max(hi.bits());
+        Ok(Self::computed(
+            &interval.exact(bits),
+            bits,
+            Step::Between,
+            &[&lo, &hi],
+        ))
     }
 
     /// Holds the value of an expression without symbols.
@@ -87,25 +96,38 @@ impl IntervalValue {
             )
         };
         if expr.has_uncertainty() && Expr::postorder(&[expr]).iter().all(is_rational) {
-            return Self::exact_if_small(expr.value(bits), bits);
+            let value: RationalInterval = expr.value(bits);
+            return match has_short_ends(&value) {
+                true => Self::Exact(Rc::new(value)),
+                false => Self::Float(Rc::new(value.convert(bits)), Origin::Lost),
+            };
         }
-        Self::rounded(&expr.value::<BigInterval>(bits + GUARD_BITS), bits)
+        let value = expr.value::<BigInterval>(bits + GUARD_BITS).convert(bits);
+        let origin = match expr.has_uncertainty() {
+            true => Origin::Lost,
+            false => Origin::Constant(expr),
+        };
+        Self::Float(Rc::new(value), origin)
     }
 
+    /// `interval` with its ends rounded outward, which from then on are just what it means.
     pub fn rounded(interval: &impl Enclosure, bits: u32) -> Self {
-        Self::Float(Rc::new(interval.convert(bits)))
+        Self::Float(Rc::new(interval.convert(bits)), Origin::Given)
     }
 
-    fn exact_if_small(interval: RationalInterval, bits: u32) -> Self {
-        let (lo, hi) = interval.to_ends();
-        if lo
-            .iter()
-            .chain(&hi)
-            .all(|end| exact::size(end) <= limits::EXACT_END_BITS)
-        {
-            Self::Exact(Rc::new(interval))
-        } else {
-            Self::rounded(&interval, bits)
+    /// The `result` of `step`, rounded outward.
+    fn computed(result: &RationalInterval, bits: u32, step: Step, operands: &[&Self]) -> Self {
+        Self::float_result(result.convert(bits), step, operands)
+    }
+
+    fn float_result(result: BigInterval, step: Step, operands: &[&Self]) -> Self {
+        Self::Float(Rc::new(result), Origin::of(step, operands))
+    }
+
+    pub(super) fn origin(&self) -> &Origin {
+        match self {
+            Self::Float(_, origin) => origin,
+            _ => &Origin::Given,
         }
     }
 
@@ -113,7 +135,7 @@ impl IntervalValue {
     pub fn bits(&self) -> u32 {
         match self {
             Self::Double(_) | Self::Inner(_) | Self::Exact(_) => DOUBLE_BITS,
-            Self::Float(interval) => interval
+            Self::Float(interval, _) => interval
                 .bits()
                 .max(interval.floats().0.prec())
                 .max(interval.floats().1.prec()),
@@ -129,7 +151,7 @@ impl IntervalValue {
     pub fn enclosure<T: Enclosure>(&self, bits: u32) -> T {
         match self {
             Self::Double(interval) | Self::Inner(interval) => interval.convert(bits),
-            Self::Float(interval) => interval.convert(bits),
+            Self::Float(interval, _) => interval.convert(bits),
             Self::Exact(interval) => interval.convert(bits),
             Self::Constants {
                 ends: [lo, hi],
@@ -151,7 +173,7 @@ impl IntervalValue {
     /// The same set with float ends, which are not rounded if they are floats already.
     pub fn float(&self, bits: u32) -> BigInterval {
         match self {
-            Self::Float(interval) => (**interval).clone().with_bits(bits),
+            Self::Float(interval, _) => (**interval).clone().with_bits(bits),
             _ => self.enclosure(bits),
         }
     }
@@ -162,6 +184,31 @@ impl IntervalValue {
             return Ok(*ends);
         }
         Ok(self.rational_ends()?.map(|end| end.map(Expr::rational)))
+    }
+
+    /// [`Self::ends`] as values.
+    pub fn end_values(&self) -> Result<[Value; 2]> {
+        let [lo, hi] = self.ends()?;
+        Ok([Value::end(lo, true), Value::end(hi, false)])
+    }
+
+    /// Rounding may have made it wider than the interval that its computation describes.
+    pub fn is_widened(&self) -> bool {
+        !matches!(self.origin(), Origin::Given)
+    }
+
+    /// The interval as it would be if no step had rounded, unless that is lost.
+    pub fn unrounded(&self) -> Option<Self> {
+        if !self.is_widened() {
+            return Some(self.clone());
+        }
+        let [lo, hi] = self.origin().ends(self.bits())?;
+        Self::between(&lo, &hi, self.bits()).ok()
+    }
+
+    /// The ends of [`Self::unrounded`], or else its own.
+    pub fn truest_ends(&self) -> Result<[Option<Expr>; 2]> {
+        self.unrounded().as_ref().unwrap_or(self).ends()
     }
 
     /// The ends as rationals, rounded outward only if they are irrational; `None` is infinite.
@@ -193,19 +240,36 @@ impl IntervalValue {
         Ok(Expr::uncertain(lo, hi))
     }
 
-    /// Applies `operation`, which is exact on rationals, to `self` and `other`.
-    pub fn combine(
+    /// Does `step` by `operation`, which is exact on rationals.
+    fn combine(
         &self,
         other: &Self,
         bits: u32,
+        step: Step,
         operation: impl Fn(&RationalInterval, &RationalInterval) -> RationalInterval,
     ) -> Self {
         let result = operation(&self.exact(bits), &other.exact(bits));
-        if self.is_exact() && other.is_exact() {
-            Self::exact_if_small(result, bits)
+        if self.is_exact() && other.is_exact() && has_short_ends(&result) {
+            Self::Exact(Rc::new(result))
         } else {
-            Self::rounded(&result, bits)
+            Self::computed(&result, bits, step, &[self, other])
         }
+    }
+
+    pub fn hull(&self, other: &Self, bits: u32) -> Self {
+        // An empty operand has no ends to remember.
+        let has_points = |operand: &&Self| !operand.float(bits).is_empty();
+        match self.combine(other, bits, Step::Hull, Enclosure::hull) {
+            Self::Float(hull, _) => {
+                let operands: Vec<&Self> = [self, other].into_iter().filter(has_points).collect();
+                Self::Float(hull, Origin::of(Step::Hull, &operands))
+            }
+            exact => exact,
+        }
+    }
+
+    pub fn intersect(&self, other: &Self, bits: u32) -> Self {
+        self.combine(other, bits, Step::Intersect, Enclosure::intersect)
     }
 
     pub fn operate(&self, operator: Operator, other: &Self, bits: u32) -> Self {
@@ -218,20 +282,19 @@ impl IntervalValue {
                 Operator::Divide => a.div(b),
             }
         }
+        let step = Step::Operate(operator);
         if self.is_exact() || other.is_exact() {
-            return self.combine(other, bits, |a, b| apply(operator, a, b));
+            return self.combine(other, bits, step, |a, b| apply(operator, a, b));
         }
-        Self::Float(Rc::new(apply(
-            operator,
-            &self.float(bits),
-            &other.float(bits),
-        )))
+        let result = apply(operator, &self.float(bits), &other.float(bits));
+        Self::float_result(result, step, &[self, other])
     }
 
     pub fn negated(&self) -> Self {
         match self {
-            Self::Double(interval) | Self::Inner(interval) => Self::Double(-*interval),
-            Self::Float(interval) => Self::Float(Rc::new(interval.neg())),
+            Self::Double(interval) => Self::Double(-*interval),
+            Self::Inner(interval) => Self::Inner(-*interval),
+            Self::Float(interval, _) => Self::float_result(interval.neg(), Step::Negate, &[self]),
             Self::Exact(interval) => Self::Exact(Rc::new(interval.neg())),
             Self::Constants {
                 ends: [lo, hi],
@@ -244,27 +307,23 @@ impl IntervalValue {
     }
 
     pub fn powi(&self, exponent: i32, bits: u32) -> Self {
+        let step = Step::Power(exponent);
         let Self::Exact(interval) = self else {
-            return Self::Float(Rc::new(self.float(bits).powi(exponent)));
+            return Self::float_result(self.float(bits).powi(exponent), step, &[self]);
         };
-        let (lo, hi) = interval.to_ends();
-        let size = lo
-            .iter()
-            .chain(&hi)
-            .map(|end| exact::size(end).saturating_sub(2))
-            .max()
-            .unwrap_or(0);
+        let size = longest_end(interval).saturating_sub(2);
         let power = self.exact(bits).powi(exponent);
         if size * u64::from(exponent.unsigned_abs()) <= limits::EXACT_END_BITS {
             Self::Exact(Rc::new(power))
         } else {
-            Self::rounded(&power, bits)
+            Self::computed(&power, bits, step, &[self])
         }
     }
 
     pub fn unary(&self, function: Unary, bits: u32) -> Self {
+        let step = Step::Unary(function);
         if !self.is_exact() {
-            return Self::Float(Rc::new(self.float(bits).unary(function)));
+            return Self::float_result(self.float(bits).unary(function), step, &[self]);
         }
         let argument = self.exact(bits);
         let image = argument.unary(function);
@@ -273,16 +332,29 @@ impl IntervalValue {
             Unary::Sqrt if image.sqr() == argument.nonnegative_part() => {
                 Self::Exact(Rc::new(image))
             }
-            _ => Self::rounded(&image, bits),
+            _ => Self::computed(&image, bits, step, &[self]),
         }
     }
 
     pub fn binary(&self, function: Binary, other: &Self, bits: u32) -> Self {
+        let step = Step::Binary(function);
+        let apply = |a: &RationalInterval, b: &RationalInterval| a.binary(function, b);
         match function {
-            Binary::Min | Binary::Max => self.combine(other, bits, |a, b| a.binary(function, b)),
+            Binary::Min | Binary::Max => self.combine(other, bits, step, apply),
             Binary::Pow | Binary::Atan2 => {
-                Self::rounded(&self.exact(bits).binary(function, &other.exact(bits)), bits)
+                let image = apply(&self.exact(bits), &other.exact(bits));
+                Self::computed(&image, bits, step, &[self, other])
             }
         }
     }
+}
+
+/// The bits of the longer finite end.
+fn longest_end(interval: &RationalInterval) -> u64 {
+    let (lo, hi) = interval.to_ends();
+    lo.iter().chain(&hi).map(exact::size).max().unwrap_or(0)
+}
+
+fn has_short_ends(interval: &RationalInterval) -> bool {
+    longest_end(interval) <= limits::EXACT_END_BITS
 }

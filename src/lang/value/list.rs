@@ -1,7 +1,8 @@
 //! Lists, which also serve as vectors and matrices.
 
-use super::Value;
-use crate::arith::{DOUBLE_BITS, Interval, Matrix, dot};
+use super::origin::Origin;
+use super::{IntervalValue, Value};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, dot};
 use crate::lang::syntax::Operator;
 use crate::lang::{Error, Result, limits};
 use std::ops::Deref;
@@ -146,9 +147,9 @@ impl List {
             .flatten();
         let entry = |i, j| {
             if let Some((left, columns)) = &doubles {
-                return Value::from(dot(left.row(i), columns.row(j))).metered();
+                let sum = dot(left.row(i), columns.row(j)).convert(DOUBLE_BITS);
+                return Value::from(IntervalValue::Float(Rc::new(sum), Origin::Lost)).metered();
             }
-
             let terms = left
                 .row(i)
                 .iter()

@@ -10,11 +10,13 @@ mod formula;
 mod interval;
 mod kaucher;
 mod list;
+mod origin;
 mod record;
 
 pub(crate) use complex::Complex;
 pub(crate) use formula::{Formula, Quantifier};
 pub(crate) use interval::IntervalValue;
+pub(crate) use kaucher::Improper;
 pub(crate) use list::List;
 pub(crate) use record::{Method, Record};
 
@@ -39,7 +41,7 @@ pub(crate) enum Value {
     /// A real expression other than a rational: `x + 1`, or a constant such as `sqrt(2)`.
     Expr(Expr),
     Complex(Rc<Complex>),
-    Improper(Rc<kaucher::Improper>),
+    Improper(Rc<Improper>),
     Disc(Rc<disc::Disc>),
     Text(Rc<str>),
     List(List),
@@ -142,6 +144,18 @@ impl Value {
         }
     }
 
+    /// The exact ends of an interval; a constant is both of its own.
+    pub fn ends(&self) -> Result<[Self; 2]> {
+        match self {
+            Self::Interval(interval) => interval.end_values(),
+            Self::Improper(improper) => Ok([improper.ends.lo.into(), improper.ends.hi.into()]),
+            Self::Number(_) | Self::Expr(_) if !self.is_symbolic() => {
+                Ok([self.clone(), self.clone()])
+            }
+            _ => Err(self.expected("a real interval or number")),
+        }
+    }
+
     /// An end of an interval, which is infinite if absent.
     pub fn end(end: Option<Expr>, negative: bool) -> Self {
         end.map_or(Self::Infinity { negative }, Self::from)
@@ -167,9 +181,24 @@ impl Value {
         matches!(self, Self::Number(number) if number.is_zero())
     }
 
+    pub fn is_infinite(&self) -> bool {
+        matches!(self, Self::Infinity { .. })
+    }
+
     /// This is an expression that depends on a symbol.
     pub fn is_symbolic(&self) -> bool {
         matches!(self, Self::Expr(expr) if expr.has_symbols())
+    }
+
+    /// The expressions that this is made of.
+    pub fn exprs(&self) -> Vec<Expr> {
+        match self {
+            Self::Expr(expr) => vec![*expr],
+            Self::Complex(z) => [z.re.exprs(), z.im.exprs()].concat(),
+            Self::List(list) => list.iter().flat_map(Self::exprs).collect(),
+            Self::Formula(formula) => formula.exprs(),
+            _ => Vec::new(),
+        }
     }
 
     /// Applies `function` to each entry of a list, at any depth, or else to this value.
@@ -271,7 +300,7 @@ conversions! {
     Expr: |expr: Expr| expr.as_rational().map_or(Self::Expr(expr), |number| number.clone().into());
     IntervalValue: Self::Interval;
     Interval: |interval| IntervalValue::Double(interval).into();
-    BigInterval: |interval| IntervalValue::Float(Rc::new(interval)).into();
+    BigInterval: |interval| IntervalValue::Float(Rc::new(interval), origin::Origin::Given).into();
     RationalInterval: |interval| IntervalValue::Exact(Rc::new(interval)).into();
     &str: |text: &str| Self::Text(text.into());
     String: |text: String| Self::Text(text.into());

@@ -1,6 +1,7 @@
 //! Records: the named parts of a result.
 
 use super::{Function, List, Value};
+use crate::algebra::Expr;
 use crate::budget::Stats;
 use crate::formats::figure::Figure;
 use crate::lang::builtins::Signature;
@@ -126,8 +127,13 @@ impl Record {
     /// [`Self::get`], with an error that lists the fields.
     pub fn field(&self, name: &str) -> Result<&Value> {
         self.get(name).ok_or_else(|| {
+            let is_it = |unknown: &Value| unknown.as_symbol() == Some(Expr::symbol(name));
+            let place =
+                self.items("vars").iter().position(is_it).map(|index| {
+                    format!("`{name}` is entry {} of each box and point; ", index + 1)
+                });
             Error::new(format!("this record has no field `{name}`"))
-                .help(self.list_of_fields())
+                .help(place.unwrap_or_default() + &self.list_of_fields())
                 .suggest(name, self.names.iter().map(|name| &**name))
         })
     }

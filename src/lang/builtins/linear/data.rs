@@ -127,7 +127,7 @@ pub fn read_csv(call: &mut Call) -> Result<Value> {
     let path = call.path(call.arg(0))?;
     let unreadable = |cause: String| {
         call.arg(0)
-            .error(format!("cannot read {}: {cause}", path.display()))
+            .error(format!("cannot read `{}`: {cause}", path.display()))
     };
     let file = text::read(&path).map_err(|error| unreadable(error.to_string()))?;
     let table = csv::parse(&file.text, &options).map_err(|cause| match file.assumed {
@@ -138,6 +138,15 @@ pub fn read_csv(call: &mut Call) -> Result<Value> {
     })?;
     if let Some(warning) = table.warning {
         call.warn(warning);
+    }
+    let is_foreign = |cell: &Cell| matches!(cell, Cell::Text(text) if !text.is_ascii());
+    if let Some(page) = file.assumed
+        && table.rows.iter().flatten().any(is_foreign)
+    {
+        call.warn(format!(
+            "`{}` is not Unicode, and its text is read as {page}",
+            path.display()
+        ));
     }
     let value = |cell| match cell {
         Cell::Number(number) => Value::from(number),

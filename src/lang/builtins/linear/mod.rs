@@ -7,7 +7,8 @@ mod systems;
 mod values;
 
 use super::Builtin;
-use crate::arith::{Kaucher, RationalInterval};
+use crate::algebra::Expr;
+use crate::arith::Kaucher;
 use crate::lang::{Call, Error, Result, Value};
 use crate::solvers::linear::{is_h_matrix, is_m_matrix, is_regular};
 
@@ -65,15 +66,15 @@ pub(super) const BUILTINS: &[Builtin] = &[
             ("decimal", "\".\" or \",\""),
             ("skip = 0", "lines to pass over at the start"),
         ])
-        .example("measurements(path) = read_csv(path, columns = {\"time\", \"height\"})"),
+        .example("function total_height(path)\n  {t, h} = transpose(read_csv(path, columns = {\"time\", \"height\"}))\n  return sum(h)\nend"),
     Builtin::new("formal_solve(A, b)", systems::formal_solve)
         .about("A vector of proper or improper intervals that gives `b` when it is multiplied by `A` in Kaucher's arithmetic.")
         .guarantee("It is checked in exact arithmetic; otherwise a warning bounds its residual. There may be other solutions.")
         .budgeted().example("formal_solve({{[2, 4], [-2, 1]}, {[-1, 2], [2, 4]}}, {[-2, 2], [-2, 2]})"),
-    Builtin::new("dual(x)", |call| each(call, |x| Some(x.dual())))
+    Builtin::new("dual(x)", |call| each(call, Kaucher::dual))
         .about("The interval with its ends exchanged. With an improper one, whose lower end is the greater, `+ - * /` follow Kaucher's arithmetic.").example("dual([1, 3]) + [0, 1]"),
-    Builtin::new("pro(x)", |call| each(call, |x| Some(x.pro()))).about("The proper interval with the same ends.").example("pro(dual([1, 3]))"),
-    Builtin::new("opp(x)", |call| each(call, |x| Some(x.opp()))).about("The inverse under addition, in Kaucher's arithmetic.").example("[1, 2] + opp([1, 2])"),
+    Builtin::new("pro(x)", |call| each(call, Kaucher::pro)).about("The proper interval with the same ends.").example("pro(dual([1, 3]))"),
+    Builtin::new("opp(x)", |call| each(call, Kaucher::opp)).about("The inverse under addition, in Kaucher's arithmetic.").example("[1, 2] + opp([1, 2])"),
     Builtin::new("inv(x)", inv).about("The inverse of an interval under multiplication, in Kaucher's arithmetic.").example("[2, 4]*inv([2, 4])"),
     Builtin::new("kaucher_join(a, b)", |call| both(call, Kaucher::join)).about("The least upper bound under inclusion, in Kaucher's arithmetic.").example("kaucher_join(dual([1, 2]), [3, 4])"),
     Builtin::new("kaucher_meet(a, b)", |call| both(call, Kaucher::meet)).about("The greatest lower bound under inclusion: improper for disjoint intervals.").example("kaucher_meet([1, 2], [3, 4])"),
@@ -82,15 +83,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .guarantee("A result holds the result for all points of the operands.").example("disc(1 + I, 0.1)*disc(2, 0.1)"),
 ];
 
-type Ends = Kaucher<RationalInterval>;
+type Ends = Kaucher<Expr>;
 
-fn each(call: &mut Call, operation: fn(&Ends) -> Option<Ends>) -> Result<Value> {
+fn each(call: &mut Call, operation: fn(&Ends) -> Ends) -> Result<Value> {
+    let bits = call.bits();
     call.arg(0).map(|entry| {
-        let ends = entry.placed(entry.value().to_kaucher(call.bits()))?;
-        Value::from_kaucher(
-            &operation(&ends)
-                .ok_or_else(|| entry.error("zero lies between the ends of this interval"))?,
-        )
+        let ends = entry.placed(entry.value().to_kaucher(bits))?;
+        Value::kaucher(operation(&ends), bits)
     })
 }
 
@@ -100,13 +99,15 @@ fn inv(call: &mut Call) -> Result<Value> {
             Error::new("`inv` inverts an interval, not a matrix").help("write `inverse(A)`")
         );
     }
-    each(call, Kaucher::inv)
+    let bits = call.bits();
+    call.arg(0)
+        .map(|entry| Value::kaucher(entry.placed(entry.value().kaucher_inverse(bits))?, bits))
 }
 
 fn both(call: &mut Call, operation: fn(&Ends, &Ends) -> Ends) -> Result<Value> {
     let bits = call.bits();
     let mut pair = |a: &Value, b: &Value| {
-        Value::from_kaucher(&operation(&a.to_kaucher(bits)?, &b.to_kaucher(bits)?))
+        Value::kaucher(operation(&a.to_kaucher(bits)?, &b.to_kaucher(bits)?), bits)
     };
     call.arg(0).value().zip(call.arg(1).value(), &mut pair)
 }

@@ -3,8 +3,7 @@
 use super::values::{any_entry, complex_entry, entry, is_complex, or_widest, run, search_budget};
 use crate::algebra::Expr;
 use crate::arith::{Complex, Interval, Kaucher, Matrix};
-use crate::lang::value::IntervalValue;
-use crate::lang::{Arg, Call, Error, Record, Result, Value};
+use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
 use crate::solvers::linear::{
     self, ComplexEntry, Entry, LinearError, LinearMethod, LinearOptions, Run,
 };
@@ -150,13 +149,14 @@ pub fn inverse(call: &mut Call) -> Result<Value> {
 }
 
 fn kaucher_entry(arg: &Arg) -> Result<Kaucher<Entry>> {
-    Ok(match arg.value() {
-        Value::Improper(ends) => ends.map(|end| Entry::Number(end.clone())),
-        _ => entry(arg)?.exprs().map(|&end| {
-            end.as_rational()
-                .map_or(Entry::Constants(end, end), |end| Entry::Number(end.clone()))
-        }),
-    })
+    let ends = match arg.value() {
+        Value::Improper(improper) => improper.ends,
+        _ => entry(arg)?.exprs(),
+    };
+    Ok(ends.map(|&end| {
+        end.as_rational()
+            .map_or(Entry::Constants(end, end), |end| Entry::Number(end.clone()))
+    }))
 }
 
 pub fn formal_solve(call: &mut Call) -> Result<Value> {
@@ -166,10 +166,10 @@ pub fn formal_solve(call: &mut Call) -> Result<Value> {
         &run(call)?,
     )?;
     if solution.residual > 0.0 {
-        let bound = crate::lang::output::brief(
-            &IntervalValue::Double(Interval::symmetric(solution.residual)).into(),
-        );
+        let bound = output::brief(&Interval::symmetric(solution.residual).into());
         call.warn(format!("this solution is not exact: each end of `A*x` differs from that of `b` by a number in {bound}"));
     }
-    Ok(solution.x.into_iter().map(Value::kaucher).collect())
+    let value =
+        |ends: &Kaucher<_>| Value::kaucher(ends.map(|end| Expr::rational(end)), call.bits());
+    solution.x.iter().map(value).collect()
 }

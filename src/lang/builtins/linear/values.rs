@@ -52,7 +52,7 @@ pub fn entry(arg: &Arg) -> Result<Entry> {
             IntervalValue::Double(interval) | IntervalValue::Inner(interval) => {
                 Entry::Double(*interval)
             }
-            IntervalValue::Float(interval) => Entry::Float(Box::new((**interval).clone())),
+            IntervalValue::Float(interval, _) => Entry::Float(Box::new((**interval).clone())),
             IntervalValue::Exact(exact) => interval
                 .as_point()
                 .map_or_else(|| Entry::Exact(Box::new((**exact).clone())), Entry::Number),

@@ -1,21 +1,20 @@
 //! Boundary value problems of ordinary differential equations.
 
-use super::Builtin;
-use super::differential::{FirstOrder, split_primes};
-use super::ode::tube;
-use super::pictures::Plane;
+use super::system::{FirstOrder, split_primes};
+use super::{MAX_SEGMENTS, time_span, tube};
 use crate::algebra::{Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::formats::figure::{Figure, Marks};
+use crate::lang::builtins::pictures::Plane;
 use crate::lang::value::{Formula, IntervalValue};
-use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
+use crate::lang::{Arg, Builtin, Call, Error, Record, Result, Value, output};
 use crate::solvers::bvp::{
     BoundaryValueProblem, BvpError, BvpOptions, BvpSolution, Obstacle, Probe, solve_bvp,
 };
 use std::rc::Rc;
 
 #[rustfmt::skip]
-pub(super) const BUILTINS: &[Builtin] = &[
+pub(crate) const BUILTINS: &[Builtin] = &[
     Builtin::new("bvp(equations, conditions, span)", bvp)
         .about("Solves differential equations of any order over `t in [a, b]`, with one condition for each state. A condition is any equation in values such as `x(a)` and `x'(b)`. Gives `status`, `proof`, `vars`, `nodes` and `tube` (each with `time` and `box`) and `at(t)`; without a proof, `proof` is `\"unknown\"` and there is a `reason`.")
         .guarantee("If `proof` is `\"unique\"`, a solution exists and lies in `nodes`, `tube` and `at(t)`, and no other solution passes through all the boxes of `nodes`.")
@@ -26,11 +25,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .example("bvp(x'' == -exp(x), {x(0) == 0, x(1) == 0}, t in [0, 1], guess = {0, 0.5}).at(1/2)"),
 ];
 
-/// Steps are merged so that `tube` has about this many boxes at most.
-const MAX_SEGMENTS: usize = 2000;
 const PICTURE_SLICES: i32 = 320;
 
 fn bvp(call: &mut Call) -> Result<Value> {
+    call.allow_wider(1..2)?;
     let problem = read_problem(call)?;
     let options = BvpOptions {
         audit: call.audit(),
@@ -49,12 +47,8 @@ fn bvp(call: &mut Call) -> Result<Value> {
 }
 
 fn read_problem(call: &Call) -> Result<BoundaryValueProblem> {
-    let span = call.arg(2).limits()?;
-    let (from, to) = span
-        .lo
-        .zip(span.hi)
-        .ok_or_else(|| call.arg(2).error("the time span must be finite"))?;
-    let system = FirstOrder::read(call.arg(0), span.variable)?;
+    let (time, span) = time_span(call)?;
+    let system = FirstOrder::read(call.arg(0), time)?;
     let conditions = call
         .arg(1)
         .relations()
@@ -87,18 +81,14 @@ fn read_problem(call: &Call) -> Result<BoundaryValueProblem> {
         .filter_map(probe)
         .collect::<Result<_>>()?;
     let guess = call.read("guess", |arg| {
-        Ok(with_derivatives(
-            arg.exprs()?,
-            &system.states,
-            span.variable,
-        ))
+        Ok(with_derivatives(arg.exprs()?, &system.states, time))
     })?;
     let guess = guess.unwrap_or_else(|| vec![0.into(); system.states.len()]);
     Ok(BoundaryValueProblem {
-        time: span.variable,
+        time,
         states: system.states,
         rates: system.rates,
-        span: [from, to],
+        span,
         conditions,
         probes,
         guess,
