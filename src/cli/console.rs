@@ -10,12 +10,14 @@ use std::time::{Duration, Instant};
 /// How long nothing must have been shown before the progress line appears.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 const PROGRESS_PERIOD: Duration = Duration::from_millis(100);
-const PROGRESS_WIDTH: usize = 78;
 /// A second Ctrl-C this soon after the first ends a script.
 const DOUBLE_PRESS: Duration = Duration::from_secs(1);
 /// The shell's status for a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
 const ERASE_LINE: &str = "\r\x1b[K";
+/// A progress line that wrapped could not be erased.
+const NO_WRAP: &str = "\x1b[?7l";
+const WRAP: &str = "\x1b[?7h";
 
 #[derive(Clone)]
 pub(super) struct Console {
@@ -87,10 +89,7 @@ impl Console {
                     due: Instant::now() + PROGRESS_PERIOD,
                     is_shown: true,
                 };
-                report(&format!(
-                    "{ERASE_LINE}{}",
-                    line().chars().take(PROGRESS_WIDTH).collect::<String>()
-                ));
+                report(&format!("{ERASE_LINE}{NO_WRAP}{}{WRAP}", line()));
             }
         })
     }

@@ -30,7 +30,6 @@ impl Assistant {
 
     /// The words that can follow `before`.
     fn words_after(&self, before: &str) -> Vec<String> {
-        let models = library::all().map(|entry| entry.name().to_owned());
         if let Some(owner) = before
             .strip_suffix('.')
             .filter(|owner| !owner.ends_with('.'))
@@ -38,7 +37,9 @@ impl Assistant {
             return self.fields(owner);
         }
         if before.split_whitespace().next_back() == Some("use") {
-            return models.collect();
+            return library::all()
+                .map(|entry| entry.name().to_owned())
+                .collect();
         }
         let call = enclosing_call(before);
         let options = call
@@ -58,7 +59,8 @@ impl Assistant {
                 .chain(CONSTANTS)
                 .map(|word| (*word).to_owned()),
         );
-        words.extend(models.filter(|_| is_topic));
+        let topics = builtins::manual::other_topics().filter(|_| is_topic);
+        words.extend(topics.map(str::to_owned));
         words
     }
 
@@ -80,6 +82,11 @@ impl Assistant {
             Value::List(list) => list.first(),
             _ => None,
         });
+        // A field of a list of records is the list of that field.
+        let value = match value {
+            Some(Value::List(list)) => list.first(),
+            other => other,
+        };
         match value {
             Some(Value::Record(record)) => {
                 record.fields().map(|field| field.0.to_owned()).collect()

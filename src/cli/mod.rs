@@ -10,6 +10,7 @@ use crate::lang::{Error, Result, Session, builtins, library, limits};
 use arguments::{Arguments, Command};
 use clap::CommandFactory;
 use console::Console;
+use serde_json::json;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
@@ -60,7 +61,8 @@ fn run(arguments: &Arguments) -> ExitCode {
 fn execute(arguments: &Arguments, session: &mut Session, console: &Console) -> Result<()> {
     match &arguments.command {
         Some(Command::Run { file }) => run_file(session, console, file),
-        Some(Command::Models { name: None }) => console.line(&model_list(arguments.json)),
+        Some(Command::Models { name: None }) if arguments.json => console.line(&models_as_json()),
+        Some(Command::Models { name: None }) => console.line(&builtins::manual::models()),
         Some(Command::Models { name: Some(name) }) => {
             let entry = library::find(name)?;
             if !arguments.json {
@@ -124,30 +126,10 @@ fn unreadable(path: &Path, cause: &io::Error) -> Error {
     }
 }
 
-fn model_list(json: bool) -> String {
-    if json {
-        let describe = |entry: library::Entry| serde_json::json!({"name": entry.name(), "subject": entry.subject(), "summary": entry.summary()});
-        return library::all()
-            .map(describe)
-            .collect::<serde_json::Value>()
-            .to_string();
-    }
-    let mut entries: Vec<library::Entry> = library::all().collect();
-    entries.sort_by_key(|entry| entry.subject());
-    let width = entries
-        .iter()
-        .map(|entry| entry.name().len())
-        .max()
-        .unwrap_or(0);
-    let mut out = String::new();
-    for group in entries.chunk_by(|a, b| a.subject() == b.subject()) {
-        out += &format!("{}\n", group[0].subject());
-        out.extend(
-            group
-                .iter()
-                .map(|entry| format!("  {:width$}  {}\n", entry.name(), entry.summary())),
-        );
-        out.push('\n');
-    }
-    out + "`surebox models NAME` shows one and runs it. `use NAME` loads it in a script or the REPL."
+fn models_as_json() -> String {
+    let describe = |entry: library::Entry| json!({"name": entry.name(), "subject": entry.subject(), "summary": entry.summary()});
+    library::all()
+        .map(describe)
+        .collect::<serde_json::Value>()
+        .to_string()
 }

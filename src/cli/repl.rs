@@ -2,13 +2,14 @@
 
 use super::console::{self, Console};
 use super::editor::Assistant;
-use crate::lang::{Error, Result, Session};
+use crate::lang::{Error, Result, Session, output, syntax};
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 
+const PROMPT: &str = "> ";
 const HISTORY_LENGTH: usize = 5_000;
 
 pub(super) fn run(session: &mut Session, console: &Console) -> Result<()> {
@@ -26,7 +27,7 @@ pub(super) fn run(session: &mut Session, console: &Console) -> Result<()> {
     ));
     loop {
         editor.set_helper(Some(Assistant::new(session)));
-        let input = match editor.readline("> ") {
+        let input = match editor.readline(PROMPT) {
             Ok(input) => input,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
@@ -40,13 +41,12 @@ pub(super) fn run(session: &mut Session, console: &Console) -> Result<()> {
             // A history that cannot be saved is no reason to stop.
             let _ = editor.append_history(path);
         }
-        let script = match input.trim() {
-            "exit" | "quit" | "exit()" | "quit()" => return Ok(()),
-            "help" | "?" => "help()".to_owned(),
-            line => line
-                .strip_prefix('?')
-                .map_or_else(|| input.clone(), |topic| format!("help({topic})")),
+        let Some(script) = script_for(&input) else {
+            return Ok(());
         };
+        if let Some((columns, _)) = editor.dimensions() {
+            output::fit_to_screen(columns.into());
+        }
         session.reset();
         console.clear_progress();
         // A fault of ours must not cost the user the variables.
@@ -62,6 +62,27 @@ pub(super) fn run(session: &mut Session, console: &Console) -> Result<()> {
             Ok(()) => {}
         }
     }
+}
+
+/// What `input` asks to be run, or `None` to leave.
+fn script_for(input: &str) -> Option<String> {
+    let line = input.trim();
+    let topic = (line.strip_prefix('?'))
+        .or(line.strip_suffix('?'))
+        .or(line.strip_prefix("help "))
+        .map(str::trim)
+        .filter(|topic| topic.chars().all(syntax::is_name_part));
+    Some(match (line, topic) {
+        ("exit" | "quit" | "exit()" | "quit()", _) => return None,
+        ("help", _) => "help()".to_owned(),
+        (_, Some(topic)) => format!("help({topic})"),
+        // A pasted transcript, whose other lines are results.
+        _ if line.starts_with(PROMPT) => {
+            let inputs = line.lines().filter_map(|line| line.strip_prefix(PROMPT));
+            inputs.collect::<Vec<_>>().join("\n")
+        }
+        _ => input.to_owned(),
+    })
 }
 
 fn editor() -> rustyline::Result<Editor<Assistant, DefaultHistory>> {
@@ -85,4 +106,25 @@ fn history_file() -> Option<PathBuf> {
         .join("surebox");
     std::fs::create_dir_all(&folder).ok()?;
     Some(folder.join("history"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::script_for;
+
+    #[test]
+    fn shorthands_and_transcripts_become_scripts() {
+        for (input, script) in [
+            ("?sin", "help(sin)"),
+            ("sin?", "help(sin)"),
+            ("help sin", "help(sin)"),
+            ("?", "help()"),
+            ("help (sin)", "help (sin)"),
+            ("1 + 1 # why?", "1 + 1 # why?"),
+            ("> a = 2\n> a^2\n4\n", "a = 2\na^2"),
+        ] {
+            assert_eq!(script_for(input).as_deref(), Some(script));
+        }
+        assert_eq!(script_for(" exit "), None);
+    }
 }
