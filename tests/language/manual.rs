@@ -23,7 +23,8 @@ pub fn blocks(page: &str) -> Vec<(&str, &str)> {
     fenced.filter_map(|block| block.split_once('\n')).collect()
 }
 
-/// Runs each `surebox` block on its own. An `output` block after it is what it must print.
+/// Runs each `surebox` block on its own. An `output` block after it is what it must print, and an
+/// `about` block what it prints but for the digits that a change of strategy may move.
 fn run_blocks(title: &str, page: &str, folder: &Path) {
     let blocks = blocks(page);
     for (position, (_, script)) in blocks
@@ -37,9 +38,65 @@ fn run_blocks(title: &str, page: &str, folder: &Path) {
             stderr,
         } = run_command(surebox().current_dir(folder), script.as_bytes());
         assert!(matches!(status, 0 | 3), "{title}:\n{script}\n{stderr}");
-        if let Some(("output", expected)) = blocks.get(position + 1) {
-            assert_eq!(stdout.trim_end(), *expected, "{title}:\n{script}");
+        match blocks.get(position + 1) {
+            Some(("output", expected)) => {
+                assert_eq!(stdout.trim_end(), *expected, "{title}:\n{script}")
+            }
+            Some(("about", expected)) => assert_alike(&stdout, expected, title),
+            _ => {}
         }
+    }
+}
+
+/// The words of a result, and its numbers. An interval counts as its first end, and a count of
+/// boxes or a radius not at all.
+fn words_and_numbers(result: &str) -> (Vec<&str>, Vec<f64>) {
+    let tokens: Vec<&str> = result.split_whitespace().collect();
+    let (mut words, mut numbers) = (Vec::new(), Vec::new());
+    for (position, token) in tokens.iter().enumerate() {
+        let before = position.checked_sub(1).map_or("", |before| tokens[before]);
+        let after = tokens.get(position + 1).copied().unwrap_or_default();
+        let is_tail = before.trim_start_matches(['{', '[']).contains('[');
+        if is_tail
+            || before == "±"
+            || ["±", "=", "in"].contains(token)
+            || ["inner", "boundary"].contains(&after)
+        {
+            continue;
+        }
+        let bare = token
+            .trim_matches(['{', '}', '[', ']', ','])
+            .replace('[', "");
+        match bare.parse() {
+            Ok(number) => numbers.push(number),
+            Err(_) => words.push(*token),
+        }
+    }
+    (words, numbers)
+}
+
+#[track_caller]
+fn assert_alike(printed: &str, expected: &str, title: &str) {
+    let ((words, numbers), (known_words, known)) =
+        (words_and_numbers(printed), words_and_numbers(expected));
+    let is_near = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-3 * b.abs().max(1.0);
+    assert!(
+        words == known_words
+            && numbers.len() == known.len()
+            && numbers.iter().zip(&known).all(is_near),
+        "{title} shows\n{expected}\nin place of\n{printed}"
+    );
+}
+
+#[test]
+fn the_transcript_of_the_readme_is_current() {
+    let page = fs::read_to_string(Path::new(ROOT).join("README.md")).unwrap();
+    let transcript = blocks(&page)
+        .into_iter()
+        .find(|block| block.1.starts_with("> "));
+    for exchange in transcript.unwrap().1[2..].split("\n> ") {
+        let (input, expected) = exchange.split_once('\n').unwrap();
+        assert_alike(&crate::support::text(input), expected, "the README");
     }
 }
 
