@@ -26,14 +26,9 @@ type Evaluate<'a> = &'a dyn Fn(&mut Session, &Term) -> Result<Value>;
 
 impl Session {
     pub(super) fn evaluate(&mut self, term: &Term) -> Result<Value> {
-        if self.scope.depth >= limits::EVALUATION_DEPTH {
-            return Err(limits::exceeded(
-                "the recursion is too deep",
-                limits::EVALUATION_DEPTH,
-                "nested steps",
-            )
-            .at(term.span));
-        }
+        self.scope
+            .check_depth()
+            .map_err(|error| error.at(term.span))?;
         self.scope.depth += 1;
         let result = match *self.scope.purpose() == Purpose::Kept && term.is_equation() {
             true => self.with_purpose(Purpose::KeptEquation, |session| session.evaluate_kind(term)),

@@ -8,8 +8,8 @@
 use super::Closure;
 use crate::algebra::Expr;
 use crate::arith::Unary;
-use crate::lang::Value;
 use crate::lang::syntax::Name;
+use crate::lang::{Result, Value, limits};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -27,6 +27,8 @@ pub(crate) struct Scope {
     pub(super) in_problem: bool,
     /// Evaluation steps inside one another.
     pub(super) depth: usize,
+    /// Where the stack stood before any evaluation.
+    stack_start: usize,
 }
 
 #[derive(Default)]
@@ -61,6 +63,11 @@ fn constant(name: &str) -> Option<Value> {
     })
 }
 
+fn stack_position() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(std::hint::black_box(&marker)).addr()
+}
+
 impl Default for Scope {
     fn default() -> Self {
         Self {
@@ -70,6 +77,7 @@ impl Default for Scope {
             frame: Frame::default(),
             in_problem: false,
             depth: 0,
+            stack_start: stack_position(),
         }
     }
 }
@@ -81,6 +89,19 @@ impl Scope {
             tables: std::mem::take(&mut self.tables),
             ..Self::default()
         };
+    }
+
+    /// Fails before evaluation could overflow the stack, however large a build makes its frames.
+    pub(super) fn check_depth(&self) -> Result<()> {
+        const RESERVE: usize = limits::STACK_BYTES / 8;
+        let (limit, unit) = if self.depth >= limits::EVALUATION_DEPTH {
+            (limits::EVALUATION_DEPTH, "nested steps")
+        } else if self.stack_start.abs_diff(stack_position()) > limits::STACK_BYTES - RESERVE {
+            (limits::STACK_BYTES >> 20, "MB of stack")
+        } else {
+            return Ok(());
+        };
+        Err(limits::exceeded("the recursion is too deep", limit, unit))
     }
 
     pub fn get(&self, name: &str) -> Option<Value> {
