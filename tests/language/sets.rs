@@ -227,3 +227,15 @@ fn each_kind_of_result_is_drawn_both_ways() {
     assert!(error("plot(pave(x^2 + y^2 <= 1), axes = {x, z})").contains("`z`"));
     assert!(error("plot(x^2)").contains("needs a domain"));
 }
+
+#[test]
+fn a_graph_has_no_spike_at_a_removable_singularity() {
+    // At half its height the graph crosses a line twice.
+    let picture = text("plot(sin(x)/x, x in [-3, 3])");
+    let row: Vec<char> = picture.lines().nth(10).unwrap().chars().collect();
+    let marks = row
+        .windows(2)
+        .filter(|pair| pair[0] == ' ' && pair[1] > '\u{2800}')
+        .count();
+    assert_eq!(marks, 2, "{picture}");
+}

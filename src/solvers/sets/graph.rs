@@ -1,12 +1,16 @@
 //! The graph of a function of one variable as a band that misses nothing.
 
-use crate::algebra::Expr;
+use crate::algebra::{Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::Budget;
 use crate::forms::{Expansion, Tape};
+use crate::solvers::optimize::{self, OptimizeOptions};
 
 /// How often a column is halved where its enclosure looks too tall.
 const MAX_HALVINGS: u32 = 6;
+/// How many of the tallest boxes get a search, and how long that may be.
+const SEARCHED_COLUMNS: usize = 8;
+const SEARCH_BOXES: u64 = 50;
 
 /// Boxes, `columns` across `span`, that hold every point of the graph of `function`.
 pub(crate) fn graph(
@@ -43,7 +47,28 @@ pub(crate) fn graph(
         });
         boxes.extend(heights.into_iter().map(|height| [column, height]));
     }
+    tighten_tallest(function, variable, &mut boxes, budget);
+    boxes.retain(|[_, height]| !height.is_empty());
     boxes
+}
+
+/// Halving never bounds a quotient at a removable singularity, but the search for its range does.
+fn tighten_tallest(function: Expr, variable: Expr, boxes: &mut [[Interval; 2]], budget: &Budget) {
+    let options = OptimizeOptions {
+        tol: 1e-3,
+        budget: budget.clone().with_max_boxes(SEARCH_BOXES),
+        ..OptimizeOptions::default()
+    };
+    let mut tallest: Vec<&mut [Interval; 2]> = boxes.iter_mut().collect();
+    tallest.sort_by(|a, b| b[1].width().total_cmp(&a[1].width()));
+    for [column, height] in tallest.into_iter().take(SEARCHED_COLUMNS) {
+        let [lo, hi] = <[_; 2]>::from(column.to_ends()).map(|end| end.map(Expr::rational));
+        if let Ok((range, _)) =
+            optimize::range(function, &[Domain::with_ends(variable, lo, hi)], &options)
+        {
+            *height = height.intersect(&range.convert(DOUBLE_BITS));
+        }
+    }
 }
 
 fn push_heights(
