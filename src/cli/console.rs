@@ -42,19 +42,22 @@ pub(super) fn has_colour(stream: &impl IsTerminal) -> bool {
 
 /// Writes an error or a warning. If even that fails, nobody is left to tell.
 pub(super) fn report(message: &str) {
-    let paint = |line: &str| {
-        let colour = match line.split_once(':') {
-            Some(("error", _)) => "1;31",
-            Some(("warning", _)) => "1;33",
-            Some(("help" | "note", _)) => "36",
+    let for_screen = |line: &str| {
+        let (colour, label, text) = match line.split_once(": ") {
+            Some((label @ "error", text)) => ("1;31", label, text),
+            Some((label @ "warning", text)) => ("1;33", label, text),
+            Some((label @ ("help" | "note"), text)) => ("36", label, text),
             _ => return line.to_owned(),
         };
-        format!("\x1b[{colour}m{}", line.replacen(':', ":\x1b[0m", 1))
+        let lines = output::wrapped(&format!("{label}: "), text);
+        match has_colour(&io::stderr()) {
+            true => format!("\x1b[{colour}m{}", lines.replacen(':', ":\x1b[0m", 1)),
+            false => lines,
+        }
     };
-    let message = if has_colour(&io::stderr()) {
-        message.split_inclusive('\n').map(paint).collect()
-    } else {
-        message.to_owned()
+    let message = match io::stderr().is_terminal() {
+        true => message.split_inclusive('\n').map(for_screen).collect(),
+        false => message.to_owned(),
     };
     let _ = io::stderr().write_all(message.as_bytes());
 }

@@ -70,11 +70,13 @@ fn script_for(input: &str) -> Option<String> {
     let topic = (line.strip_prefix('?'))
         .or(line.strip_suffix('?'))
         .or(line.strip_prefix("help "))
+        .or_else(|| line.strip_prefix("help(")?.strip_suffix(')'))
         .map(str::trim)
         .filter(|topic| topic.chars().all(syntax::is_name_part));
     Some(match (line, topic) {
         ("exit" | "quit" | "exit()" | "quit()", _) => return None,
         ("help", _) => "help()".to_owned(),
+        (_, Some(word)) if syntax::KEYWORDS.contains(&word) => format!("help(\"{word}\")"),
         (_, Some(topic)) => format!("help({topic})"),
         // A pasted transcript, whose other lines are results.
         _ if line.starts_with(PROMPT) => {
@@ -119,6 +121,7 @@ mod tests {
             ("sin?", "help(sin)"),
             ("help sin", "help(sin)"),
             ("?", "help()"),
+            ("help(for)", "help(\"for\")"),
             ("help (sin)", "help (sin)"),
             ("1 + 1 # why?", "1 + 1 # why?"),
             ("> a = 2\n> a^2\n4\n", "a = 2\na^2"),

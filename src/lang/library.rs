@@ -39,6 +39,20 @@ impl Entry {
             .map(str::trim)
     }
 
+    /// Whether `use` of it defines `name`, as its opening comment tells.
+    pub fn defines(self, name: &str) -> bool {
+        match self
+            .header()
+            .find_map(|line| line.strip_prefix("Functions: "))
+        {
+            Some(list) => list
+                .trim_end_matches('.')
+                .split(", ")
+                .any(|known| known == name),
+            None => self.name() == name,
+        }
+    }
+
     /// The first sentence of the opening comment.
     pub fn summary(self) -> String {
         let paragraph = self

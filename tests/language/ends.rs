@@ -66,6 +66,7 @@ fn the_exact_ends_lie_just_inside_the_rounded_ones() {
 
 #[test]
 fn solvers_see_the_exact_ends() {
+    eval("ode(x' == 1, x(0) == 0, t in [0, sqrt([2, 2])]).time").is("sqrt(2)");
     eval("X = 1 + [0, pi]; integrate(1 + 0*sin(x), x in X, digits = 30)")
         .contains("3.14159265358979323846264338327950288419716939937510")
         .narrower_than("1e-29");
@@ -173,4 +174,18 @@ fn an_inner_box_is_shown_no_wider() {
         text("pave(x >= 1/3, x in [0, inf], tol = 0.1)")
             .contains("inner_box  x in [0.333333333334, inf]")
     );
+}
+
+#[test]
+fn an_inner_answer_is_for_the_exact_ends() {
+    assert_values(&[
+        (
+            "tolerable({{1}}, {pi*[1, 2]}).inner[1] in [pi, 2pi]",
+            "true",
+        ),
+        (
+            "linsolve({{1}}, {pi*[1, 2]}, inner = true).inner[1] in [pi, 2pi]",
+            "true",
+        ),
+    ]);
 }

@@ -93,6 +93,8 @@ fn likely_misreadings_get_a_warning() {
     for (script, warning) in [
         ("[[1, 2], [3, 4]]", "this is one interval"),
         ("solve(a*x == 1, x)", "`a` has no value"),
+        ("f(x) = floor(x); f'([1/2, 3/2])", "not proved smooth"),
+        ("f(x) = log(x); f'(-1)", "not proved smooth"),
     ] {
         assert!(
             run(script).ended_with(0).stderr.contains(warning),
@@ -107,7 +109,16 @@ fn errors_say_what_to_write() {
         ("N(pi)", "enclose"),
         ("integrate(x, x, 0, 1)", "x in [0, inf]"),
         ("{{1, 2}}.time", "transpose(table)"),
-        ("minimize(x^2 + y^2).y", "`y` is entry 2"),
+        ("pave(x^2 + y^2 < 0).y", "`y` is entry 2"),
+        ("solve(x == 1).x", "`.roots[1].x`"),
+        ("katsura(3)", "`use katsura`"),
+        ("is_stable({1, 1})", "`use control`"),
+        ("D[x^2, x]", "diff(f, x)"),
+        ("inf([1, 2])", "lo(x)"),
+        ("trace({{1, 2}, {3, 4}})", "sum(diag(A))"),
+        ("linsolve({{1}}, {{1}})", "inverse(A)*B"),
+        ("plot(x == y, x in [0, 1], y in [0, 1])", "plot(pave("),
+        ("assert(forall(t in [0, 1], t^2 <= t))", "solve(not"),
         ("subs(x, {x = 1}, {x = 2})", "listed twice"),
     ]);
 }
@@ -121,5 +132,76 @@ fn results_look_as_expected() {
     );
     assert_eq!(text("sort({[1, inf], [1, 2]})"), "{[1, 2], [1, inf]}");
     assert_eq!(text("print(zeros(50, 50))").matches('0').count(), 2500);
+    assert_eq!(
+        text("{mod([3, 4], 2), mod([1, 2], -3)}"),
+        "{[0, 2], [-2, -1]}"
+    );
+    assert!(text("minimize(x^2 - 2x)").starts_with("minimum = -1"));
     assert!(text("disc(2^700, 2^600)").len() < 80);
+}
+
+#[test]
+fn a_derivative_at_a_smooth_place_gets_no_warning() {
+    let script = "f(x) = piecewise(x < 0, 0, abs(x)*log(x)); {f'(1), f'([1, 2]), f'(y)}";
+    assert_eq!(run(script).ended_with(0).stderr, "");
+}
+
+#[test]
+fn each_function_of_intlab_that_the_manual_lists_gets_a_hint() {
+    let (_, table) = include_str!("../../docs/ibex.md")
+        .split_once("| INTLAB |")
+        .unwrap();
+    let cells = table.lines().filter_map(|line| line.split('|').nth(1));
+    let names = cells
+        .flat_map(|cell| cell.split('`').skip(1).step_by(2))
+        .filter_map(|code| code.split('(').next());
+    let is_foreign = |name: &&str| name.len() > 3 && name.chars().all(char::is_lowercase);
+    let names: Vec<&str> = names.filter(is_foreign).collect();
+    assert!(names.len() > 15);
+    for name in names {
+        assert_errors(&[(&format!("{name}(1)"), "help: write ")]);
+    }
+}
+
+#[test]
+fn a_result_gives_its_unknowns_by_name() {
+    assert_values(&[
+        (
+            "r = solve({x^2 == 4, y == x + 1}); {r.roots[1].y, r.roots.x, subs(x*y, r.roots[2])}",
+            "{-1, {-2, 2}, 6}",
+        ),
+        ("solve({u[1] == 3, u[2] == 4, v == 5}).roots[1].u", "{3, 4}"),
+        ("solve(proof == 1).roots[1].proof", "unique"),
+    ]);
+    eval("minimize((x - 1)^2 + (y - 2)^2).y").within("1.99", "2.01");
+    eval("ode({x' == 1, y' == 2}, {x(0) == 0, y(0) == 0}, t in [0, 1]).y").contains("2");
+    assert_errors(&[
+        ("solve({u[0] == 3, u[1] == 4}).roots[1].u", "no field"),
+        ("minimize(x, subject_to = x^2 < 0).x", "no field"),
+    ]);
+}
+
+#[test]
+fn help_answers_any_word() {
+    for (script, expected) in [
+        ("help(eigenvalue)", "\n  eig "),
+        ("help(infsup)", "[a, b]"),
+        ("help(kharitonov)", "use control"),
+        ("help(\"while\")", "continue"),
+        ("a = [1, 2]; help(a)", "an interval"),
+        ("b = 1; a() = 1; names()", r#"{"a", "b"}"#),
+    ] {
+        assert!(text(script).contains(expected), "{script}");
+    }
+}
+
+#[test]
+fn help_and_results_fit_their_lines() {
+    let script = "help(domains)\nhelp(statements)\nuse control\nhelp(control)\nhelp(root_region)\nsolve(x^2 + y^2 == 1)\nsolve({x^2 == 2, y == x}, digits = 40).roots";
+    for line in text(script).lines() {
+        assert!(
+            line.chars().count() <= 100 && !line.starts_with('|'),
+            "{line}"
+        );
+    }
 }

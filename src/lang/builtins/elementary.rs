@@ -3,7 +3,7 @@
 use super::Builtin;
 use crate::arith::{Binary, DOUBLE_BITS, Unary, exact};
 use crate::lang::syntax::Operator;
-use crate::lang::value::Complex;
+use crate::lang::value::{Complex, IntervalValue};
 use crate::lang::{Call, Error, Result, Value, limits};
 use rug::ops::Pow;
 use rug::{Float, Integer, Rational};
@@ -134,11 +134,21 @@ fn modulo(call: &mut Call) -> Result<Value> {
         let quotient = a
             .operate(Operator::Divide, b, bits)?
             .unary(Unary::Floor, bits)?;
-        a.operate(
+        let remainder = a.operate(
             Operator::Subtract,
             &b.operate(Operator::Multiply, &quotient, bits)?,
             bits,
-        )
+        )?;
+        Ok(match remainder {
+            // An interval that crosses a multiple of `b` would reach beyond it.
+            Value::Interval(wide) => {
+                let possible = b
+                    .to_interval(bits)?
+                    .hull(&IntervalValue::point(&Rational::new()), bits);
+                wide.intersect(&possible, bits).into()
+            }
+            exact => exact,
+        })
     })
 }
 

@@ -218,7 +218,9 @@ fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
         None => root.sides.into(),
     };
     let variables = Rc::clone(variables);
+    let place = if root.exact.is_some() { "exact" } else { "box" };
     Record::new()
+        .with_place(variables.clone(), place)
         .with("box", sides)
         .with("proof", proof)
         .with_some("reason", reason.as_deref())
@@ -226,15 +228,7 @@ fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
         .with_some("multiplicity", root.multiplicity.map(rug::Rational::from))
         .with_some("boundary", root.boundary.then_some(true))
         .with_summary(move |record| {
-            let place = record.items(if record.get("exact").is_some() {
-                "exact"
-            } else {
-                "box"
-            });
-            let mut text = output::named(&variables[..variables.len().min(SHOWN)], &place, "  ");
-            if variables.len() > SHOWN {
-                text += &format!("\n  and {} more unknowns", variables.len() - SHOWN);
-            }
+            let text = output::named_first(SHOWN, &variables, &record.items(place), "  ");
             // A root that `verify` returns has no heading above it.
             let alone =
                 (record.get("vars").is_some() && proof == "unique").then_some("proved unique");
@@ -242,10 +236,12 @@ fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
                 .into_iter()
                 .chain(notes.iter().map(String::as_str))
                 .collect();
-            if notes.is_empty() {
-                text
-            } else {
-                format!("{text}  ({})", notes.join(", "))
+            let note = format!("({})", notes.join(", "));
+            let last_line = text.rsplit('\n').next().unwrap_or_default();
+            match last_line.chars().count() + note.len() + 4 <= output::line_width() {
+                _ if notes.is_empty() => text,
+                true => format!("{text}  {note}"),
+                false => format!("{text}\n{}", output::wrapped("  ", &note).trim_end()),
             }
         })
 }

@@ -101,7 +101,11 @@ fn assert(call: &mut Call) -> Result<Value> {
     } else {
         &message
     };
-    Err(call.arg(0).error(format!("assertion failed: {reason}")))
+    let error = call.arg(0).error(format!("assertion failed: {reason}"));
+    Err(match call.arg(0).formula() {
+Some(_) => error.help("`range(f, x in [a, b]) >= 0` or `solve(not relation, x in [a, b]).roots == {}` proves it for every `x`"),
+None => error,
+})
 }
 
 fn require(call: &mut Call) -> Result<Value> {

@@ -1,8 +1,10 @@
 //! The declarations of the built-ins as help texts, and as `docs/reference.md`.
 
 use super::{AREAS, Builtin};
+use crate::lang::CONSTANTS;
 use crate::lang::library::{self, Entry};
-use crate::lang::{CONSTANTS, output};
+use crate::lang::output::{indented, reflowed, table, wrapped};
+use crate::lang::syntax::KEYWORDS;
 
 /// The topic that lists the library.
 pub(super) const MODELS: &str = "models";
@@ -34,40 +36,6 @@ const FIRST_STEPS: &[(&str, &str)] = &[
     ("minimize(f(x), x in [0, 3])", "the global minimum"),
     ("use katsura", "load a model or a module"),
 ];
-
-/// `text` in lines that fit, of which the first begins with `first` and the others are aligned with it.
-fn wrapped(first: &str, text: &str) -> String {
-    let margin = first.chars().count();
-    let (mut out, mut column) = (first.to_owned(), margin);
-    for word in text.split_whitespace() {
-        let length = word.chars().count();
-        if column > margin && column + length >= output::line_width() {
-            out += &format!("\n{:margin$}", "");
-            column = margin;
-        } else if column > margin {
-            out.push(' ');
-            column += 1;
-        }
-        out += word;
-        column += length;
-    }
-    out + "\n"
-}
-
-pub(super) fn indented(text: &str) -> String {
-    text.lines()
-        .map(|line| format!("  {line}").trim_end().to_owned() + "\n")
-        .collect()
-}
-
-/// Two columns, of which the second is wrapped.
-fn table(rows: &[(&str, impl AsRef<str>)]) -> String {
-    let widths = rows.iter().map(|row| row.0.chars().count());
-    let width = widths.max().unwrap_or(0);
-    rows.iter()
-        .map(|(name, text)| wrapped(&format!("  {name:width$}  "), text.as_ref()))
-        .collect()
-}
 
 pub(super) fn overview() -> String {
     let areas = AREAS.iter().map(|&(title, builtins)| {
@@ -126,10 +94,14 @@ pub(super) fn entry(builtin: &Builtin) -> String {
 
 /// The section of `docs/language.md` on `topic`, with its examples indented.
 pub(super) fn section_of_language(topic: &str) -> Option<String> {
-    let topic = if CONSTANTS.contains(&topic) {
-        "numbers"
-    } else {
-        topic
+    let topic = match topic {
+        "and" | "or" | "not" | "in" | "true" | "false" | "undecided" => "conditions",
+        "function" | "return" => "functions",
+        "use" | "demo" => "modules",
+        "ans" => "repl",
+        _ if KEYWORDS.contains(&topic) => "statements",
+        _ if CONSTANTS.contains(&topic) => "numbers",
+        _ => topic,
     };
     let (_, heading) = TOPICS.iter().find(|known| known.0 == topic)?;
     let section = include_str!("../../../docs/language.md")
@@ -143,16 +115,78 @@ pub(super) fn section_of_language(topic: &str) -> Option<String> {
                 .collect::<String>(),
         ),
         Some((_, code)) if position % 2 == 1 => indented(code),
-        _ => text.strip_prefix('\n').unwrap_or(text).to_owned(),
+        _ => {
+            let blocks = text
+                .split("\n\n")
+                .map(|block| paragraph_or_table(block.trim()));
+            let blocks: Vec<String> = blocks.collect();
+            blocks.join("\n")
+        }
     };
     Some(section.split("```").enumerate().map(part).collect())
+}
+
+/// A block of Markdown for the screen.
+fn paragraph_or_table(block: &str) -> String {
+    // `[text](#link)` keeps its text.
+    let mut block = block.to_owned();
+    while let Some((before, after)) = block.split_once("](#")
+        && let Some(((start, text), (_, rest))) = before.rsplit_once('[').zip(after.split_once(')'))
+    {
+        block = [start, text, rest].concat();
+    }
+    if !block.starts_with('|') {
+        return reflowed("", &block);
+    }
+    let rows = block.lines().skip(2).filter_map(|line| {
+        let (first, others) = line.strip_prefix("| ")?.split_once(" |")?;
+        Some((first, others.replace('|', "")))
+    });
+    table(&rows.collect::<Vec<_>>())
+}
+
+/// The built-ins whose description has `word`, if there are any.
+pub(super) fn mentions(word: &str) -> Option<String> {
+    let word = word.to_lowercase();
+    let has_word = |text: &str| {
+        word.len() > 2
+            && text
+                .to_lowercase()
+                .split(|c: char| !c.is_alphanumeric())
+                .any(|known| known.starts_with(&word))
+    };
+    let found = AREAS.iter().flat_map(|&(title, builtins)| {
+        builtins.iter().filter(move |builtin| {
+            [title, builtin.about, builtin.guarantee]
+                .into_iter()
+                .any(has_word)
+        })
+    });
+    let rows: Vec<_> = found
+        .map(|builtin| {
+            (
+                builtin.name(),
+                builtin
+                    .about
+                    .split_inclusive(". ")
+                    .next()
+                    .unwrap_or_default(),
+            )
+        })
+        .collect();
+    (!rows.is_empty()).then(|| {
+        format!(
+            "These built-ins have to do with `{word}`:\n{}",
+            table(&rows)
+        )
+    })
 }
 
 pub(super) fn library_entry(entry: Entry) -> String {
     format!(
         "use {}\n{}",
         entry.name(),
-        indented(&entry.header().collect::<Vec<_>>().join("\n"))
+        reflowed("  ", &entry.header().collect::<Vec<_>>().join("\n"))
     )
 }
 

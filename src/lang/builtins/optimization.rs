@@ -90,7 +90,13 @@ fn record(call: &mut Call, optimum: Optimum, all: bool, noun: &'static str) -> V
         }
     };
     let found = optimum.enclosure;
+    let unknowns = optimum
+        .variables
+        .iter()
+        .map(|&symbol| symbol.into())
+        .collect();
     Record::new()
+        .with_place(unknowns, "point")
         .with("status", status)
         .with("value", found.value)
         .with("vars", optimum.variables)
@@ -110,28 +116,20 @@ fn summary(record: &Record, noun: &str) -> String {
     const SHOWN: usize = 20;
     let text = |name: &str| match record.get(name) {
         Some(Value::Text(text)) => text.to_string(),
-        value => value
-            .and_then(|value| output::inline(value).ok())
-            .unwrap_or_default(),
+        _ => String::new(),
     };
     let variables = record.items("vars");
-    let place = |sides: &Value| {
-        let sides: Vec<Value> = match sides {
-            Value::List(list) => list.to_vec(),
-            _ => Vec::new(),
-        };
-        let more = if variables.len() > SHOWN {
-            format!("\n     and {} more unknowns", variables.len() - SHOWN)
-        } else {
-            String::new()
-        };
-        format!(
-            "  at {}{more}",
-            output::named(&variables[..variables.len().min(SHOWN)], &sides, "     ")
-        )
+    let place = |sides: &Value| match sides {
+        Value::List(sides) => format!(
+            "  at {}",
+            output::named_first(SHOWN, &variables, sides, "     ")
+        ),
+        _ => String::new(),
     };
-    let value = text("value");
-    let relation = if value.starts_with('[') { "in" } else { "=" };
+    let claim = record
+        .get("value")
+        .map(|value| output::described(noun, value))
+        .unwrap_or_default();
     let mut lines = vec![match text("status").as_str() {
         "infeasible" => return "infeasible: no point satisfies the constraints".to_owned(),
         "unbounded" => {
@@ -139,14 +137,14 @@ fn summary(record: &Record, noun: &str) -> String {
                 "unbounded: there is no {noun}, for feasible points reach beyond every value"
             );
         }
-        "stopped" => format!("stopped with the {noun} {relation} {value}"),
-        _ => format!("{noun} {relation} {value}"),
+        "stopped" => format!("stopped with the {claim}"),
+        _ => claim,
     }];
     if !variables.is_empty() {
-        let boxes = record.get("minimizers").map_or_else(
-            || record.get("point").into_iter().cloned().collect(),
-            |_| record.items("minimizers"),
-        );
+        let boxes = match record.get("minimizers") {
+            Some(_) => record.items("minimizers"),
+            None => record.get("point").into_iter().cloned().collect(),
+        };
         lines.extend(boxes.iter().take(SHOWN).map(place));
         lines.extend(
             (boxes.len() > SHOWN).then(|| format!("  and in {} more boxes", boxes.len() - SHOWN)),

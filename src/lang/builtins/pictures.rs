@@ -20,6 +20,12 @@ pub(super) const PLOT: Builtin = Builtin::new("plot(value, domain?, file?)", plo
 
 fn plot(call: &mut Call) -> Result<Value> {
     call.allow_wider(1..)?;
+    let drawn = call.arg(0).leaves();
+    if let Some(relation) = drawn.iter().find(|value| value.formula().is_some()) {
+        return Err(relation
+            .expected("an expression or a result")
+            .help("draw a relation with `plot(pave(relation, x in [a, b], y in [c, d]))`"));
+    }
     let (files, domains): (Vec<&Arg>, Vec<&Arg>) = call.args()[1..]
         .iter()
         .partition(|arg| matches!(arg.value(), Value::Text(_)));
@@ -32,7 +38,6 @@ fn plot(call: &mut Call) -> Result<Value> {
         .first()
         .map(|domain| one_domain(domain))
         .transpose()?;
-    let drawn = call.arg(0).leaves();
     let figures = drawn.iter().map(|value| figure(call, value, domain));
     let figures = figures.collect::<Result<Vec<_>>>()?.into_iter();
     let mut figure = figures
@@ -69,9 +74,7 @@ fn figure(call: &Call, value: &Arg, domain: Option<Domain>) -> Result<Figure> {
         (Value::Record(record), _) => record
             .picture(call)
             .ok_or_else(|| value.error("this record has no picture"))?,
-        (Value::Formula(_), _) => Err(value
-            .expected("an expression or a result")
-            .help("draw a relation with `plot(pave(relation, x in [a, b], y in [c, d]))`")),
+
         (_, Some(domain)) => graph(call, value, domain),
         _ => Err(value
             .expected("a result that has a picture")

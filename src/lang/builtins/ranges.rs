@@ -144,6 +144,7 @@ fn narrow_in<T: Enclosure + Into<Value>>(
     let sides: Vec<Value> = found.region.into_iter().map(Into::into).collect();
     let steps = found.history.len();
     let record = Record::new()
+        .with_place(variables[..].into(), "box")
         .with("status", call.status(found.stop))
         .with("vars", &variables[..])
         .with("box", &sides[..])

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("subs(expr, assignments, more...)", subs)
-        .about("An expression, a relation or a list of them, with values in place of symbols, all at once. A value may be an interval or complex.")
+        .about("An expression, a relation or a list of them, with values in place of symbols, all at once. A value may be an interval or complex, and a root or an optimum stands for its coordinates.")
         .guarantee("With intervals, the result holds the value at every point of them where it is defined.")
         .binds()
         .example("subs(x^2 + y, {x = 2, y = [0, 1]})"),

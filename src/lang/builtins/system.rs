@@ -1,6 +1,7 @@
 //! Output, help and the variables of the session.
 
 use super::{Builtin, manual, strings};
+use crate::lang::eval::hints;
 use crate::lang::syntax::{Kind, Term};
 use crate::lang::value::Function;
 use crate::lang::{Call, Error, Result, Session, Value, library, output};
@@ -11,11 +12,14 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .about("Writes the values on one line, with spaces between them. With `--json` it writes to standard error.")
         .example("print(\"the width is\", wid([1, 3]))"),
     Builtin::lazy("help(name?)", help)
-        .about("Describes a built-in, a model, a module, a topic of the language, or a function of your own from the comment above it; without a name, lists the built-ins and the topics.")
+        .about("Describes a built-in, a model, a module, a topic of the language, or a function of your own from the comment above it; without a name, lists the built-ins and the topics. Any other word is looked for in their descriptions.")
         .example("help(enclose)"),
     Builtin::lazy("clear(names...)", clear)
         .about("Makes global variables symbols again; without names, all of them.")
         .example("x = 2\nclear(x)\nx + 1"),
+    Builtin::new("names()", names)
+        .about("The names of the global variables and functions, sorted.")
+        .example("a = 1\nf(x) = a*x\nnames()"),
     Builtin::new("kind(value)", |call| Ok(call.arg(0).value().kind().split_once(' ').map_or("", |words| words.1).into()))
         .about("What a value is: `\"number\"`, `\"interval\"`, `\"symbol\"`, `\"expression\"`, `\"list\"`, `\"string\"`, `\"record\"`, `\"function\"` and so on.")
         .example("kind([1, 2])"),
@@ -30,6 +34,12 @@ fn print(call: &mut Call) -> Result<Value> {
     };
     call.session.host.print(&line)?;
     Ok(Value::Nothing)
+}
+
+fn names(call: &mut Call) -> Result<Value> {
+    let mut names: Vec<&str> = call.session.variables().map(|(name, _)| name).collect();
+    names.sort_unstable();
+    Ok(names.into())
 }
 
 fn name_of(term: &Term) -> Result<&str> {
@@ -57,7 +67,7 @@ fn topic(session: &Session, name: &str) -> Result<String> {
             Some(format!(
                 "{}\n{}",
                 session.sources.text(heading),
-                manual::indented(&session.sources.comment_above(heading))
+                output::reflowed("  ", &session.sources.comment_above(heading))
             ))
         }
         _ => None,
@@ -68,15 +78,25 @@ fn topic(session: &Session, name: &str) -> Result<String> {
         .chain(manual::section_of_language(name))
         .chain((name == manual::MODELS).then(manual::models))
         .collect();
-    if pages.is_empty() {
-        let names = super::all()
-            .map(Builtin::name)
-            .chain(manual::other_topics());
-        return Err(Error::new(format!("there is no help on `{name}`"))
-            .help("`help()` lists the built-ins")
-            .suggest(name, names));
+    if !pages.is_empty() {
+        return Ok(pages.join("\n"));
     }
-    Ok(pages.join("\n"))
+    let variable = session
+        .scope
+        .get(name)
+        .map(|value| format!("`{name}` is {}: {}", value.kind(), output::brief(&value)));
+    let advice = || hints::equivalent(name).map(|advice| format!("For `{name}`, {advice}."));
+    variable
+        .or_else(advice)
+        .or_else(|| manual::mentions(name))
+        .ok_or_else(|| {
+            let names = super::all()
+                .map(Builtin::name)
+                .chain(manual::other_topics());
+            Error::new(format!("there is no help on `{name}`"))
+                .help("`help()` lists the built-ins")
+                .suggest(name, names)
+        })
 }
 
 fn clear(session: &mut Session, terms: &[Term]) -> Result<Value> {

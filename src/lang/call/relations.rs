@@ -4,7 +4,7 @@ use super::Arg;
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::lang::syntax::Connective;
 use crate::lang::value::{Formula, Quantifier};
-use crate::lang::{Error, Result, Value};
+use crate::lang::{Error, Record, Result, Value};
 
 impl Arg {
     pub fn formula(&self) -> Option<&Formula> {
@@ -77,7 +77,7 @@ impl Arg {
     pub(super) fn domain(&self) -> Result<Domain> {
         self.formula().and_then(Formula::as_domain).ok_or_else(|| {
             self.expected("a domain such as `x in [0, 1]`").help(match self.formula() {
-                Some(Formula::Connect(Connective::And, _)) => "the ends of a domain are constants; a bound that varies goes among the relations",
+                Some(Formula::Connect(Connective::And, _)) => "write `x in [a, b]` with constant ends; any other bound goes among the relations",
                 Some(Formula::Connect(..)) => "a domain is one interval, in square brackets",
                 Some(_) => "relations go in one list, `{a == b, c <= d}`, which `minimize` takes as `subject_to`",
                 None => "name the unknown and its interval: `x in [a, b]`",
@@ -108,8 +108,15 @@ impl Arg {
         }
     }
 
-    /// `{x = 1.2, y = 0.7}`: each symbol with its value, in the order written.
+    /// `{x = 1.2, y = 0.7}`: each symbol with its value, in the order written. A root or an optimum
+    /// stands for its coordinates.
     pub fn assignments(&self) -> Result<Vec<(Expr, Self)>> {
+        if let Some(place) = self.record().ok().and_then(Record::coordinates) {
+            return Ok(place
+                .into_iter()
+                .map(|(symbol, value)| (symbol, self.with(value)))
+                .collect());
+        }
         let assignment = |leaf: &Self| match leaf.formula().and_then(Formula::as_assignment) {
             Some((symbol, value)) => Ok((symbol, self.with(value.clone()))),
             None => Err(leaf.expected("assignments").help("write `{x = 1, y = 2}`")),

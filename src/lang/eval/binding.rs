@@ -140,6 +140,9 @@ impl Session {
             let [lo, hi] = values;
             let limit = |end: Result<Value>, is_lower: bool| match end.ok()? {
                 Value::Infinity { negative } if negative == is_lower => Some(None),
+                Value::Interval(end) => {
+                    end.unrounded().unwrap_or(end).to_uncertain().ok().map(Some)
+                }
                 end => end.to_expr().ok().map(Some),
             };
             if let (Some(lo), Some(hi)) = (limit(lo, true), limit(hi, false)) {

@@ -113,10 +113,11 @@ impl Session {
         if let Some(function) = callee.as_name().and_then(|name| self.function_named(name)) {
             return Ok(function);
         }
-        if let Some(name) = callee
-            .as_name()
-            .filter(|name| self.scope.get(name).is_none())
-        {
+        if let Some(name) = callee.as_name().filter(|name| {
+            self.scope
+                .get(name)
+                .is_none_or(|value| &***name == "inf" && value.is_infinite())
+        }) {
             return Err(self.not_a_function(name));
         }
         let value = self.evaluate(callee)?;

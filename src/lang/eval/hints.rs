@@ -2,7 +2,7 @@
 
 use crate::arith::Unary;
 use crate::lang::syntax::{Kind, Term};
-use crate::lang::{Builtin, Error, Value, builtins};
+use crate::lang::{Builtin, Error, Value, builtins, library};
 
 /// Functions of other tools, in lower case, and what to write for them.
 const FUNCTIONS: &[(&[&str], &str)] = &[
@@ -25,7 +25,11 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
     (&["ceiling"], "`ceil(x)`"),
     (&["infsup", "interval", "intval"], "`[a, b]`"),
     (&["midrad"], "`m ± r`"),
+    (&["inf"], "`lo(x)`"),
     (&["sup"], "`hi(x)`"),
+    (&["union"], "`hull(a, b)`"),
+    (&["in0", "subset", "contains"], "`a in b`"),
+    (&["long"], "`precision(bits)`"),
     (&["diam", "width"], "`wid(x)`"),
     (
         &["n", "evalf", "float", "vpa", "double", "numeric"],
@@ -38,26 +42,48 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
             "nsolve",
             "findroot",
             "roots",
-            "verifynlss",
+            "verifynlssall",
+            "solveset",
+            "brentq",
         ],
         "`solve(f == 0, x in [a, b])`",
     ),
-    (&["verifylss"], "`linsolve(A, b)`"),
+    (&["verifynlss", "newton"], "`verify(f == 0, {x = 1.5})`"),
     (
-        &["int", "quad", "nintegrate", "integral"],
+        &["verifylss", "linearsolve", "mldivide"],
+        "`linsolve(A, b)`",
+    ),
+    (
+        &["int", "quad", "nintegrate", "integral", "verifyquad"],
         "`integrate(f, x in [a, b])`",
     ),
     (
-        &["fmincon", "nminimize", "fminsearch"],
+        &[
+            "fmincon",
+            "nminimize",
+            "fminsearch",
+            "findminimum",
+            "argmin",
+            "verifyglobalmin",
+            "verifyconstraintglobalmin",
+        ],
         "`minimize(f, x in [a, b])`",
     ),
     (
-        &["dsolve", "ndsolve", "ode45", "odeint"],
+        &[
+            "dsolve",
+            "ndsolve",
+            "ode45",
+            "odeint",
+            "solve_ivp",
+            "verifyode",
+            "awa",
+        ],
         "`ode({x' == -x}, {x(0) == 1}, t in [0, 1])`",
     ),
-    (&["derivative"], "`diff(f, x)`"),
+    (&["d", "derivative"], "`diff(f, x)`"),
     (&["series", "limit"], "`taylor(f, x, x0, n)`"),
-    (&["eigenvalues", "eigvals"], "`eig(A).values`"),
+    (&["eigenvalues", "eigvals", "verifyeig"], "`eig(A).values`"),
     (&["length", "size", "numel"], "`len(v)`"),
     (&["mean", "average"], "`sum(v)/len(v)`"),
     (
@@ -73,7 +99,26 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
     ),
     (&["csvread", "readtable", "loadtxt"], "`read_csv(path)`"),
     (&["models"], "`help(models)`"),
-    (&["eye"], "`identity(n)`"),
+    (&["gradientinit"], "`gradient(f)`"),
+    (&["hessianinit"], "`hessian(f)`"),
+    (&["taylorinit"], "`taylor_coefficients(f, x, x0, n)`"),
+    (
+        &["slopeinit", "affari"],
+        "`range(f, x in [a, b], form = \"slope\")`, or the form \"affine\"",
+    ),
+    (&["plotintval", "fplot", "ezplot"], "`plot(f, x in [a, b])`"),
+    (
+        &["cross"],
+        "`{u[2]*v[3] - u[3]*v[2], u[3]*v[1] - u[1]*v[3], u[1]*v[2] - u[2]*v[1]}`",
+    ),
+    (
+        &["rand", "random", "randn"],
+        "an interval such as `[0, 1]`, which covers every value at once",
+    ),
+    (&["str", "tostring", "num2str"], "`string(value)`"),
+    (&["type", "typeof", "class"], "`kind(value)`"),
+    (&["who", "whos", "dir", "ls"], "`names()`"),
+    (&["eye", "identitymatrix"], "`identity(n)`"),
     (&["dot"], "`u*v`"),
     (&["real"], "`re(z)`"),
     (&["imag"], "`im(z)`"),
@@ -85,9 +130,13 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
     ),
 ];
 
-fn equivalent(name: &str) -> Option<String> {
-    // Only as a capital is `N` another tool's function.
-    let lowercase = Some(name.to_lowercase()).filter(|_| name != "n")?;
+/// What to write for a function of another tool, or of a module that is not loaded.
+pub(in crate::lang) fn equivalent(name: &str) -> Option<String> {
+    if let Some(entry) = library::all().find(|entry| entry.defines(name)) {
+        return Some(format!("load it with `use {}`", entry.name()));
+    }
+    // Only as capitals are `N` and `D` another tool's functions.
+    let lowercase = Some(name.to_lowercase()).filter(|_| !matches!(name, "n" | "d"))?;
     let known = FUNCTIONS
         .iter()
         .find(|(names, _)| names.contains(&&*lowercase));
@@ -136,6 +185,14 @@ pub(super) fn square_bracket_call(name: &str, indices: &[Term]) -> Option<Error>
     let advice = (is_elementary || is_capitalised || name.starts_with("Arc"))
         .then(|| equivalent(name))??;
     Some(Error::new(format!("`{name}[…]` is no call: a call has round brackets")).help(advice))
+}
+
+/// Adds advice to the `error` of indexing the symbol `name`, as in `D[f, x]`.
+pub(super) fn failed_index(error: Error, name: &str) -> Error {
+    match equivalent(name) {
+        Some(advice) => error.help(format!("a call has round brackets: {advice}")),
+        None => error,
+    }
 }
 
 /// A warning for `[[1, 2], [3, 4]]`.

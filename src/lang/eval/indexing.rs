@@ -43,7 +43,10 @@ impl Session {
                 "of them",
             ));
         }
-        select(&value, &indices)
+        select(&value, &indices).map_err(|error| match name {
+            Some(name) => hints::failed_index(error, name),
+            None => error,
+        })
     }
 
     pub(super) fn field(&mut self, base: &Term, name: &str) -> Result<Value> {
@@ -109,7 +112,10 @@ impl Session {
 /// The field of a record, or of each record in a list.
 fn field_of(value: &Value, name: &str) -> Result<Value> {
     match value {
-        Value::Record(record) => record.field(name).cloned(),
+        Value::Record(record) => record
+            .field(name)
+            .cloned()
+            .or_else(|error| record.coordinate(name).ok_or(error)),
         Value::List(list) if list.iter().all(|entry| matches!(entry, Value::Record(_))) => {
             list.iter().map(|entry| field_of(entry, name)).collect()
         }

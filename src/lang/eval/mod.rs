@@ -2,7 +2,7 @@
 
 mod binding;
 mod calls;
-mod hints;
+pub(super) mod hints;
 mod indexing;
 mod scope;
 mod statements;

@@ -6,6 +6,8 @@
 use super::calls::Written;
 use super::scope::Purpose;
 use crate::algebra::Expr;
+use crate::arith::{BigInterval, Regularity};
+use crate::forms::Tape;
 use crate::lang::syntax::{Kind, Name, Term};
 use crate::lang::value::Function;
 use crate::lang::{Arg, Error, Result, Session, Span, Value, meter};
@@ -240,12 +242,34 @@ impl Session {
             span,
         )?;
         value.map(&mut |entry| {
-            let derivative = (0..order).try_fold(entry.to_expr()?, |expr, _| {
-                meter::check().map(|()| expr.diff(variable))
-            })?;
+            let body = entry.to_expr()?;
+            if may_be_rough(body, variable, point, self.bits) {
+                let warning = Error::new(
+                    "the function is not proved smooth there, so this may be no derivative",
+                );
+                self.warn(&warning.at(span));
+            }
+            let derivative = (0..order)
+                .try_fold(body, |expr, _| meter::check().map(|()| expr.diff(variable)))?;
             Value::settled(derivative.subs(&[(variable, point)]), self.bits)
         })
     }
+}
+
+/// Whether `body` may be undefined, or have a kink or a jump, where `variable` is a constant `point`.
+fn may_be_rough(body: Expr, variable: Expr, point: Expr, bits: u32) -> bool {
+    if Expr::symbols(&[body, point])
+        .iter()
+        .any(|&symbol| symbol != variable)
+    {
+        return false;
+    }
+    let (tape, mut values) = (
+        Tape::<BigInterval>::compile(&[body], &[variable], bits),
+        Vec::new(),
+    );
+    tape.evaluate(&[point.value(bits)], &mut values);
+    tape.regularity(&values) < Regularity::Smooth
 }
 
 /// Whether `name`, or a derivative of it, is called anywhere in `term`.

@@ -1,6 +1,6 @@
 //! Matrices with their columns aligned, and large ones abridged.
 
-use super::{inline, separated};
+use super::{SCREEN_WIDTH, inline, separated};
 use crate::lang::Value;
 use std::fmt::{self, Write};
 use unicode_width::UnicodeWidthStr;
@@ -8,8 +8,6 @@ use unicode_width::UnicodeWidthStr;
 /// A matrix with more columns than this, or twice as many rows, shows only its corners.
 const MOST_SHOWN: usize = 20;
 const CORNER: usize = 3;
-/// Beyond this, aligned rows would wrap on any screen.
-const WIDEST_ROW: usize = 200;
 
 /// The places that are shown; `None` stands for those left out.
 fn shown(count: usize, most: usize) -> Vec<Option<usize>> {
@@ -69,7 +67,9 @@ pub(super) fn aligned(
     let widths: Vec<usize> = (0..lines[0].len())
         .map(|j| lines.iter().map(|line| line[j].width()).max().unwrap_or(0))
         .collect();
-    if !is_large && widths.iter().map(|width| width + 2).sum::<usize>() > WIDEST_ROW {
+    if !is_large
+        && column + 2 + widths.iter().map(|width| width + 2).sum::<usize>() > SCREEN_WIDTH.get()
+    {
         return None;
     }
     let mut write = || {

@@ -3,11 +3,13 @@
 mod json;
 mod matrix;
 mod numbers;
+mod prose;
 mod text;
 
 pub(crate) use json::json;
 pub(crate) use numbers::approximation;
-pub(crate) use text::{brief, display, in_full, inline, named};
+pub(crate) use prose::{indented, reflowed, table, wrapped};
+pub(crate) use text::{brief, described, display, in_full, inline, named, named_first};
 
 use super::{Result, limits};
 use std::cell::Cell;
@@ -16,19 +18,21 @@ use std::fmt;
 /// Lines are no longer than this, even on a wide screen.
 const WIDEST_LINE: usize = 100;
 const NARROWEST_LINE: usize = 40;
+/// The columns of a screen whose size is not known.
+const WIDE_SCREEN: usize = 200;
 
 // A record's summary knows no session, and a session keeps to one thread.
 thread_local! {
-    static LINE_WIDTH: Cell<usize> = const { Cell::new(WIDEST_LINE) };
+    static SCREEN_WIDTH: Cell<usize> = const { Cell::new(WIDE_SCREEN) };
 }
 
 /// The length at which results and help are wrapped.
 pub(crate) fn line_width() -> usize {
-    LINE_WIDTH.get()
+    SCREEN_WIDTH.get().min(WIDEST_LINE)
 }
 
 pub(crate) fn fit_to_screen(columns: usize) {
-    LINE_WIDTH.set(columns.clamp(NARROWEST_LINE, WIDEST_LINE));
+    SCREEN_WIDTH.set(columns.max(NARROWEST_LINE));
 }
 
 /// A string that refuses to grow beyond a limit: a shared expression can be astronomically long.

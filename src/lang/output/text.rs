@@ -4,7 +4,7 @@ use super::{line_width, matrix, numbers, separated, whole, written};
 use crate::algebra::Expr;
 use crate::lang::syntax::Connective;
 use crate::lang::value::{Complex, Formula, Function, Quantifier};
-use crate::lang::{Record, Result, Value};
+use crate::lang::{Record, Result, Value, limits};
 use std::fmt::{self, Write};
 
 /// How much of a long value is shown.
@@ -46,29 +46,45 @@ fn cut(value: &Value, limit: usize) -> String {
     }
 }
 
-/// A box or a point with its variables, for a summary: `x = 0.5, y in [1, 2]`. If that is long,
-/// each has a line that begins with `indent`.
+/// `x = 0.5` or `y in [1, 2]`, for a summary.
+pub(crate) fn described(name: &str, value: &Value) -> String {
+    let shown = cut(value, limits::TEXT_LENGTH);
+    let ends = shown
+        .strip_prefix('[')
+        .and_then(|rest| rest.strip_suffix(']')?.split_once(", "));
+    let shown = ends
+        .filter(|(lo, hi)| lo == hi)
+        .map_or(&*shown, |ends| ends.0);
+    let relation = if shown.starts_with('[') { "in" } else { "=" };
+    format!("{name} {relation} {shown}")
+}
+
+/// A box or a point with its variables. If that is long, each has a line that begins with `indent`.
 pub(crate) fn named(variables: &[Value], values: &[Value], indent: &str) -> String {
-    let part = |(variable, value): (&Value, &Value)| {
-        let shown = cut(value, crate::lang::limits::TEXT_LENGTH);
-        let ends = shown
-            .strip_prefix('[')
-            .and_then(|rest| rest.strip_suffix(']')?.split_once(", "));
-        let shown = ends
-            .filter(|(lo, hi)| lo == hi)
-            .map_or(&*shown, |ends| ends.0);
-        format!(
-            "{} {} {shown}",
-            brief(variable),
-            if shown.starts_with('[') { "in" } else { "=" }
-        )
-    };
+    let part = |(variable, value)| described(&brief(variable), value);
     let parts: Vec<String> = variables.iter().zip(values).map(part).collect();
     let line = parts.join(", ");
     if indent.len() + line.chars().count() <= line_width() {
         line
     } else {
         parts.join(&format!("\n{indent}"))
+    }
+}
+
+/// [`named`] for at `most` so many variables, and a count of the others.
+pub(crate) fn named_first(
+    most: usize,
+    variables: &[Value],
+    values: &[Value],
+    indent: &str,
+) -> String {
+    match variables.split_at_checked(most) {
+        Some((first, others @ [_, ..])) => format!(
+            "{}\n{indent}and {} more unknowns",
+            named(first, values, indent),
+            others.len()
+        ),
+        _ => named(variables, values, indent),
     }
 }
 
@@ -114,16 +130,27 @@ fn fields(out: &mut dyn Write, record: &Record) -> fmt::Result {
 
 /// Writes `value` from `column` on.
 fn laid_out(out: &mut dyn Write, value: &Value, column: usize, extent: Extent) -> fmt::Result {
-    let most = extent.entries;
     let fits = |value: &Value, room: usize| written(room, |out| write(out, value)).1;
-    let Value::List(list) = value else {
-        return write(out, value);
+    // A comma or closing brackets follow a value that stands inside another.
+    let room = line_width().saturating_sub(if column > 0 { column + 3 } else { 0 });
+    let list = match value {
+        Value::List(list) => list,
+        Value::Record(record) if room > 0 && !fits(value, room) => {
+            return spread(out, record, column, extent);
+        }
+        _ => return write(out, value),
+    };
+    // The count of the others would take the room of one more entry.
+    let most = if list.len().checked_sub(1) == Some(extent.entries) {
+        list.len()
+    } else {
+        extent.entries
     };
     let is_matrix = list.len() > 1
         && list
             .iter()
             .all(|row| matches!(row, Value::List(row) if row.len() > 1));
-    if column > line_width() || fits(value, if is_matrix { 40 } else { line_width() - column }) {
+    if room == 0 || fits(value, if is_matrix { 40 } else { room }) {
         return write(out, value);
     }
     if let Some(result) = matrix::aligned(out, list, column, extent.whole_matrices) {
@@ -155,6 +182,23 @@ fn laid_out(out: &mut dyn Write, value: &Value, column: usize, extent: Extent) -
         write!(out, "{new_line}… {} more", list.len() - most)?;
     }
     out.write_char('}')
+}
+
+/// Writes a record from `column` on, with a line for each field.
+fn spread(out: &mut dyn Write, record: &Record, column: usize, extent: Extent) -> fmt::Result {
+    const OPENING: &str = "record(";
+    let margin = column + OPENING.len();
+    out.write_str(OPENING)?;
+    separated(
+        out,
+        record.fields(),
+        &format!(",\n{:margin$}", ""),
+        |out, (name, value)| {
+            write!(out, "{name} = ")?;
+            laid_out(out, value, margin + name.chars().count() + 3, extent)
+        },
+    )?;
+    out.write_char(')')
 }
 
 fn write(out: &mut dyn Write, value: &Value) -> fmt::Result {

@@ -227,7 +227,10 @@ fn divisor(input: Input<'_>) -> Parsed<'_, Term> {
 fn exponent(input: Input<'_>) -> Parsed<'_, Term> {
     input.nested(|input| {
         signed(input, |input| {
-            unambiguous(input, "write `2^(3x)` or `2^3*x`")
+            unambiguous(
+                input,
+                "write `2^(3x)` or `2^3*x`, and `sin(x)^2` for the square of a function",
+            )
         })
     })
 }

@@ -88,6 +88,8 @@ const FOREIGN: &[(&[&str], &str)] = &[
         &["...", "…"],
         "write `1..n` for a range, and `sum(x[i] for i in 1..n)` for a long sum",
     ),
+    (&["∩", "∪"], "write `intersect(a, b)` or `hull(a, b)`"),
+    (&["⊂", "⊆"], "write `a in b`"),
     (&["∑"], "write `sum(x[i] for i in 1..n)`"),
     (&["∫"], "write `integrate(f, x in [a, b])`"),
     (&["°"], "angles are in radians: write `30*pi/180`"),

@@ -73,6 +73,8 @@ pub(super) fn primary(input: Input<'_>) -> Parsed<'_, Term> {
         other => {
             return fail(input.expected("a value").help(match other {
                 Token::Sign("'") => "a string stands in double quotes",
+                Token::Sign(".") => "write `subs(f, {x = 2})` for `f /. x -> 2`",
+                Token::Sign("in") => "write `a in b`",
                 Token::Sign("end") => "the last entry of a list is `v[len(v)]`",
                 Token::Sign("if") => "inside an expression, write `piecewise(condition, a, b)`",
                 _ => "put a number, a name or a bracket here",

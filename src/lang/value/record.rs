@@ -19,6 +19,8 @@ pub(crate) struct Record {
     payload: Option<Rc<dyn Any>>,
     summary: Option<Rc<Summary>>,
     picture: Option<Rc<Picture>>,
+    /// The unknowns, and the field that has a value for each.
+    place: Option<(Rc<[Value]>, &'static str)>,
 }
 
 type Summary = dyn Fn(&Record) -> String;
@@ -108,6 +110,40 @@ impl Record {
         }
     }
 
+    /// Lets the entries of `field` be read by the names of the `unknowns`, as in `root.x`.
+    pub fn with_place(self, unknowns: Rc<[Value]>, field: &'static str) -> Self {
+        Self {
+            place: Some((unknowns, field)),
+            ..self
+        }
+    }
+
+    /// Each unknown with its value, if this is a result with one place.
+    pub fn coordinates(&self) -> Option<Vec<(Expr, Value)>> {
+        let (unknowns, field) = self.place.as_ref()?;
+        self.get(field)?;
+        let symbols = unknowns.iter().filter_map(Value::as_symbol);
+        Some(symbols.zip(self.items(field)).collect())
+    }
+
+    /// The value of the unknown `name`, or the list of those of `name[1]`, `name[2]` and so on.
+    pub fn coordinate(&self, name: &str) -> Option<Value> {
+        let mut named = self.coordinates()?;
+        named.retain(|(unknown, _)| {
+            unknown
+                .as_symbol()
+                .is_some_and(|symbol| symbol.name == name)
+        });
+        let is_family = (1..)
+            .zip(&named)
+            .all(|(i, (unknown, _))| *unknown == Expr::indexed(name, &[i]));
+        match &named[..] {
+            [] => None,
+            [(unknown, value)] if *unknown == Expr::symbol(name) => Some(value.clone()),
+            _ => is_family.then(|| named.into_iter().map(|(_, value)| value).collect()),
+        }
+    }
+
     pub fn picture(&self, call: &Call) -> Option<Result<Figure>> {
         self.picture.as_ref().map(|picture| picture(call))
     }
@@ -129,9 +165,15 @@ impl Record {
         self.get(name).ok_or_else(|| {
             let is_it = |unknown: &Value| unknown.as_symbol() == Some(Expr::symbol(name));
             let place =
-                self.items("vars").iter().position(is_it).map(|index| {
-                    format!("`{name}` is entry {} of each box and point; ", index + 1)
-                });
+                self.items("vars")
+                    .iter()
+                    .position(is_it)
+                    .map(|index| match self.get("roots") {
+                        Some(_) => {
+                            format!("write `.roots[1].{name}`, or `.roots.{name}` for all; ")
+                        }
+                        None => format!("`{name}` is entry {} of each box; ", index + 1),
+                    });
             Error::new(format!("this record has no field `{name}`"))
                 .help(place.unwrap_or_default() + &self.list_of_fields())
                 .suggest(name, self.names.iter().map(|name| &**name))
@@ -157,12 +199,13 @@ impl Record {
         self.summary.as_ref().map(|summary| summary(self))
     }
 
-    /// Just the fields: once a script changes one, the summary, picture and payload no longer fit.
+    /// Just the fields: once a script changes one, the rest no longer fits.
     pub fn into_plain(self) -> Self {
         Self {
             payload: None,
             summary: None,
             picture: None,
+            place: None,
             ..self
         }
     }

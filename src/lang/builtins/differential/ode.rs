@@ -62,6 +62,7 @@ fn ode(call: &mut Call) -> Result<Value> {
     let (for_times, for_models) = (solution.clone(), solution.clone());
     let (states, drawn) = (problem.states.clone(), solution.clone());
     let record = Record::new()
+        .with_place(states.iter().map(|&state| state.into()).collect(), "final")
         .with(
             "status",
             if solution.halt().is_some() {

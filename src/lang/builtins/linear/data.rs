@@ -1,7 +1,7 @@
 //! `fit`, `tolerable` and `read_csv`.
 
 use super::corridor::{self, Sample};
-use super::values::{entry, from_one, or_widest, run};
+use super::values::{entry, from_one, or_widest, run, unrounded_entry};
 use crate::arith::Interval;
 use crate::formats::csv::{self, Cell, Column};
 use crate::formats::text;
@@ -77,11 +77,11 @@ pub fn fit(call: &mut Call) -> Result<Value> {
 }
 
 pub fn tolerable(call: &mut Call) -> Result<Value> {
-    let (run, a) = (run(call)?, call.arg(0).matrix(entry)?);
+    let (run, a) = (run(call)?, call.arg(0).matrix(unrounded_entry)?);
     let verdicts = |empty: Option<bool>, bounded: Option<bool>| {
         Record::new().with("empty", empty).with("bounded", bounded)
     };
-    let result = linear::tolerable(&a, &call.arg(1).vector(entry)?, &run).map(|set| {
+    let result = linear::tolerable(&a, &call.arg(1).vector(unrounded_entry)?, &run).map(|set| {
         verdicts(set.empty, set.bounded)
             .with("inner", set.inner)
             .with("maximum", set.maximum)

@@ -1,6 +1,8 @@
 //! `linsolve`, `inverse` and `formal_solve`.
 
-use super::values::{any_entry, complex_entry, entry, is_complex, or_widest, run, search_budget};
+use super::values::{
+    any_entry, complex_entry, entry, is_complex, or_widest, run, search_budget, unrounded_entry,
+};
 use crate::algebra::Expr;
 use crate::arith::{Complex, Interval, Kaucher, Matrix};
 use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
@@ -35,6 +37,11 @@ pub fn linsolve(call: &mut Call) -> Result<Value> {
         call.budget()?
     };
     let (a, b, params) = (call.arg(0), call.arg(1), call.params()?);
+    if b.list()?.has_rows() {
+        return Err(b
+            .expected("a vector")
+            .help("write a right side as `{1, 2}`, and `inverse(A)*B` for several"));
+    }
     let is_symbolic = any_entry(call, Value::is_symbolic);
     let solution = if is_symbolic && !params.is_empty() {
         linear::solve_family(
@@ -58,6 +65,11 @@ pub fn linsolve(call: &mut Call) -> Result<Value> {
                 .into(),
         );
     } else {
+        let entry = if options.inner {
+            unrounded_entry
+        } else {
+            entry
+        };
         linear::linsolve(&a.matrix(entry)?, &b.vector(entry)?, &options, &budget)
     };
     let solution = solution.map_err(|error| match error {

@@ -71,6 +71,15 @@ pub fn entry(arg: &Arg) -> Result<Entry> {
     }
 }
 
+/// [`entry`], for a claim that would not hold of a narrower interval than the rounded one.
+pub fn unrounded_entry(arg: &Arg) -> Result<Entry> {
+    let exact = match arg.value() {
+        Value::Interval(interval) => interval.unrounded(),
+        _ => None,
+    };
+    exact.map_or_else(|| entry(arg), |exact| entry(&arg.with(exact.into())))
+}
+
 pub fn complex_entry(arg: &Arg) -> Result<ComplexEntry> {
     let (center, radius) = arg.value().as_disc().unzip();
     let Complex { re, im } = Complex::of(center.as_ref().unwrap_or(arg.value()));

@@ -35,20 +35,11 @@ pub(super) fn rounded(interval: Interval, rounding: Rounding) -> Value {
 
 /// A box for a summary, rounded as by [`rounded`].
 pub(super) fn short_box(variables: &[Expr], sides: &[Interval], rounding: Rounding) -> String {
-    let names: Vec<Value> = variables
-        .iter()
-        .take(SHOWN_SIDES)
-        .map(|&name| name.into())
-        .collect();
+    let names: Vec<Value> = variables.iter().map(|&name| name.into()).collect();
     let values: Vec<Value> = sides
         .iter()
         .take(SHOWN_SIDES)
         .map(|&side| rounded(side, rounding))
         .collect();
-    output::named(&names, &values, &" ".repeat(13))
-        + if sides.len() > SHOWN_SIDES {
-            ", …"
-        } else {
-            ""
-        }
+    output::named_first(SHOWN_SIDES, &names, &values, &" ".repeat(13))
 }

@@ -5,6 +5,7 @@ use crate::algebra::Domain;
 use crate::arith::Interval;
 use crate::formats::figure::{Figure, Marks};
 use crate::lang::builtins::pictures::Plane;
+use crate::lang::value::List;
 use crate::lang::{Arg, Call, Error, Record, Result, Value};
 use crate::solvers::sets::{self, Curve, End};
 use std::rc::Rc;
@@ -24,6 +25,14 @@ fn start(call: &Call, domains: &[Domain]) -> Result<Vec<f64>> {
 }
 
 pub(super) fn trace(call: &mut Call) -> Result<Value> {
+    if call.args().len() == 1
+        && call.arg(0).list().is_ok_and(List::has_rows)
+        && call.arg(0).exprs().is_ok()
+    {
+        return Err(
+            Error::new("`trace` follows a curve").help("the trace of a matrix is `sum(diag(A))`")
+        );
+    }
     let equations = call.arg(0).constraints()?;
     let domains = call.unknowns_of(&equations)?;
     let curve = sets::trace(
