@@ -49,6 +49,13 @@ pub(crate) fn check_length(length: usize) -> Result<()> {
     Ok(())
 }
 
+pub(crate) fn check_text(text: &str) -> Result<()> {
+    if text.len() > TEXT_LENGTH {
+        return Err(exceeded("this string is too long", TEXT_LENGTH, "bytes"));
+    }
+    Ok(())
+}
+
 pub(crate) fn check_number_bits(bits: u64) -> Result<()> {
     if bits > NUMBER_BITS {
         return Err(exceeded(

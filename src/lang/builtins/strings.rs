@@ -21,13 +21,7 @@ pub(super) fn joined(values: &[Arg], separator: &str) -> Result<String> {
             Value::Text(part) => text += part,
             other => text += &output::inline(&other.with_identities_decided())?,
         }
-        if text.len() > limits::TEXT_LENGTH {
-            return Err(limits::exceeded(
-                "this string is too long",
-                limits::TEXT_LENGTH,
-                "bytes",
-            ));
-        }
+        limits::check_text(&text)?;
     }
     Ok(text)
 }

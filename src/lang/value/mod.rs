@@ -252,13 +252,7 @@ impl Value {
     /// The same value, unless it is larger or deeper than the limits allow.
     pub fn within_limits(self) -> Result<Self> {
         match &self {
-            Self::Text(text) if text.len() > limits::TEXT_LENGTH => {
-                return Err(limits::exceeded(
-                    "this string is too long",
-                    limits::TEXT_LENGTH,
-                    "bytes",
-                ));
-            }
+            Self::Text(text) => limits::check_text(text)?,
             _ => self.contents().map_or(Ok(()), List::check_limits)?,
         }
         Ok(self)

@@ -2,15 +2,17 @@
 
 mod corridor;
 mod data;
+mod kaucher;
 mod matrices;
 mod systems;
 mod values;
 
 use super::Builtin;
-use crate::algebra::Expr;
+
 use crate::arith::Kaucher;
-use crate::lang::{Call, Error, Result, Value};
+use crate::lang::{Call, Result, Value};
 use crate::solvers::linear::{is_h_matrix, is_m_matrix, is_regular};
+use kaucher::{both, each, inv};
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
@@ -82,35 +84,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .about("A disc in the complex plane. With one, `+ - * /` follow circular arithmetic; `mid` and `rad` give its parts.")
         .guarantee("A result holds the result for all points of the operands.").example("disc(1 + I, 0.1)*disc(2, 0.1)"),
 ];
-
-type Ends = Kaucher<Expr>;
-
-fn each(call: &mut Call, operation: fn(&Ends) -> Ends) -> Result<Value> {
-    let bits = call.bits();
-    call.arg(0).map(|entry| {
-        let ends = entry.placed(entry.value().to_kaucher(bits))?;
-        Value::kaucher(operation(&ends), bits)
-    })
-}
-
-fn inv(call: &mut Call) -> Result<Value> {
-    if matches!(call.arg(0).value(), Value::List(list) if list.has_rows()) {
-        return Err(
-            Error::new("`inv` inverts an interval, not a matrix").help("write `inverse(A)`")
-        );
-    }
-    let bits = call.bits();
-    call.arg(0)
-        .map(|entry| Value::kaucher(entry.placed(entry.value().kaucher_inverse(bits))?, bits))
-}
-
-fn both(call: &mut Call, operation: fn(&Ends, &Ends) -> Ends) -> Result<Value> {
-    let bits = call.bits();
-    let mut pair = |a: &Value, b: &Value| {
-        Value::kaucher(operation(&a.to_kaucher(bits)?, &b.to_kaucher(bits)?), bits)
-    };
-    call.arg(0).value().zip(call.arg(1).value(), &mut pair)
-}
 
 fn disc(call: &mut Call) -> Result<Value> {
     call.arg(0)

@@ -1,0 +1,103 @@
+//! Solving equations, and proving a root near a guess.
+
+mod records;
+
+use super::Builtin;
+use crate::algebra::Expr;
+use crate::lang::{Arg, Call, Error, Result, Value};
+use crate::solvers::narrow::Method;
+use crate::solvers::roots::{self, SolveOptions};
+use records::{has_continuum, root_record, solutions_record};
+
+#[rustfmt::skip]
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin::new("solve(relations, domains...)", solve)
+        .about("Every solution of equations and inequalities, as a record with `status`, `vars`, `roots` and `pending`. A root has `box` and `proof`, and where known `exact`, `multiplicity`, `boundary` and `reason`. A symbol without a domain ranges over all reals.")
+        .guarantee("Every solution in the domains lies in a box of `roots` or `pending`, and in only one of `roots`. \"unique\" proves exactly one solution in a box, and \"exists\" at least one.")
+        .options(&[
+            ("tol = 1e-8", "no box is split below this width, and a proved root is this narrow"),
+            ("digits", "refine each proved root to this many digits"),
+            ("groebner", "`true` always tries exact algebra first and `false` never; by default the faster way wins"),
+            ("method", "search with this operator of `narrow` between bisections, and by default without algebra"),
+            ("params", "domains of names that may take any one value; as with interval coefficients, each root is then a box around one branch, and its proof holds for every value"),
+            ("complex = false", "all complex solutions of a polynomial system"),
+        ])
+        .budgeted().binds()
+        .example("solve({x^2 + y^2 == 1, y == x^2}, x in [-2, 2], y in [-2, 2])"),
+    Builtin::new("verify(equations, guess)", verify)
+        .about("Proves a root near a guess, and gives its `box` and `proof`, in the order of the guess.")
+        .guarantee("\"unique\" proves exactly one solution in `box`. It says nothing of solutions elsewhere.")
+        .options(&[
+            ("tol = 1e-8", "the root's box is this narrow"),
+            ("digits", "refine the root to this many digits"),
+        ])
+        .budgeted().binds()
+        .example("verify({x^2 + y^2 == 1, y == x^3}, {x = 0.8, y = 0.6})"),
+];
+
+fn options(call: &Call) -> Result<SolveOptions> {
+    let defaults = SolveOptions::default();
+    let method = call.choice("method", &Method::NAMED)?;
+    Ok(SolveOptions {
+        tol: call.tol(defaults.tol)?,
+        digits: call.digits()?,
+        groebner: call
+            .read("groebner", Arg::boolean)?
+            .or(method.map(|_| false)),
+        method,
+        parameters: call.params()?,
+        complex: call.flag("complex")?,
+        audit: call.audit(),
+        budget: call.budget()?,
+        bits: call.bits(),
+    })
+}
+
+fn solve(call: &mut Call) -> Result<Value> {
+    let constraints = call.arg(0).constraints()?;
+    let domains = call.unknowns_of(&constraints)?;
+    if domains.is_empty() {
+        return Err(call.arg(0).error("there is no unknown to solve for").help(
+            "a name that has a value is unknown again once it has a domain: `x in [-1, 1]`",
+        ));
+    }
+    let options = options(call)?;
+    if let Some(method) = options.method {
+        method
+            .check(&constraints, domains.len())
+            .map_err(Error::new)?;
+    }
+    let solutions = roots::solve(&constraints, &domains, &options).map_err(Error::new)?;
+    let named = call.args()[1..].iter().flat_map(Arg::leaves).count();
+    if named > 0
+        && let Some(other) = domains.get(named)
+        && has_continuum(&solutions)
+    {
+        call.warn(format!(
+            "`{}` has no value, so it is an unknown too: `solve` gives numbers, not formulas",
+            other.variable
+        ));
+    }
+    let is_uncertain = options.is_uncertain(&constraints);
+    Ok(solutions_record(call, solutions, is_uncertain).into())
+}
+
+fn verify(call: &mut Call) -> Result<Value> {
+    let constraints = call.arg(0).constraints()?;
+    let start = |(symbol, value): &(Expr, Arg)| Ok((*symbol, value.approximate()?));
+    let guess = call
+        .arg(1)
+        .assignments()?
+        .iter()
+        .map(start)
+        .collect::<Result<Vec<_>>>()?;
+    let root = roots::verify(&constraints, &guess, &options(call)?)
+        .map_err(|error| call.arg(1).error(error))?;
+    let variables: Vec<Expr> = guess.iter().map(|&(symbol, _)| symbol).collect();
+    Ok(root_record(
+        root,
+        &variables.iter().map(|&symbol| symbol.into()).collect(),
+    )
+    .with("vars", variables)
+    .into())
+}
