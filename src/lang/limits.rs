@@ -22,6 +22,8 @@ pub(crate) const OUTPUT_BYTES: usize = 500_000_000;
 pub(crate) const NUMBER_BITS: u64 = 1 << 24;
 /// Bits in an exact end of a computed interval. Beyond this it is rounded outward.
 pub(crate) const EXACT_END_BITS: u64 = 4_096;
+/// Parts in an exact end of an improper interval. Beyond this it is enclosed.
+pub(crate) const EXACT_END_PARTS: usize = 24;
 /// Steps that a rounded interval remembers of its computation, for its exact ends as a domain.
 pub(crate) const REMEMBERED_STEPS: usize = 16;
 /// The working precision, in bits.

@@ -142,7 +142,7 @@ fn a_limit_that_is_an_interval_is_uncertain() {
 }
 
 #[test]
-fn improper_intervals_are_never_rounded() {
+fn improper_intervals_have_exact_ends() {
     assert_values(&[
         ("dual([1, pi]) == dual([1, pi + 1e-60])", "false"),
         ("dual(sqrt([2, 3])) != dual(sqrt([2, 3 + 1e-60]))", "true"),
@@ -155,6 +155,33 @@ fn improper_intervals_are_never_rounded() {
         ("dual([1, pi])", "[3.1415926535897931, 1]"),
     ]);
     assert_eq!(text("2*dual([-1, pi])"), "dual([-2, 2*pi])");
+    assert_eq!(
+        text("dual([0, pi/3^99]) + 1/3"),
+        "[0.33333333333333331, 0.33333333333333338]"
+    );
+}
+
+#[test]
+fn an_iteration_in_kauchers_arithmetic_encloses_its_ends() {
+    // Each end follows the iteration on its own, since all are positive.
+    for (step, on_end) in [
+        ("K*K/8 + K/9 + dual([1/2, 1])", "x*x/8 + x/9 + c"),
+        ("K*pi/8 + dual([1/2, 1])", "x*pi/8 + c"),
+    ] {
+        let script = format!("K = dual([1, sqrt(2)])
+for i in 1..100
+K = {step}
+end
+function last(x, c)
+for i in 1..100
+x = {on_end}
+end
+return x
+end
+precision(300)
+{{last(enclose(sqrt(2)), 1) in lo(K), last(enclose(1), 1/2) in hi(K), wid(lo(K)) < 1e-14, K == K, len(string(K)) < 60}}");
+        eval(&script).is("{true, true, true, undecided, true}");
+    }
 }
 
 #[test]

@@ -248,26 +248,34 @@ fn directed(number: &Rational, round: Round) -> String {
 }
 
 /// In Kaucher's order, outward is down for the lower end and up for the upper, as for any interval.
-pub(super) fn improper(improper: &Improper) -> String {
-    let end = |end: Expr, round| match end.as_rational() {
-        Some(number) => directed(number, round),
-        None => end.to_string(),
+fn rounded_end(end: Expr, side: usize, bits: u32) -> String {
+    let around = IntervalValue::enclosing(end, bits).float(bits);
+    float_ends(&around, Digits::needed_for(bits))[side].clone()
+}
+
+pub(super) fn improper(&Improper { ends, bits }: &Improper) -> String {
+    let short = |end: Expr, round| {
+        let text = end.as_rational().map_or_else(
+            || super::brief(&end.into()),
+            |number| directed(number, round),
+        );
+        (!end.has_uncertainty() && text.len() <= LONGEST_EXACT_END).then_some(text)
     };
-    let (lo, hi) = (
-        end(improper.ends.lo, Round::Down),
-        end(improper.ends.hi, Round::Up),
-    );
-    format!("dual([{hi}, {lo}])")
+    let (lo, hi) = short(ends.lo, Round::Down)
+        .zip(short(ends.hi, Round::Up))
+        .unwrap_or_else(|| (rounded_end(ends.lo, 0, bits), rounded_end(ends.hi, 1, bits)));
+    match parse_rational(&lo).zip(parse_rational(&hi)) {
+        // Rounding has carried the ends past each other.
+        Some((least, greatest)) if least < greatest => format!("[{lo}, {hi}]"),
+        _ => format!("dual([{hi}, {lo}])"),
+    }
 }
 
 /// Both ends with all their precision.
 pub(super) fn improper_ends(&Improper { ends, bits }: &Improper) -> [String; 2] {
     [(ends.lo, 0), (ends.hi, 1)].map(|(end, side)| match end.as_rational() {
         Some(number) => number.to_string(),
-        None => {
-            let around = IntervalValue::enclosing(end, bits).float(bits);
-            float_ends(&around, Digits::needed_for(bits))[side].clone()
-        }
+        None => rounded_end(end, side, bits),
     })
 }
 

@@ -1,12 +1,13 @@
 //! Improper intervals, and Kaucher's arithmetic wherever one takes part.
 //!
-//! The ends are never rounded: `dual` and `opp` would turn an outward rounding into an inward one.
+//! `dual` and `opp` would turn an outward rounding into an inward one. So an end is exact, or else
+//! enclosed from both sides.
 
 use super::{IntervalValue, Value};
 use crate::algebra::Expr;
-use crate::arith::Kaucher;
+use crate::arith::{Kaucher, exact};
 use crate::lang::syntax::{Comparison, Connective, Operator};
-use crate::lang::{Error, Result};
+use crate::lang::{Error, Result, limits};
 use std::rc::Rc;
 
 /// Two constants, of which the lower end is proved to be the greater.
@@ -16,20 +17,44 @@ pub(crate) struct Improper {
     pub bits: u32,
 }
 
+/// `end` itself while it is short, and then an uncertain number in a tight interval around it.
+fn shortened(end: Expr, bits: u32) -> Result<Expr> {
+    let parts = Expr::postorder(&[end]);
+    let is_long = |part: &Expr| {
+        let number = part
+            .as_rational()
+            .or(part.as_multiple().map(|multiple| multiple.0));
+        number.is_some_and(|number| exact::size(number) > limits::EXACT_END_BITS)
+    };
+    if parts.len() <= limits::EXACT_END_PARTS
+        && !end.has_uncertainty()
+        && !parts.iter().any(is_long)
+    {
+        return Ok(end);
+    }
+    IntervalValue::rounded(&IntervalValue::enclosing(end, bits).exact(bits), bits).to_uncertain()
+}
+
 impl Value {
     /// The interval between two constants in either order; a number if they are equal.
     pub fn kaucher(ends: Kaucher<Expr>, bits: u32) -> Result<Self> {
-        let (lo, hi) = (Self::settled(ends.lo, bits)?, Self::settled(ends.hi, bits)?);
         if ends.lo == ends.hi {
-            return Ok(lo);
+            return Self::settled(ends.lo, bits);
         }
-        match lo.compare(Comparison::Above, &hi, bits)? {
-            Self::Truth(Some(true)) => Ok(Self::Improper(Rc::new(Improper { ends, bits }))),
-            Self::Truth(Some(false)) => Ok(IntervalValue::between(&lo, &hi, bits)?.into()),
-            _ => Err(Error::new(
-                "it cannot be told which end of this interval is the greater",
-            )),
-        }
+        let ends = Kaucher {
+            lo: shortened(ends.lo, bits)?,
+            hi: shortened(ends.hi, bits)?,
+        };
+        let (lo, hi) = (Self::settled(ends.lo, bits)?, Self::settled(ends.hi, bits)?);
+        Ok(match lo.compare(Comparison::Above, &hi, bits)? {
+            Self::Truth(Some(true)) => Self::Improper(Rc::new(Improper { ends, bits })),
+            Self::Truth(Some(false)) => IntervalValue::between(&lo, &hi, bits)?.into(),
+            // In Kaucher's order the hull includes the interval, whichever way that runs.
+            _ => lo
+                .to_interval(bits)?
+                .hull(&hi.to_interval(bits)?, bits)
+                .into(),
+        })
     }
 
     /// The ends of a number, or of a bounded interval of either kind.
@@ -46,7 +71,7 @@ impl Value {
     /// The inverse under Kaucher's multiplication.
     pub fn kaucher_inverse(&self, bits: u32) -> Result<Kaucher<Expr>> {
         let ends = self.to_kaucher(bits)?;
-        match Self::from(ends.lo * ends.hi).compare(Comparison::Above, &0.into(), bits)? {
+        match Self::settled(ends.lo * ends.hi, bits)?.compare(Comparison::Above, &0.into(), bits)? {
             Self::Truth(Some(true)) => Ok(ends.inv()),
             _ => Err(Error::new("zero lies between the ends of the divisor")),
         }
@@ -76,9 +101,17 @@ impl Value {
 }
 
 impl Improper {
+    /// Each end as a constant, or as an interval around it.
+    pub fn end_values(&self) -> Result<[Value; 2]> {
+        Ok([
+            Value::settled(self.ends.lo, self.bits)?,
+            Value::settled(self.ends.hi, self.bits)?,
+        ])
+    }
+
     pub(super) fn equals(&self, other: &Self, bits: u32) -> Result<Value> {
-        let same = |a: Expr, b: Expr| Value::from(a).compare(Comparison::Equal, &b.into(), bits);
-        let (a, b) = (self.ends, other.ends);
-        Value::connect(Connective::And, &[same(a.lo, b.lo)?, same(a.hi, b.hi)?])
+        let ([a_lo, a_hi], [b_lo, b_hi]) = (self.end_values()?, other.end_values()?);
+        let same = |a: Value, b| a.compare(Comparison::Equal, b, bits);
+        Value::connect(Connective::And, &[same(a_lo, &b_lo)?, same(a_hi, &b_hi)?])
     }
 }

@@ -148,7 +148,7 @@ impl Value {
     pub fn ends(&self) -> Result<[Self; 2]> {
         match self {
             Self::Interval(interval) => interval.end_values(),
-            Self::Improper(improper) => Ok([improper.ends.lo.into(), improper.ends.hi.into()]),
+            Self::Improper(improper) => improper.end_values(),
             Self::Number(_) | Self::Expr(_) if !self.is_symbolic() => {
                 Ok([self.clone(), self.clone()])
             }
