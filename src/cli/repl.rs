@@ -2,12 +2,13 @@
 
 use super::console::{self, Console};
 use super::editor::Assistant;
+use crate::formats::text;
 use crate::lang::{Error, Result, Session, output, syntax};
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
 use std::panic::{self, AssertUnwindSafe};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const PROMPT: &str = "> ";
 const HISTORY_LENGTH: usize = 5_000;
@@ -50,11 +51,10 @@ pub(super) fn run(session: &mut Session, console: &Console) -> Result<()> {
         session.reset();
         console.clear_progress();
         // A fault of ours must not cost the user the variables.
-        let result = panic::catch_unwind(AssertUnwindSafe(|| session.run(None, &script)))
-            .unwrap_or_else(|_| {
-                Err(Error::new("this is a fault in surebox")
-                    .help("please report it, with the input"))
-            });
+        let run = || session.run_file(Path::new("-"), &text::decode(script.as_bytes()));
+        let result = panic::catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|_| {
+            Err(Error::new("this is a fault in surebox").help("please report it, with the input"))
+        });
         console.clear_progress();
         match result {
             Err(error) if console.is_closed() => return Err(error),

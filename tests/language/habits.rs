@@ -107,6 +107,8 @@ fn likely_misreadings_get_a_warning() {
 fn errors_say_what_to_write() {
     assert_errors(&[
         ("N(pi)", "enclose"),
+        ("sort({1}, reverse = true)", "no options"),
+        ("use classify; classify({}, {1})", "`learn_rules`"),
         ("integrate(x, x, 0, 1)", "x in [0, inf]"),
         ("{{1, 2}}.time", "transpose(table)"),
         ("pave(x^2 + y^2 < 0).y", "`y` is entry 2"),
@@ -197,7 +199,7 @@ fn help_answers_any_word() {
 
 #[test]
 fn help_and_results_fit_their_lines() {
-    let script = "help(domains)\nhelp(statements)\nuse control\nhelp(control)\nhelp(root_region)\nsolve(x^2 + y^2 == 1)\nsolve({x^2 == 2, y == x}, digits = 40).roots";
+    let script = "help(domains)\nhelp(statements)\nuse control\nhelp(control)\nhelp(root_region)\nsolve(x^2 == 1, y in [0, 1])\nsolve({x^2 == 2, y == x}, digits = 40).roots";
     for line in text(script).lines() {
         assert!(
             line.chars().count() <= 100 && !line.starts_with('|'),

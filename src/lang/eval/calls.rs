@@ -294,7 +294,7 @@ impl Session {
                     .and_then(|()| body(self, terms));
             }
         };
-        let written = sort_arguments(builtin, terms)?;
+        let written = sort_arguments(builtin, terms, |name| self.scope.get(name).is_some())?;
         builtin.check_count(written.positional.len())?;
         match written
             .options
@@ -340,7 +340,11 @@ impl Session {
 }
 
 /// Tells options from equations that are written with a lone `=`.
-fn sort_arguments<'a>(builtin: &Builtin, terms: &'a [Term]) -> Result<Written<'a>> {
+fn sort_arguments<'a>(
+    builtin: &Builtin,
+    terms: &'a [Term],
+    has_value: impl Fn(&str) -> bool,
+) -> Result<Written<'a>> {
     let mut written = Written::default();
     let mut given = rustc_hash::FxHashSet::default();
     for term in terms {
@@ -354,6 +358,19 @@ fn sort_arguments<'a>(builtin: &Builtin, terms: &'a [Term]) -> Result<Written<'a
             }
             Some((name, _)) if may_be_option && builtin.all_options().next().is_some() => {
                 return Err(builtin.unknown_option(name).at(term.span));
+            }
+            // No symbol equals `true` or a string.
+            Some((
+                name,
+                Term {
+                    kind: Kind::Truth(_) | Kind::Text(_),
+                    ..
+                },
+            )) if may_be_option && !builtin.binds && !has_value(name) => {
+                let error = Error::new(format!("`{}` has no options", builtin.name()));
+                return Err(error
+                    .at(term.span)
+                    .help(format!("write {}", builtin.usage())));
             }
             _ => written.positional.push(term),
         }

@@ -21,6 +21,7 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
     (&["pow", "power"], "`x^y`"),
     (&["sqr"], "`x^2`, or `sqrt(x)` for the root"),
     (&["cbrt"], "`sign(x)*abs(x)^(1/3)`"),
+    (&["chi", "ifelse", "where"], "`piecewise(condition, a, b)`"),
     (&["sgn"], "`sign(x)`"),
     (&["ceiling"], "`ceil(x)`"),
     (&["infsup", "interval", "intval"], "`[a, b]`"),
@@ -154,7 +155,7 @@ pub(super) fn unknown_function<'a>(name: &str, defined: impl Iterator<Item = &'a
         Some(advice) => error.help(advice),
         None => {
             let error = error.help(format!(
-                "define it as `{name}(x) = …`, or write `{name}*(…)` for a product"
+                "define it as `{name}(x) = …`, or write `{name}*(…)` for a product or `{name}[1]` for an entry"
             ));
             error.suggest(
                 name,

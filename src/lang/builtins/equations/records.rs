@@ -150,7 +150,9 @@ pub(super) fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
             match last_line.chars().count() + note.len() + 4 <= output::line_width() {
                 _ if notes.is_empty() => text,
                 true => format!("{text}  {note}"),
-                false => format!("{text}\n{}", output::wrapped("  ", &note).trim_end()),
+                // The list of roots indents each line further.
+                false => format!("{text}\n{}", output::wrapped("    ", &note).trim_end())
+                    .replace("\n    ", "\n  "),
             }
         })
 }
