@@ -25,6 +25,10 @@ fn numbers_and_rational_intervals_are_exact() {
             "{hi([0, 2pi]), wid([0, inf]), hull(1/3, [1, 2]), intersect({[0, 2], [1, 3]})}",
             "{2*pi, inf, [1/3, 2], [1, 2]}",
         ),
+        (
+            "{mod(7, -3), mod(-7, -3), mod(7/2, 3), mod(6, 3)}",
+            "{-2, -1, 1/2, 0}",
+        ),
         ("intersect([0, 1], [2, 3])", r#"{"empty":true}"#),
         (
             "{floor(10^25*pi), round(-2.5), min(1, inf), mod(-7, 3)}",
@@ -39,6 +43,7 @@ fn numbers_and_rational_intervals_are_exact() {
         ("1/0", "zero"),
         ("0^-1", "zero"),
         ("x/0", "zero"),
+        ("mod(1, 0)", "zero"),
         ("[3, 1]", "dual"),
         ("[pi, 3]", "dual"),
         ("sqrt(-1)", "no real value"),

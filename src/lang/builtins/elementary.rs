@@ -5,7 +5,7 @@ use crate::arith::{Binary, DOUBLE_BITS, Unary, exact};
 use crate::lang::syntax::Operator;
 use crate::lang::value::{Complex, IntervalValue};
 use crate::lang::{Call, Error, Result, Value, limits};
-use rug::ops::Pow;
+use rug::ops::{Pow, RemRounding};
 use rug::{Float, Integer, Rational};
 
 /// The built-in for `Unary::ALL[FUNCTION]`.
@@ -131,6 +131,13 @@ fn extreme(call: &mut Call, function: Binary) -> Result<Value> {
 fn modulo(call: &mut Call) -> Result<Value> {
     let bits = call.bits();
     call.arg(0).value().zip(call.arg(1).value(), &mut |a, b| {
+        if let (Value::Number(a), Value::Number(b)) = (a, b)
+            && a.is_integer()
+            && b.is_integer()
+            && !b.is_zero()
+        {
+            return Ok(Integer::from(a.numer().rem_floor(b.numer())).into());
+        }
         let quotient = a
             .operate(Operator::Divide, b, bits)?
             .unary(Unary::Floor, bits)?;

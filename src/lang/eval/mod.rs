@@ -56,7 +56,7 @@ impl Session {
 
     fn evaluate_kind(&mut self, term: &Term) -> Result<Value> {
         match &term.kind {
-            Kind::Number(number) => Ok(number.to_rational().into()),
+            Kind::Number(number) => Ok(Value::Number(number.value())),
             Kind::SharedDigits(ends) => {
                 let [a, b] = [ends[0].to_rational(), ends[1].to_rational()];
                 Ok(IntervalValue::between_rationals(Some((&a).min(&b)), Some((&a).max(&b))).into())

@@ -2,7 +2,7 @@
 
 use super::expressions::{expression, finish, item, range};
 use super::input::{Input, Parsed, fail, name, sign};
-use super::{Clause, Kind, Name, Term, Token};
+use super::{Clause, Kind, Literal, Name, Term, Token};
 use crate::lang::{Error, Span};
 use nom::Parser;
 use nom::combinator::opt;
@@ -43,7 +43,7 @@ fn suffixes(start: Span, input: Input<'_>, base: Term) -> Parsed<'_, Term> {
                 kind,
                 span: input.span(),
             };
-            let size = term(Kind::Number(size.clone()));
+            let size = term(Kind::Number(Literal::new(size)));
             let exponent = if *negative {
                 term(Kind::Negate(Box::new(size)))
             } else {
@@ -59,7 +59,7 @@ fn suffixes(start: Span, input: Input<'_>, base: Term) -> Parsed<'_, Term> {
 
 pub(super) fn primary(input: Input<'_>) -> Parsed<'_, Term> {
     let kind = match input.peek() {
-        Token::Number(number) => Kind::Number(number.clone()),
+        Token::Number(number) => Kind::Number(Literal::new(number)),
         Token::SharedDigits(ends) => Kind::SharedDigits(ends.clone()),
         Token::Text(text) => Kind::Text(text.clone()),
         Token::Name(name) => Kind::Name(name.clone()),

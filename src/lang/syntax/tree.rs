@@ -2,6 +2,8 @@
 
 use crate::formats::decimal::Decimal;
 use crate::lang::Span;
+use rug::Rational;
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 pub(crate) type Name = Rc<str>;
@@ -15,7 +17,7 @@ pub(crate) struct Term {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
-    Number(Decimal),
+    Number(Literal),
     /// `1.41[4, 5]`: the interval between two numbers that share their first digits.
     SharedDigits(Box<[Decimal; 2]>),
     Text(Name),
@@ -43,6 +45,20 @@ pub(crate) enum Kind {
     Field(Box<Term>, Name),
     Prime(Box<Term>),
     Lambda(Rc<Definition>),
+}
+
+/// A written number. Its value is found once, and only if it is needed: `1e999999` takes a while.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Literal(Decimal, OnceCell<Rc<Rational>>);
+
+impl Literal {
+    pub fn new(decimal: &Decimal) -> Self {
+        Self(decimal.clone(), OnceCell::new())
+    }
+
+    pub fn value(&self) -> Rc<Rational> {
+        self.1.get_or_init(|| self.0.to_rational().into()).clone()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -286,12 +286,26 @@ fn longest_part(number: &Rational) -> u64 {
         .into()
 }
 
+/// At least the bits above and below the line, and quicker to count.
+pub(super) fn stored_bits(number: &Rational) -> u64 {
+    let bytes = size_of_val(number.numer().as_limbs()) + size_of_val(number.denom().as_limbs());
+    8 * bytes as u64
+}
+
 pub(super) fn check_size(number: &Rational) -> Result<()> {
-    limits::check_number_bits(longest_part(number))
+    match stored_bits(number) <= limits::NUMBER_BITS {
+        true => Ok(()),
+        false => limits::check_number_bits(longest_part(number)),
+    }
 }
 
 fn rationals(a: &Rational, operator: Operator, b: &Rational) -> Result<Value> {
+    let (m, n, are_whole) = (a.numer(), b.numer(), a.is_integer() && b.is_integer());
     let result: Rational = match operator {
+        // Whole numbers need no common divisors.
+        Operator::Add if are_whole => Integer::from(m + n).into(),
+        Operator::Subtract if are_whole => Integer::from(m - n).into(),
+        Operator::Multiply if are_whole => Integer::from(m * n).into(),
         Operator::Multiply => (a * b).into(),
         Operator::Divide if b.is_zero() => return Err(division_by_zero()),
         Operator::Divide => (a / b).into(),

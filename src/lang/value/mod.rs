@@ -237,13 +237,13 @@ impl Value {
     /// The same value, once the work of making it is counted.
     pub fn metered(self) -> Result<Self> {
         meter::charge(match &self {
-            Self::Number(number) => 1 + crate::arith::exact::size(number) / 1024,
+            Self::Number(number) => 1 + arithmetic::stored_bits(number) / 1024,
             Self::Text(text) => 1 + text.len() as u64 / 128,
             Self::List(list) => 1 + list.total().min(1024),
             Self::Interval(interval) => 4 + u64::from(interval.bits()) / 256,
-            Self::Expr(expr) => expr.as_multiple().map_or(4, |multiple| {
-                4 + crate::arith::exact::size(multiple.0) / 1024
-            }),
+            Self::Expr(expr) => expr
+                .as_multiple()
+                .map_or(4, |multiple| 4 + arithmetic::stored_bits(multiple.0) / 1024),
             _ => 1,
         })?;
         Ok(self)
