@@ -295,6 +295,9 @@ impl Lanes<'_> {
                 (b, self.range(b).reverse_mul(result, self.range(a)))
             }
             (&Op::Sqr(a), _) => (a, self.range(a).reverse_sqr(result)),
+            (&Op::Powi(a, exponent @ 3..=64), _) => {
+                (a, self.range(a).reverse_powi(exponent, result))
+            }
             (&Op::Powi(a, exponent), _) => (
                 a,
                 self.one_by_one(binding, |ranges, k| {

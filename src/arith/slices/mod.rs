@@ -17,6 +17,7 @@ use row::{Floats, Row};
 const TINY: f64 = 1e-140;
 /// Covers three roundings to nearest, and its own.
 const WIDEN: f64 = 3.0 * f64::EPSILON;
+const ONE_BITS: i64 = 1f64.to_bits() as i64;
 
 impl<R: Registers> Row<R> {
     #[inline(always)]
@@ -32,6 +33,47 @@ impl<R: Registers> Row<R> {
     #[inline(always)]
     fn down(self) -> Self {
         self - self.margin()
+    }
+
+    #[inline(always)]
+    fn powi(self, exponent: i32) -> Self {
+        let mut power = self;
+        for _ in 1..exponent {
+            power = power * self;
+        }
+        power
+    }
+
+    /// Bounds of the real root of a degree from 3 to 64, taking an even root of a negative as odd.
+    ///
+    /// By the inequality of the means, a Newton step from any positive guess lands above the root.
+    /// Dividing the radicand by a power of that bound lands below. Neither has more than `degree + 3`
+    /// roundings, and within `[TINY, 1 / TINY]` nothing overflows or underflows.
+    #[inline(always)]
+    fn root(self, degree: i32) -> Slices<R> {
+        let (size, n) = (self.abs(), f64::from(degree));
+        let (tiny, huge) = (Self::splat(TINY), Self::splat(1.0 / TINY));
+        let radicand = tiny.raise(size).lower(huge);
+        // The bits of a float are nearly its logarithm.
+        let mut guess = radicand;
+        for lane in &mut guess.0 {
+            let logarithm = (lane.to_bits() as i64 - ONE_BITS) as f64;
+            *lane = f64::from_bits(((logarithm * n.recip()) as i64 + ONE_BITS) as u64);
+        }
+        for _ in 0..4 + degree / 8 {
+            let quotient = radicand / guess.powi(degree - 1);
+            guess = (guess * Self::splat(n - 1.0) + quotient) * Self::splat(n.recip());
+        }
+        let slack = (n + 4.0) * f64::EPSILON;
+        let above = guess * Self::splat(1.0 + slack);
+        let below = radicand / above.powi(degree - 1) * Self::splat(1.0 - slack);
+        let above = size.at_most(huge).choose(above, Self::splat(f64::INFINITY));
+        let below = tiny.at_most(size) & below;
+        let is_negative = self.below(Self::splat(0.0));
+        Slices {
+            lo: is_negative.choose(-above, below),
+            hi: is_negative.choose(-below, above),
+        }
     }
 }
 
@@ -192,7 +234,28 @@ impl<R: Registers> Slices<R> {
     /// Ends for the points of `self` whose square lies in `square`.
     #[inline(always)]
     pub fn reverse_sqr(self, square: Self) -> Self {
-        let root = Self::outward(Row::splat(0.0).raise(square.lo).sqrt(), square.hi.sqrt());
+        self.reverse_abs(Self::outward(
+            Row::splat(0.0).raise(square.lo).sqrt(),
+            square.hi.sqrt(),
+        ))
+    }
+
+    /// Ends for the points of `self` whose power lies in `power`, for an exponent from 3 to 64.
+    #[inline(always)]
+    pub fn reverse_powi(self, exponent: i32, power: Self) -> Self {
+        let root = Self {
+            lo: power.lo.root(exponent).lo,
+            hi: power.hi.root(exponent).hi,
+        };
+        if exponent % 2 == 0 {
+            self.reverse_abs(root)
+        } else {
+            root
+        }
+    }
+
+    #[inline(always)]
+    fn reverse_abs(self, root: Self) -> Self {
         Self {
             lo: (-root.lo).below(self.lo).choose(root.lo, -root.hi),
             hi: self.hi.below(root.lo).choose(-root.lo, root.hi),

@@ -46,6 +46,7 @@ impl RegisterWork for AgainstMpfr {
                 random.i32(2..9),
                 Interval::point(4.0 * random.f64() - 2.0),
             );
+            let high = [3, 4, random.i32(5..=64)][random.usize(..3)];
             let terms = [
                 Term::new(c, 0).unwrap(),
                 Term::new(-Interval::ONE, 1).unwrap(),
@@ -60,6 +61,10 @@ impl RegisterWork for AgainstMpfr {
                 (
                     big_x.reverse_powi(2, &big_z),
                     known(x.reverse_sqr(z), ranges[0]),
+                ),
+                (
+                    big_x.reverse_powi(high, &big_z),
+                    known(x.reverse_powi(high, z), ranges[0]),
                 ),
                 (
                     big_x.reverse_mul(&big_y, &big_z),
@@ -97,4 +102,20 @@ fn a_reverse_product_cuts_out_its_gap() {
         .store()
         .get(0);
     assert!((narrowed.lo() - 0.25).abs() < 1e-15 && narrowed.hi() == 9.0);
+}
+
+#[test]
+fn roots_are_tight() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for _ in 0..2000 {
+        let (degree, radicand) = (random.i32(3..=64), (600.0 * random.f64() - 300.0).exp());
+        let root = Row::<row::Portable>::splat(radicand)
+            .root(degree)
+            .store()
+            .get(0);
+        assert!(
+            root.width() < 1e-10 * root.lo(),
+            "{radicand}, {degree}: {root:?}"
+        );
+    }
 }
