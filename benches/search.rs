@@ -50,6 +50,14 @@ fn katsura(n: i64) -> System {
     })
 }
 
+/// Tunnel diodes that share one resistor.
+fn diodes(n: i64) -> System {
+    let x = family(n);
+    system(n, (-100, 100), |i| {
+        (x(i).powi(3) * 25 - x(i).powi(2) * 105 + x(i) * 118) / 10 + Expr::sum((1..=n).map(x)) - i
+    })
+}
+
 /// The equilibria of a ring of pendulums, each pulled by its neighbours.
 fn pendulums(n: i64) -> System {
     let x = |i: i64| family(n)((i - 1).rem_euclid(n) + 1);
@@ -96,6 +104,7 @@ fn main() {
     time_roots("Broyden 1000", broyden(1000));
     time_roots("Bratu 60", bratu(60));
     time_roots("Katsura, 8 unknowns", katsura(8));
+    time_roots("30 diodes", diodes(30));
     time_roots("5 pendulums", pendulums(5));
 
     let x = family(8);

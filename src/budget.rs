@@ -29,7 +29,6 @@ impl fmt::Display for Stop {
 impl std::error::Error for Stop {}
 
 type ProgressSink = Arc<dyn Fn(&dyn Fn() -> String) + Send + Sync>;
-type Rival = Arc<dyn Fn(u64) -> bool + Send + Sync>;
 
 /// What a computation may spend. The default has no limit and uses every core.
 #[derive(Clone, Default)]
@@ -39,7 +38,6 @@ pub struct Budget {
     threads: Option<usize>,
     interrupt: Option<Arc<AtomicBool>>,
     progress: Option<ProgressSink>,
-    rival: Option<Rival>,
 }
 
 impl Budget {
@@ -75,16 +73,6 @@ impl Budget {
         self
     }
 
-    /// Tells `has_won` the count of boxes before each box, and ends the search as if interrupted once
-    /// it says that another method has found the answer.
-    pub(crate) fn with_rival(
-        mut self,
-        has_won: impl Fn(u64) -> bool + Send + Sync + 'static,
-    ) -> Self {
-        self.rival = Some(Arc::new(has_won));
-        self
-    }
-
     pub(crate) fn threads(&self) -> usize {
         self.threads
             .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
@@ -92,15 +80,10 @@ impl Budget {
 
     /// Fails once the time is up or the user has interrupted. Costs one reading of the clock.
     pub(crate) fn check(&self) -> Result<(), Stop> {
-        self.check_after(0)
-    }
-
-    fn check_after(&self, boxes: u64) -> Result<(), Stop> {
-        if self.rival.as_ref().is_some_and(|has_won| has_won(boxes))
-            || self
-                .interrupt
-                .as_ref()
-                .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        if self
+            .interrupt
+            .as_ref()
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
         {
             return Err(Stop::Interrupted);
         }
@@ -118,7 +101,7 @@ impl Budget {
         if self.max_boxes.is_some_and(|limit| boxes >= limit) {
             return Err(Stop::BoxLimit);
         }
-        self.check_after(boxes)
+        self.check()
     }
 
     pub(crate) fn report(&self, line: impl Fn() -> String) {

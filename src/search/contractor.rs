@@ -4,6 +4,8 @@
 //! run decides alike. A bisection gains one halving for the cost of at least one more box, which is
 //! the rate that shaving has to beat.
 
+use super::blocks::{Blocks, Span};
+use super::relax::Focus;
 use super::slice_shave::SliceShaver;
 use super::{Empty, Newton, Propagator, Relaxation, Smear, System, Verdict};
 use crate::arith::{Enclosure, Interval, Regularity};
@@ -66,16 +68,21 @@ pub(crate) struct Contractor<'a> {
     newton: Option<Newton<'a, Interval>>,
     smear: Smear,
     budget: &'a Budget,
+    blocks: Blocks,
+    /// The blocks of `focus`. The next two fields are of these too.
+    span: Span,
+    focus: Focus,
     is_large: bool,
     /// The work on a box without shaving.
     box_cost: f64,
-    /// The variables that some nonlinear operation depends on. Narrowing the others tightens nothing.
-    nonlinear: Vec<usize>,
+    tape_cost: u64,
     is_nonlinear: Vec<bool>,
     before: Vec<Interval>,
     scores: Vec<f64>,
     agenda: VecDeque<usize>,
     on_agenda: Vec<bool>,
+    /// The work that no contractor counts itself.
+    other_work: u64,
 }
 
 impl<'a> Contractor<'a> {
@@ -100,28 +107,60 @@ impl<'a> Contractor<'a> {
             }
         }
         is_nonlinear.truncate(n);
-        let nonlinear: Vec<usize> = (0..n).filter(|&variable| is_nonlinear[variable]).collect();
-        let tape_cost: u64 = ops.iter().map(super::propagate::cost).sum();
-        let program_cost = relaxation.as_ref().map_or(0, |r| {
-            (r.column_count() + 16) * (rows + 8) * (nonlinear.len() + rows) / 16
-        });
-        let is_large = relaxation.is_none() || program_cost > LARGE_PROGRAM;
-        Self {
+        let blocks = Blocks::new(system);
+        let mut contractor = Self {
             propagator: Propagator::new(system),
             shaver: SliceShaver::new(system),
-            newton: square.filter(|_| is_large).map(Newton::new),
+            newton: None,
             relaxation,
             smear: Smear::new(system.tape()),
             budget,
-            is_large,
-            box_cost: 10.0 * tape_cost as f64 + program_cost as f64,
-            nonlinear,
+            span: blocks.all(),
+            blocks,
+            focus: Focus::default(),
+            is_large: false,
+            box_cost: 0.0,
+            tape_cost: ops.iter().map(super::propagate::cost).sum(),
             is_nonlinear,
             before: Vec::new(),
             scores: Vec::new(),
             agenda: VecDeque::new(),
             on_agenda: vec![false; n],
+            other_work: 0,
+        };
+        contractor.focus_on(contractor.span);
+        contractor.newton = square.filter(|_| contractor.is_large).map(Newton::new);
+        contractor
+    }
+
+    fn focus_on(&mut self, span: Span) {
+        let Focus {
+            variables,
+            nonlinear,
+            rows,
+        } = &mut self.focus;
+        [&mut *variables, nonlinear, rows]
+            .into_iter()
+            .for_each(Vec::clear);
+        variables.extend(self.blocks.variables(span));
+        nonlinear.extend(variables.iter().filter(|&&k| self.is_nonlinear[k]));
+        rows.extend(self.blocks.rows(span));
+        let program_cost = self.relaxation.as_ref().map_or(0, |relaxation| {
+            (relaxation.column_count() + 16) * (rows.len() + 8) * (nonlinear.len() + rows.len())
+                / 16
+        });
+        self.span = span;
+        self.is_large = self.relaxation.is_none() || program_cost > LARGE_PROGRAM;
+        self.box_cost = 10.0 * self.tape_cost as f64 + program_cost as f64;
+    }
+
+    /// Turns to the blocks that are worth work now. Says whether they reach further than before.
+    fn refocus(&mut self, splittable: impl Fn(Interval) -> bool) -> bool {
+        let (old, new) = (self.span, self.blocks.span(self.current_box(), splittable));
+        if new != old {
+            self.focus_on(new);
         }
+        new.last > old.last
     }
 
     pub fn current_box(&self) -> &[Interval] {
@@ -169,21 +208,28 @@ impl<'a> Contractor<'a> {
     }
 
     /// One round of the stronger contractors. Says whether another is likely to pay.
-    pub fn round(&mut self, effort: &mut Effort) -> Result<bool, Empty> {
+    pub fn round(
+        &mut self,
+        effort: &mut Effort,
+        splittable: impl Fn(Interval) -> bool,
+    ) -> Result<bool, Empty> {
+        self.refocus(&splittable);
         let program_first = !self.is_large || effort.program_pays;
         let gain = self.linearize(program_first, effort)?;
         Ok(gain > GOOD_GAIN
             || gain + self.shave(effort)? > GOOD_GAIN
             || (!program_first
                 && self.relaxation.is_some()
-                && self.linearize(true, effort)? > GOOD_GAIN))
+                && self.linearize(true, effort)? > GOOD_GAIN)
+            || self.refocus(splittable))
     }
 
     fn linearize(&mut self, by_program: bool, effort: &mut Effort) -> Result<f64, Empty> {
+        self.other_work += 3 * self.tape_cost;
         self.before.clear();
         self.before.extend_from_slice(self.propagator.current_box());
         if let Some(relaxation) = self.relaxation.as_mut().filter(|_| by_program) {
-            relaxation.contract_some(&mut self.propagator, &self.nonlinear)?;
+            relaxation.contract_some(&mut self.propagator, &self.focus)?;
         } else if let Some(newton) = &mut self.newton {
             let mut region = self.before.clone();
             let verdict = if newton.is_sparse() {
@@ -201,12 +247,13 @@ impl<'a> Contractor<'a> {
         }
         self.propagator.propagate()?;
         let gain = self
+            .focus
             .nonlinear
             .iter()
             .map(|&k| halvings(self.before[k], self.propagator.ranges()[k]))
             .sum();
-        effort.converging = gain > self.nonlinear.len() as f64;
-        effort.program_pays = by_program && gain > 0.1 * self.nonlinear.len() as f64;
+        effort.converging = gain > self.focus.nonlinear.len() as f64;
+        effort.program_pays = by_program && gain > 0.1 * self.focus.nonlinear.len() as f64;
         Ok(gain)
     }
 
@@ -219,14 +266,15 @@ impl<'a> Contractor<'a> {
         let allowance = std::mem::take(&mut effort.saved);
         self.update_scores();
         self.agenda.clear();
-        self.agenda.extend(&self.nonlinear);
+        self.agenda.extend(&self.focus.nonlinear);
         self.agenda
             .make_contiguous()
             .sort_by(|&a, &b| self.scores[b].total_cmp(&self.scores[a]));
-        self.on_agenda.copy_from_slice(&self.is_nonlinear);
+        // A variable outside the focus stays marked, and so never comes on the agenda.
+        self.on_agenda.fill(true);
         self.shaver.load(&self.propagator);
         let (start, mut gain, mut cost) = (self.shaver.work(), 0.0, 0.0);
-        for turn in 1..=20 * self.nonlinear.len() {
+        for turn in 1..=20 * self.focus.nonlinear.len() {
             let Some(variable) = self.agenda.pop_front() else {
                 break;
             };
@@ -253,9 +301,7 @@ impl<'a> Contractor<'a> {
                 gain += halvings(old, new);
                 if self.is_large && new.width() < RIPPLE * old.width() {
                     for &near in system.neighbours(narrowed) {
-                        if self.is_nonlinear[near]
-                            && !std::mem::replace(&mut self.on_agenda[near], true)
-                        {
+                        if !std::mem::replace(&mut self.on_agenda[near], true) {
                             self.agenda.push_back(near);
                         }
                     }
@@ -265,6 +311,7 @@ impl<'a> Contractor<'a> {
     }
 
     fn update_scores(&mut self) {
+        self.other_work += 3 * self.tape_cost;
         self.scores.clear();
         self.scores.extend_from_slice(
             self.smear
@@ -272,8 +319,15 @@ impl<'a> Contractor<'a> {
         );
     }
 
+    /// About how many interval operations were done so far: a clock that is the same in every run.
+    pub fn work(&self) -> u64 {
+        let relaxing = self.relaxation.as_ref().map_or(0, Relaxation::work);
+        self.propagator.work() + self.shaver.work() + relaxing + self.other_work
+    }
+
     /// The variable to split next, among those whose side is `splittable`.
     pub fn variable_to_split(&mut self, splittable: impl Fn(Interval) -> bool) -> Option<usize> {
+        self.refocus(&splittable);
         self.update_scores();
         if let Some(relaxation) = &mut self.relaxation {
             let blame = relaxation.blame(&self.propagator);
@@ -303,7 +357,7 @@ impl<'a> Contractor<'a> {
         };
         let candidates = (0..region.len())
             .rev()
-            .filter(|&variable| splittable(region[variable]));
+            .filter(|&k| splittable(region[k]) && !self.blocks.is_after(self.span, k));
         candidates.max_by(|&a, &b| {
             key(a)
                 .total_cmp(&key(b))

@@ -1,8 +1,10 @@
 //! What searches share: contractors, bisectors, linear programs and the work queue.
 
 mod bisect;
+mod blocks;
 mod contractor;
 mod elimination;
+mod gather;
 mod groups;
 pub(crate) mod lp;
 mod newton;
@@ -18,7 +20,7 @@ mod system;
 pub(crate) use bisect::{Smear, split_point};
 pub(crate) use contractor::{Contractor, Effort};
 pub(crate) use groups::Groups;
-pub(crate) use newton::{Newton, Verdict, magnitude};
+pub(crate) use newton::{Newton, Verdict};
 pub(crate) use propagate::{Empty, Propagator};
 pub(crate) use queue::{Worker, explore};
 pub(crate) use relax::Relaxation;

@@ -5,9 +5,8 @@
 //! in `X`. Each operator checks that hypothesis, and does nothing where it fails.
 
 use super::elimination::solve_sparse;
-use crate::arith::{DOUBLE_BITS, Enclosure, Regularity};
+use crate::arith::{DOUBLE_BITS, Enclosure, Matrix, Regularity};
 use crate::forms::{Jacobian, Tape};
-use nalgebra::DMatrix;
 
 /// Beyond this many unknowns the dense inverse of the Jacobian is not formed.
 const MAX_DENSE: usize = 1200;
@@ -174,7 +173,8 @@ impl<'a, T: Enclosure> Newton<'a, T> {
         }
         let n = region.len();
         let distance = |(k, entry): (usize, &T)| {
-            magnitude(&entry.sub(&entry.int(i64::from(k % (n + 1) == 0))))
+            let (lo, hi) = entry.sub(&entry.int((k % (n + 1) == 0).into())).to_f64s();
+            lo.abs().max(hi.abs())
         };
         let defect: Vec<f64> = self.matrix.iter().enumerate().map(distance).collect();
         // Power iteration looks for `u`; the margin covers the rounding of a sum of `n` products.
@@ -214,7 +214,14 @@ impl<'a, T: Enclosure> Newton<'a, T> {
             .for_each(|value| *value = value.center());
         self.jacobian.update(self.tape, &self.values);
         self.read_residual();
-        let step = solve_sparse(&self.jacobian, &self.residual, pivot_size)?;
+        // Left as intervals, the entries would widen along a band until no pivot is safe.
+        let step = solve_sparse(&self.jacobian, &self.residual, pivot_size, |entry| {
+            if entry.is_bounded() {
+                entry.center()
+            } else {
+                entry
+            }
+        })?;
         step.iter()
             .map(|side| side.is_bounded().then(|| side.center().neg()))
             .collect()
@@ -256,7 +263,7 @@ impl<'a, T: Enclosure> Newton<'a, T> {
     }
 
     fn gauss_image(&self) -> Option<Vec<T>> {
-        let step = solve_sparse(&self.jacobian, &self.residual, pivot_size)?;
+        let step = solve_sparse(&self.jacobian, &self.residual, pivot_size, |entry| entry)?;
         Some(
             self.center
                 .iter()
@@ -289,13 +296,7 @@ impl<'a, T: Enclosure> Newton<'a, T> {
     /// Multiplies `J` and `f(c)` by `Y`. Any `Y` is valid, so it is computed without care for rounding.
     fn precondition(&mut self) -> bool {
         let n = self.center.len();
-        let is_precise = self.tape.bits() > DOUBLE_BITS && n <= MAX_DENSE_PRECISE;
-        let inverse = if is_precise {
-            self.precise_inverse()
-        } else {
-            self.double_inverse()
-        };
-        let Some(inverse) = inverse.filter(|_| n > 0) else {
+        let Some(inverse) = self.inverse() else {
             return false;
         };
         let zero = self.center[0].int(0);
@@ -303,6 +304,7 @@ impl<'a, T: Enclosure> Newton<'a, T> {
         self.matrix.resize(n * n, zero.clone());
         let mut residual = vec![zero; n];
         for ((factors, row), sum) in inverse
+            .entries()
             .chunks_exact(n)
             .zip(self.matrix.chunks_exact_mut(n))
             .zip(&mut residual)
@@ -318,68 +320,23 @@ impl<'a, T: Enclosure> Newton<'a, T> {
         true
     }
 
-    fn double_inverse(&self) -> Option<Vec<T>> {
-        let n = Some(self.center.len()).filter(|&n| n <= MAX_DENSE)?;
-        // The transpose, so that nalgebra's columns are the rows wanted.
-        let mut middle = DMatrix::zeros(n, n);
+    /// Points near the inverse of the middle of `J`.
+    fn inverse(&self) -> Option<Matrix<T>> {
+        let (n, bits) = (self.center.len(), self.tape.bits());
+        if n == 0 || n > MAX_DENSE {
+            return None;
+        }
+        let mut dense = Matrix::filled(n, n, T::from_int(0, bits));
         for i in 0..n {
             for (j, entry) in self.jacobian.row(i) {
-                let (lo, hi) = entry.to_f64s();
-                middle[(j, i)] = 0.5 * lo + 0.5 * hi;
+                dense[(i, j)] = entry.is_bounded().then(|| entry.clone())?;
             }
         }
-        let inverse = middle
-            .iter()
-            .all(|entry| entry.is_finite())
-            .then(|| middle.lu().try_inverse())??;
-        inverse
-            .iter()
-            .map(|&entry| {
-                entry
-                    .is_finite()
-                    .then(|| T::from_f64s(entry, entry, self.tape.bits()))
-            })
-            .collect()
-    }
-
-    /// Gauss–Jordan elimination on midpoints, for a Jacobian that may be singular to binary64.
-    fn precise_inverse(&self) -> Option<Vec<T>> {
-        let n = self.center.len();
-        let mut rows: Vec<Vec<T>> = Vec::with_capacity(n);
-        for i in 0..n {
-            let mut row: Vec<T> = (0..2 * n)
-                .map(|j| T::from_int(i64::from(j == n + i), self.tape.bits()))
-                .collect();
-            for (j, entry) in self.jacobian.row(i) {
-                row[j] = entry.is_bounded().then(|| entry.center())?;
-            }
-            rows.push(row);
+        if bits > DOUBLE_BITS && n <= MAX_DENSE_PRECISE {
+            dense.approximate_inverse()
+        } else {
+            Some(dense.mid().inverse()?.to_points(bits))
         }
-        for k in 0..n {
-            let best = (k..n)
-                .max_by(|&a, &b| pivot_size(&rows[a][k]).total_cmp(&pivot_size(&rows[b][k])))?;
-            rows.swap(k, best);
-            let pivot = Some(&rows[k][k]).filter(|pivot| !pivot.contains_zero())?;
-            let scaled: Vec<T> = rows[k]
-                .iter()
-                .map(|entry| entry.div(pivot).center())
-                .collect();
-            for row in &mut rows {
-                let factor = row[k].clone();
-                if !factor.contains_zero() {
-                    row.iter_mut()
-                        .zip(&scaled)
-                        .skip(k)
-                        .for_each(|(entry, other)| *entry = entry.sub(&factor.mul(other)).center());
-                }
-            }
-            rows[k] = scaled;
-        }
-        Some(
-            rows.into_iter()
-                .flat_map(|row| row.into_iter().skip(n))
-                .collect(),
-        )
     }
 }
 
@@ -401,12 +358,6 @@ fn meet<T: Enclosure>(region: &mut [T], image: &[T], inside: impl Fn(&T, &T) -> 
         (_, true) => Verdict::Unique,
         _ => Verdict::Undecided,
     }
-}
-
-/// An upper bound of the absolute value; infinite for an empty interval.
-pub(crate) fn magnitude<T: Enclosure>(value: &T) -> f64 {
-    let (lo, hi) = value.to_f64s();
-    lo.abs().max(hi.abs())
 }
 
 /// Positive exactly where dividing by `entry` is safe.

@@ -1,15 +1,18 @@
 //! Depth-first search on several threads.
 //!
-//! Each thread works on a stack of its own and takes no lock, until another runs dry: then it hands
-//! over its oldest item, which is likely the largest.
+//! Each thread works on a stack of its own. One that runs dry steals the oldest item of another, which
+//! is likely the largest.
 
 use crate::budget::{Budget, Stop};
-use std::collections::VecDeque;
+use crossbeam_deque::{Steal, Stealer, Worker as Stack};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
-/// Starting a thread costs more than a search this short.
-const ITEMS_BEFORE_THREADS: u64 = 32;
+/// Starting a thread does not pay for a search this short.
+const TIME_BEFORE_THREADS: Duration = Duration::from_millis(1);
+/// The first and the longest sleep of a thread that finds nothing to steal.
+const NAPS: [Duration; 2] = [Duration::from_micros(20), Duration::from_millis(1)];
 
 /// One thread's part in a search.
 pub(crate) trait Worker: Send {
@@ -34,18 +37,11 @@ pub(crate) struct Explored<W: Worker> {
     pub boxes: u64,
 }
 
-struct Pool<I> {
-    items: Vec<I>,
-    busy: usize,
-    stop: Option<Stop>,
-}
-
-struct Shared<'a, I> {
-    pool: Mutex<Pool<I>>,
-    changed: Condvar,
-    /// Threads that wait, less the items in the pool.
-    hungry: AtomicUsize,
+struct Shared<'a> {
+    /// The items that wait or are being processed.
+    unfinished: AtomicUsize,
     ended: AtomicBool,
+    stop: OnceLock<Stop>,
     boxes: AtomicU64,
     budget: &'a Budget,
 }
@@ -58,125 +54,117 @@ pub(crate) fn explore<W: Worker>(
     new_worker: impl Fn() -> W + Sync,
 ) -> Explored<W> {
     let shared = Shared {
-        pool: Mutex::new(Pool {
-            items: Vec::new(),
-            busy: 1,
-            stop: None,
-        }),
-        changed: Condvar::new(),
-        hungry: AtomicUsize::new(0),
+        unfinished: AtomicUsize::new(items.len()),
         ended: AtomicBool::new(false),
+        stop: OnceLock::new(),
         boxes: AtomicU64::new(boxes_spent),
         budget,
     };
-    let mut workers = vec![new_worker()];
-    let mut stack = VecDeque::from(items);
-    shared.drain(&mut workers[0], &mut stack, ITEMS_BEFORE_THREADS);
+    let (mut workers, stack) = (vec![new_worker()], Stack::new_lifo());
+    items.into_iter().for_each(|item| stack.push(item));
+    let start = Instant::now();
+    shared.run(&mut workers[0], &stack, &[], || {
+        start.elapsed() < TIME_BEFORE_THREADS
+    });
+
+    let helpers = if shared.goes_on() {
+        budget.threads() - 1
+    } else {
+        0
+    };
+    let stacks: Vec<_> = (0..helpers).map(|_| Stack::new_lifo()).collect();
+    let stealers: Vec<_> = [&stack]
+        .into_iter()
+        .chain(&stacks)
+        .map(Stack::stealer)
+        .collect();
+    let work = |worker: &mut W, stack: &Stack<W::Item>| {
+        let _end = EndOnExit(&shared.ended);
+        shared.run(worker, stack, &stealers, || true);
+    };
+    let help = |stack| {
+        let mut worker = new_worker();
+        work(&mut worker, &stack);
+        worker
+    };
     std::thread::scope(|scope| {
-        let helpers = if stack.is_empty() || shared.ended.load(Relaxed) {
-            0
-        } else {
-            budget.threads() - 1
-        };
-        let help = || {
-            let mut worker = new_worker();
-            shared.lock().busy += 1;
-            shared.run(&mut worker, VecDeque::new());
-            worker
-        };
         // If the system refuses a thread, the search goes on with fewer.
-        let threads: Vec<_> = (0..helpers)
-            .map_while(|_| std::thread::Builder::new().spawn_scoped(scope, help).ok())
-            .collect();
-        shared.run(&mut workers[0], stack);
+        let spawn = |stack| {
+            std::thread::Builder::new()
+                .spawn_scoped(scope, || help(stack))
+                .ok()
+        };
+        let threads: Vec<_> = stacks.into_iter().map_while(spawn).collect();
+        work(&mut workers[0], &stack);
         workers.extend(threads.into_iter().map(|thread| {
             thread
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         }));
     });
-    let pool = shared
-        .pool
-        .into_inner()
-        .unwrap_or_else(PoisonError::into_inner);
     Explored {
         workers,
-        pending: pool.items,
-        stop: pool.stop,
+        pending: std::iter::from_fn(|| steal(&stealers)).collect(),
+        stop: shared.stop.into_inner(),
         boxes: shared.boxes.into_inner(),
     }
 }
 
-/// Ends the search when a thread leaves it, so that a panic in one cannot hang the others.
-struct EndOnExit<'a, 'b, I>(&'a Shared<'b, I>);
+/// The oldest item of the first stack that has any.
+fn steal<I>(stealers: &[Stealer<I>]) -> Option<I> {
+    let attempt = || stealers.iter().map(Stealer::steal).collect::<Steal<I>>();
+    std::iter::repeat_with(attempt)
+        .find(|outcome| !outcome.is_retry())?
+        .success()
+}
 
-impl<I> Drop for EndOnExit<'_, '_, I> {
+/// Ends the search when a thread leaves it, so that a panic in one cannot hang the others.
+struct EndOnExit<'a>(&'a AtomicBool);
+
+impl Drop for EndOnExit<'_> {
     fn drop(&mut self) {
-        let _pool = self.0.lock();
-        self.0.ended.store(true, Relaxed);
-        self.0.changed.notify_all();
+        self.0.store(true, Relaxed);
     }
 }
 
-impl<I> Shared<'_, I> {
-    fn lock(&self) -> MutexGuard<'_, Pool<I>> {
-        self.pool.lock().unwrap_or_else(PoisonError::into_inner)
+impl Shared<'_> {
+    fn goes_on(&self) -> bool {
+        self.unfinished.load(Relaxed) > 0 && !self.ended.load(Relaxed)
     }
 
-    fn run(&self, worker: &mut impl Worker<Item = I>, mut stack: VecDeque<I>) {
-        let _end = EndOnExit(self);
-        loop {
-            self.drain(worker, &mut stack, u64::MAX);
-            let mut pool = self.lock();
-            pool.items.extend(stack.drain(..));
-            pool.busy -= 1;
-            self.hungry.fetch_add(1, Relaxed);
-            while pool.items.is_empty() && pool.busy > 0 && !self.ended.load(Relaxed) {
-                pool = self
-                    .changed
-                    .wait(pool)
-                    .unwrap_or_else(PoisonError::into_inner);
-            }
-            if self.ended.load(Relaxed) || pool.items.is_empty() {
-                return;
-            }
-            stack.extend(pool.items.pop());
-            pool.busy += 1;
-        }
-    }
-
-    /// Works on `stack` until it is empty, the search ends, or `limit` items are done.
-    fn drain(&self, worker: &mut impl Worker<Item = I>, stack: &mut VecDeque<I>, limit: u64) {
-        let mut children = Vec::new();
-        for done in 0..limit {
-            if stack.is_empty() || self.ended.load(Relaxed) {
-                return;
-            }
+    /// Processes items until the search ends, or `may_go_on` says no.
+    fn run<W: Worker>(
+        &self,
+        worker: &mut W,
+        stack: &Stack<W::Item>,
+        others: &[Stealer<W::Item>],
+        may_go_on: impl Fn() -> bool,
+    ) {
+        let (mut children, mut nap) = (Vec::new(), NAPS[0]);
+        while self.goes_on() && may_go_on() {
+            let Some(item) = stack.pop().or_else(|| steal(others)) else {
+                std::thread::sleep(nap);
+                nap = NAPS[1].min(2 * nap);
+                continue;
+            };
+            nap = NAPS[0];
             if let Err(stop) = self.budget.check_boxes(self.boxes.load(Relaxed)) {
-                self.lock().stop = Some(stop);
+                stack.push(item);
+                self.stop.get_or_init(|| stop);
                 self.ended.store(true, Relaxed);
                 return;
             }
-            let boxes = self.boxes.fetch_add(1, Relaxed) + 1;
-            if !stack
-                .pop_back()
-                .is_some_and(|item| worker.process(item, &mut children))
-            {
+            let boxes = self.boxes.fetch_add(1, Relaxed);
+            if !worker.process(item, &mut children) {
                 self.ended.store(true, Relaxed);
             }
-            stack.extend(children.drain(..));
-            if done % 64 == 0 {
+            // Counted before they can be stolen, so that the count is zero only at the end.
+            self.unfinished
+                .fetch_add(children.len().wrapping_sub(1), Relaxed);
+            children.drain(..).for_each(|child| stack.push(child));
+            if boxes < 64 || boxes.is_multiple_of(64) {
                 self.budget
-                    .report(|| format!("{boxes} boxes{}", worker.progress()));
-            }
-            if stack.len() > 1
-                && self
-                    .hungry
-                    .fetch_update(Relaxed, Relaxed, |hungry| hungry.checked_sub(1))
-                    .is_ok()
-            {
-                self.lock().items.extend(stack.pop_front());
-                self.changed.notify_one();
+                    .report(|| format!("{} boxes{}", boxes + 1, worker.progress()));
             }
         }
     }

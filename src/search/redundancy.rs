@@ -20,7 +20,7 @@ struct Row {
 }
 
 /// Sparser equations that hold wherever `constraints` do.
-pub(crate) fn implied_equations(constraints: &[Constraint]) -> Vec<Constraint> {
+pub(super) fn implied_equations(constraints: &[Constraint]) -> Vec<Constraint> {
     let equations = constraints
         .iter()
         .filter(|constraint| constraint.relation == Relation::Equal);

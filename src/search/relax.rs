@@ -13,6 +13,15 @@ use crate::forms::{AffineForms, Op};
 /// Marks a slot whose noise only widens the one row that has it.
 const NO_COLUMN: usize = usize::MAX;
 
+/// The part of a system to work on. Each list is ascending.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Focus {
+    pub variables: Vec<usize>,
+    /// The variables that some nonlinear operation depends on. Narrowing the others tightens nothing.
+    pub nonlinear: Vec<usize>,
+    pub rows: Vec<usize>,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Relaxation {
     forms: AffineForms,
@@ -55,24 +64,34 @@ impl Relaxation {
         self.column_count
     }
 
-    /// Narrows each variable to its range over the relaxation. The caller propagates afterwards.
-    pub fn contract(&mut self, propagator: &mut Propagator<Interval>) -> Result<(), Empty> {
-        self.contract_some(propagator, &[])
+    pub(super) fn work(&self) -> u64 {
+        self.lp.work()
     }
 
-    /// Narrows the variables of `first`, ascending, and the others only once these are settling.
+    /// Narrows each variable to its range over the relaxation. The caller propagates afterwards.
+    pub fn contract(&mut self, propagator: &mut Propagator<Interval>) -> Result<(), Empty> {
+        let system = propagator.system();
+        let whole = Focus {
+            variables: (0..system.variable_count()).collect(),
+            rows: (0..system.given_relations().len()).collect(),
+            nonlinear: Vec::new(),
+        };
+        self.contract_some(propagator, &whole)
+    }
+
+    /// Narrows the nonlinear variables of `focus` by its rows, and its others only once these are settling.
     pub(super) fn contract_some(
         &mut self,
         propagator: &mut Propagator<Interval>,
-        first: &[usize],
+        focus: &Focus,
     ) -> Result<(), Empty> {
         let system = propagator.system();
-        let variables = 0..system.variable_count();
+        let (variables, first) = (&focus.variables, &focus.nonlinear);
         self.forms.update(system.tape(), propagator.ranges());
         self.lp
             .reset(std::iter::repeat_n((-1.0, 1.0), self.column_count));
-        for (row, &relation) in system.given_relations().iter().enumerate() {
-            self.add_row(row, relation)?;
+        for &row in &focus.rows {
+            self.add_row(row, system.relations()[row])?;
         }
         if self.lp.rows() == 0 {
             return Ok(());
@@ -84,11 +103,12 @@ impl Relaxation {
         };
         if first.len() < variables.len() && first.iter().all(is_settling) {
             let others = variables
-                .clone()
+                .iter()
+                .copied()
                 .filter(|variable| first.binary_search(variable).is_err());
             self.lp.tighten(others).map_err(|_| Empty)?;
         }
-        for variable in variables {
+        for &variable in variables {
             let (lo, hi) = self.lp.bounds(variable);
             if (lo, hi) != (-1.0, 1.0) {
                 propagator.restrict(

@@ -1,5 +1,7 @@
 //! Constraints compiled for contraction.
 
+use super::gather::with_completed_powers;
+use super::redundancy::implied_equations;
 use crate::algebra::{Constraint, Expr, Relation};
 use crate::arith::Enclosure;
 use crate::forms::{Op, Slot, Tape};
@@ -71,13 +73,16 @@ impl<T: Enclosure> System<T> {
         }
     }
 
-    /// [`Self::new`], with implied equations added after the given ones.
+    /// [`Self::new`] for `constraints` in forms that contract better, followed by some that they imply.
     pub fn strengthened(constraints: &[Constraint], variables: &[Expr], bits: u32) -> Self {
-        let all = [
-            constraints,
-            &super::redundancy::implied_equations(constraints),
-        ]
-        .concat();
+        let mut all = with_completed_powers(constraints);
+        all.extend(implied_equations(&all));
+        // Far from its centre a completed power cancels, and only the original is accurate.
+        for (index, &original) in constraints.iter().enumerate() {
+            if original.expr != all[index].expr {
+                all.push(original);
+            }
+        }
         Self {
             given: constraints.len(),
             ..Self::new(&all, variables, bits)

@@ -134,6 +134,13 @@ pub enum SolveError {
     Algebra(Halt),
 }
 
+impl SolveError {
+    pub(super) fn audit_failed(sides: &[Interval]) -> Self {
+        let middle: Vec<f64> = sides.iter().map(|side| side.mid()).collect();
+        Self::AuditFailed(format!("{middle:?}"))
+    }
+}
+
 impl fmt::Display for SolveError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

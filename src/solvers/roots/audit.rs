@@ -37,13 +37,7 @@ pub(super) fn check(problem: &Problem, roots: &[Root]) -> Result<(), SolveError>
         .filter(|root| root.proof == Proof::Unique)
         .find(|root| !holds(root))
     {
-        Some(root) => Err(SolveError::AuditFailed(format!(
-            "{:?}",
-            root.bounds()
-                .iter()
-                .map(|side| side.mid())
-                .collect::<Vec<_>>()
-        ))),
+        Some(root) => Err(SolveError::audit_failed(&root.bounds())),
         None => Ok(()),
     }
 }

@@ -4,6 +4,7 @@
 //! of threads.
 
 use super::certify::{Certificate, certify, overlap};
+use super::rival::Rival;
 use crate::arith::Interval;
 use crate::budget::Budget;
 use crate::forms::Tape;
@@ -30,6 +31,11 @@ impl Floor {
     pub fn width(self, side: Interval) -> f64 {
         self.absolute.max(self.relative * side.mig().max(1.0))
     }
+
+    /// Whether `side` may be split.
+    fn allows_split(self, side: Interval) -> bool {
+        side.width() > self.width(side) && split_point(side).is_some()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +45,8 @@ pub(super) struct Cell {
     effort: Effort,
     /// The relative width at which to try a proof next.
     attempt_below: f64,
+    /// The work on the box that this is a half of.
+    parent_work: u64,
 }
 
 impl Cell {
@@ -47,13 +55,15 @@ impl Cell {
             ranges: region,
             effort: Effort::default(),
             attempt_below: FIRST_ATTEMPT,
+            parent_work: 0,
         }
     }
 }
 
 /// What the threads of one search count together.
-#[derive(Debug, Default)]
-pub(super) struct Tally {
+#[derive(Default)]
+pub(super) struct Tally<'a> {
+    pub rival: Option<&'a Rival<'a>>,
     pub roots: AtomicUsize,
     pub undecided: AtomicUsize,
 }
@@ -64,7 +74,7 @@ pub(super) struct Brancher<'a> {
     operator: Option<narrow::Contractor<'a, Interval>>,
     newton: Option<Newton<'a, Interval>>,
     floor: Floor,
-    tally: &'a Tally,
+    tally: &'a Tally<'a>,
     budget: &'a Budget,
     pub certificates: Vec<Certificate<Interval>>,
     pub undecided: Vec<Vec<Interval>>,
@@ -75,7 +85,7 @@ impl<'a> Brancher<'a> {
         system: &'a System<Interval>,
         square: Option<&'a Tape<Interval>>,
         floor: Floor,
-        tally: &'a Tally,
+        tally: &'a Tally<'a>,
         budget: &'a Budget,
     ) -> Self {
         let (contractor, newton) = (
@@ -102,7 +112,9 @@ impl<'a> Brancher<'a> {
     /// One round of contraction. Says whether another is likely to pay.
     fn round(&mut self, effort: &mut Effort) -> Result<bool, Empty> {
         let Some(operator) = &mut self.operator else {
-            return self.contractor.round(effort);
+            return self
+                .contractor
+                .round(effort, |side| self.floor.allows_split(side));
         };
         let mut region = self.contractor.current_box().to_vec();
         operator.contract(&mut region);
@@ -156,9 +168,9 @@ impl<'a> Brancher<'a> {
 
     fn split(&mut self, cell: Cell, children: &mut Vec<Cell>) {
         let floor = self.floor;
-        let splittable =
-            |side: Interval| side.width() > floor.width(side) && split_point(side).is_some();
-        let choice = self.contractor.variable_to_split(splittable);
+        let choice = self
+            .contractor
+            .variable_to_split(|side| floor.allows_split(side));
         let Some((variable, point)) =
             choice.and_then(|k| Some((k, split_point(self.contractor.current_box()[k])?)))
         else {
@@ -183,7 +195,18 @@ impl Worker for Brancher<'_> {
     type Item = Cell;
 
     fn process(&mut self, mut cell: Cell, children: &mut Vec<Cell>) -> bool {
-        if self.prune(&mut cell).is_ok() {
+        // Booked by its halves, the work on the last box gives algebra no turn after the search.
+        if self
+            .tally
+            .rival
+            .is_some_and(|rival| rival.wins_after(cell.parent_work))
+        {
+            return false;
+        }
+        let start = self.contractor.work();
+        let pruned = self.prune(&mut cell);
+        if pruned.is_ok() {
+            cell.parent_work = self.contractor.work() - start;
             self.split(cell, children);
         }
         let sides = self.tally.roots.load(Relaxed) * self.contractor.current_box().len();

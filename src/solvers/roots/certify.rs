@@ -1,7 +1,7 @@
 //! From a box that is closing in on a root to a proof.
 
 use crate::arith::Enclosure;
-use crate::search::{Newton, magnitude};
+use crate::search::Newton;
 
 /// A box that holds exactly one root of the square system.
 #[derive(Clone, Debug)]
@@ -31,10 +31,10 @@ pub(super) fn approximate<T: Enclosure>(
         if !is_near(&point) {
             return None;
         }
-        let scale = point.iter().map(log_magnitude).fold(-30.0, f64::max);
+        let scale = point.iter().map(T::log2_mag).fold(-30.0, f64::max);
         let size = step
             .iter()
-            .map(log_magnitude)
+            .map(T::log2_mag)
             .fold(f64::NEG_INFINITY, f64::max)
             - scale;
         if size < 1.6 * settled || (size < 0.5 * settled && size > previous - 1.0) {
@@ -43,23 +43,6 @@ pub(super) fn approximate<T: Enclosure>(
         previous = size;
     }
     Some(point)
-}
-
-/// About `log2` of the magnitude.
-pub(super) fn log_magnitude<T: Enclosure>(value: &T) -> f64 {
-    let size = magnitude(value);
-    if size > 1e-300 || !value.is_bounded() {
-        return size.log2();
-    }
-    let (lo, hi) = value.to_ends();
-    let log = |end: rug::Rational| {
-        f64::from(end.numer().significant_bits()) - f64::from(end.denom().significant_bits())
-    };
-    lo.into_iter()
-        .chain(hi)
-        .filter(|end| !end.is_zero())
-        .map(log)
-        .fold(f64::NEG_INFINITY, f64::max)
 }
 
 /// Proves that `region` holds no root but the certified one, which may lie just outside it.
@@ -74,12 +57,13 @@ pub(super) fn certify<T: Enclosure>(
             lo - reach <= x && x <= hi + reach
         })
     };
+    if !newton.is_injective(region) {
+        return None;
+    }
     let guess = approximate(newton, region.iter().map(T::center).collect(), 10, is_near)?;
     let root = newton.enclose_root(&guess)?;
-    let region = hull(region, &root);
-    newton
-        .is_injective(&region)
-        .then_some(Certificate { root, region })
+    let both = hull(region, &root);
+    (both == region || newton.is_injective(&both)).then_some(Certificate { root, region: both })
 }
 
 /// Adds `found` to `roots` unless its root is there already. Fails where that cannot be told.

@@ -2,12 +2,15 @@
 
 use super::Problem;
 use crate::algebra::{Constraint, Domain, Expr, Relation};
-use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, RationalInterval, Regularity, Scalar};
+use crate::arith::{
+    BigInterval, DOUBLE_BITS, Enclosure, Interval, RationalInterval, Regularity, Scalar,
+};
 use crate::forms::Tape;
 use rug::Rational;
 
 /// The precision at which constants are compared that do not cancel symbolically.
 pub(super) const CHECK_BITS: u32 = 256;
+const MAX_ANGLE_DENOMINATOR: f64 = 12.0;
 
 /// The end of `domain` that lies in `side`, if one does.
 pub(super) fn end_within(domain: &Domain, side: &BigInterval) -> Option<Expr> {
@@ -40,6 +43,25 @@ pub(super) fn guess(
         end_within(domain, side).or_else(|| fraction.map(Expr::rational))
     };
     domains.iter().zip(sides).map(coordinate).collect()
+}
+
+/// [`guess`] with simple multiples of π where they fit, if any does.
+pub(super) fn guess_angles(domains: &[Domain], sides: &[BigInterval]) -> Option<Vec<Expr>> {
+    let angle = |side: &BigInterval| {
+        let turns = side.convert::<Interval>(DOUBLE_BITS) / Expr::pi().range();
+        let fraction = simplest_fraction(turns.lo(), turns.hi(), MAX_ANGLE_DENOMINATOR)?;
+        let angle = Expr::pi().scaled(fraction);
+        angle
+            .value::<BigInterval>(CHECK_BITS.max(2 * side.bits()))
+            .is_subset(side)
+            .then_some(angle)
+    };
+    let angles: Vec<Option<Expr>> = sides.iter().map(angle).collect();
+    angles.iter().flatten().find(|angle| !angle.is_zero())?;
+    let coordinate = |(k, angle): (usize, Option<Expr>)| {
+        angle.or_else(|| guess(&domains[k..=k], &sides[k..=k], true)?.pop())
+    };
+    angles.into_iter().enumerate().map(coordinate).collect()
 }
 
 /// The first convergent of a point of `[lo, hi]` that seems to lie there, with a denominator up to `limit`.

@@ -1,9 +1,7 @@
 //! Multiprecision: refining proved roots, and searching where binary64 cannot decide.
 
 use super::Problem;
-use super::certify::{
-    Certificate, approximate, certify, hull, insert_once, is_inside, log_magnitude, overlap,
-};
+use super::certify::{Certificate, approximate, certify, hull, insert_once, is_inside, overlap};
 use crate::algebra::Expr;
 use crate::arith::{BigInterval, Enclosure, Scalar};
 use crate::budget::Budget;
@@ -117,11 +115,7 @@ impl<'a> Refiner<'a> {
             if newton.hansen_sengupta(&mut region) == Verdict::Empty {
                 continue;
             }
-            let certificate = newton
-                .is_injective(&region)
-                .then(|| certify(&mut newton, &region))
-                .flatten();
-            match certificate {
+            match certify(&mut newton, &region) {
                 Some(found) if overlap(&found.root, &region) => left.extend(
                     insert_once(&mut newton, &mut roots, 0, found)
                         .err()
@@ -147,12 +141,12 @@ impl<'a> Refiner<'a> {
 
 /// About `log2` of the width.
 pub(super) fn log_width(side: &BigInterval) -> f64 {
-    log_magnitude(&side.sub(side))
+    side.sub(side).log2_mag()
 }
 
 /// The halves of `region` across its widest side, unless that is near the limit of the precision.
 fn halves(region: &[BigInterval], bits: u32) -> Option<[Vec<BigInterval>; 2]> {
-    let relative = |side: &BigInterval| log_width(side) - log_magnitude(side).max(0.0);
+    let relative = |side: &BigInterval| log_width(side) - side.log2_mag().max(0.0);
     let (k, side) = region
         .iter()
         .enumerate()

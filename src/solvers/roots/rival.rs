@@ -4,12 +4,14 @@
 use super::algebraic::{self, Outcome, Outline};
 use super::{Problem, SolveOptions};
 use crate::algebra::{Effort, Halt};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 
 /// A millisecond's work.
 const MS: u64 = 1_000_000;
-/// Above this Bézout number algebra seldom wins, and gets fewer turns.
+/// The work of one counted operation of the search.
+const OPERATION: u64 = 8;
+/// Above this Bézout number algebra seldom wins, and the larger it is, the fewer turns it gets.
 const PROMISING: f64 = 1024.0;
 
 /// How much algebra may spend, before, beside and after the search.
@@ -23,14 +25,29 @@ pub(super) struct Policy {
     /// Algebra starts when the search has done this share of the forecast work.
     patience: f64,
     /// For a search that leaves doubts.
-    pub rescue: u64,
+    rescue: u64,
+}
+
+/// What algebra may spend on the doubts that a search has left.
+pub(super) struct Rescue {
+    pub forecast: u64,
+    pub solving: u64,
+}
+
+impl Policy {
+    pub fn rescue(self, outline: Outline, searched: u64) -> Rescue {
+        Rescue {
+            forecast: (self.rescue + searched) / (outline.bezout.log2() as u64).clamp(8, 64),
+            solving: self.rescue + 4 * searched,
+        }
+    }
 }
 
 pub(super) const BOUNDED: Policy = Policy {
     small: 32.0,
     head_start: MS,
-    search_per_forecast: 3,
-    patience: 0.25,
+    search_per_forecast: 2,
+    patience: 0.35,
     rescue: 3000 * MS,
 };
 /// Without a bounded domain the search can seldom rule out solutions far away.
@@ -42,15 +59,16 @@ pub(super) const UNBOUNDED: Policy = Policy {
     rescue: 120_000 * MS,
 };
 
-/// Algebra as it runs beside a search. While it has its turn, the search waits.
-pub(super) struct Rival {
-    problem: Problem,
-    options: SolveOptions,
+/// Algebra as it runs beside a search.
+pub(super) struct Rival<'a> {
+    problem: &'a Problem,
+    options: &'a SolveOptions,
     policy: Policy,
-    first_box: u64,
-    box_work: u64,
-    /// The count of boxes at which the next turn is due.
+    /// The work of the search so far, and that at which the next turn is due.
+    searched: AtomicU64,
     due: AtomicU64,
+    /// The other threads search on during a forecast, and leave their cores to the real attempt.
+    needs_all_threads: AtomicBool,
     won: AtomicBool,
     state: Mutex<RivalState>,
 }
@@ -58,70 +76,76 @@ pub(super) struct Rival {
 #[derive(Default)]
 struct RivalState {
     forecast: Option<u64>,
-    outcome: Option<(Outcome, u64)>,
+    outcome: Option<Outcome>,
 }
 
-impl Rival {
+impl<'a> Rival<'a> {
     pub fn new(
-        problem: &Problem,
-        options: &SolveOptions,
-        boxes: u64,
-        policy: Policy,
+        problem: &'a Problem,
+        options: &'a SolveOptions,
+        mut policy: Policy,
         outline: Outline,
     ) -> Self {
-        let box_work = 15_000 + 70 * (outline.size * problem.variables.len()) as u64;
         // A forecast is hardly ever cheaper than this, so no turn is wasted before. A large Bézout
         // number says little: sparse systems often have far fewer solutions.
         let solutions = outline.bezout.min(PROMISING);
         let least = (200_000.0 + 1000.0 * outline.size as f64 + 5.0 * solutions.powi(2)) as u64;
-        let search_per_forecast =
-            policy.search_per_forecast * if outline.bezout > PROMISING { 4 } else { 1 };
-        let first_turn = least.saturating_mul(search_per_forecast) / box_work;
+        if outline.bezout > PROMISING {
+            policy.search_per_forecast *= (outline.bezout.log2().min(1e3) / 4.0).round() as u64;
+        }
         Self {
-            problem: problem.clone(),
-            options: options.clone(),
-            policy: Policy {
-                search_per_forecast,
-                ..policy
-            },
-            first_box: boxes,
-            box_work,
-            due: AtomicU64::new(boxes.saturating_add(first_turn + 1)),
+            problem,
+            options,
+            policy,
+            searched: AtomicU64::new(0),
+            due: AtomicU64::new(least.saturating_mul(policy.search_per_forecast)),
+            needs_all_threads: AtomicBool::new(false),
             won: AtomicBool::new(false),
             state: Mutex::default(),
         }
     }
 
-    pub fn search_work(&self, boxes: u64) -> u64 {
-        (boxes - self.first_box).saturating_mul(self.box_work)
+    pub fn search_work(&self) -> u64 {
+        self.searched.load(Relaxed)
     }
 
-    pub fn has_won(&self, boxes: u64) -> bool {
-        if boxes >= self.due.load(Relaxed) {
-            let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
-            while let due = self.due.load(Relaxed)
-                && boxes >= due
-            {
-                let work = self.take_turn(&mut state, due);
-                self.won.store(state.outcome.is_some(), Relaxed);
-                let next = work.map_or(u64::MAX, |work| {
-                    self.first_box.saturating_add(work / self.box_work)
-                });
-                self.due.store(next.max(due + 1), Relaxed);
+    /// Books `operations` of the search, takes the turns that are then due, and says whether algebra
+    /// has the answer. A turn depends only on when it was due, not on which thread takes it when.
+    pub fn wins_after(&self, operations: u64) -> bool {
+        let work = operations * OPERATION;
+        if self.searched.fetch_add(work, Relaxed) + work >= self.due.load(Relaxed) {
+            let turn = if self.needs_all_threads.load(Relaxed) {
+                self.state.lock().ok()
+            } else {
+                self.state.try_lock().ok()
+            };
+            if let Some(mut state) = turn {
+                self.take_due_turns(&mut state);
             }
         }
         self.won.load(Relaxed)
     }
 
+    fn take_due_turns(&self, state: &mut RivalState) {
+        while let due = self.due.load(Relaxed)
+            && self.search_work() >= due
+        {
+            let next = self.take_turn(state, due).unwrap_or(u64::MAX);
+            self.needs_all_threads
+                .store(state.forecast.is_some(), Relaxed);
+            self.won.store(state.outcome.is_some(), Relaxed);
+            self.due.store(next.max(due + 1), Relaxed);
+        }
+    }
+
     /// Makes the forecast, or if there is one tries to solve. Gives the work of the search at which
     /// the next turn is due, if there is to be one.
-    fn take_turn(&self, state: &mut RivalState, boxes: u64) -> Option<u64> {
-        let (searched, effort) = (self.search_work(boxes), Effort::new(&self.options.budget));
+    fn take_turn(&self, state: &mut RivalState, searched: u64) -> Option<u64> {
+        let effort = Effort::new(&self.options.budget);
         let Some(forecast) = state.forecast else {
-            return match algebraic::forecast(
-                &self.problem,
-                &effort.capped(searched / self.policy.search_per_forecast),
-            ) {
+            // Where a forecast is costly, solving is more so by far, and there is no hurry.
+            let share = self.policy.search_per_forecast + (searched / (100 * MS)).min(3);
+            return match algebraic::forecast(self.problem, &effort.capped(searched / share)) {
                 Ok(work) => {
                     state.forecast = work;
                     work.map(|work| (work as f64 * self.policy.patience) as u64)
@@ -130,22 +154,17 @@ impl Rival {
             };
         };
         let allowance = forecast.max(searched).saturating_mul(6);
-        match algebraic::solve(&self.problem, &self.options, &[], &effort.capped(allowance)) {
+        match algebraic::solve(self.problem, self.options, &[], &effort.capped(allowance)) {
             Ok(Outcome::Undecided) => None,
             Ok(outcome) => {
-                state.outcome = Some((outcome, boxes));
+                state.outcome = Some(outcome);
                 None
             }
             Err(halt) => (halt == Halt::OutOfWork).then_some(allowance),
         }
     }
 
-    /// What algebra found, and after how many boxes.
-    pub fn outcome(&self) -> Option<(Outcome, u64)> {
-        self.state
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .outcome
-            .take()
+    pub fn into_outcome(self) -> Option<Outcome> {
+        self.state.into_inner().ok()?.outcome
     }
 }

@@ -3,6 +3,7 @@
 use super::branch::{Brancher, Cell, FLOOD, Floor, Tally};
 use super::certify::{Certificate, approximate, hull, insert_once, overlap};
 use super::cluster::{self, Cluster};
+use super::rival::Rival;
 use super::settle::Settler;
 use super::{Problem, Root, Solutions, SolveError, SolveOptions, audit};
 use crate::arith::{DOUBLE_BITS, Interval};
@@ -28,6 +29,7 @@ struct Search<'a> {
     square: Option<Tape<Interval>>,
     chosen: Option<Compiled<Interval>>,
     options: &'a SolveOptions,
+    rival: Option<&'a Rival<'a>>,
     boxes: u64,
     stop: Option<Stop>,
 }
@@ -36,6 +38,16 @@ pub(super) fn solve(
     problem: &Problem,
     options: &SolveOptions,
     boxes_spent: u64,
+) -> Result<Solutions, SolveError> {
+    race(problem, options, boxes_spent, None)
+}
+
+/// [`solve`], which gives `rival` its turns. If that wins, only the count of boxes means anything.
+pub(super) fn race(
+    problem: &Problem,
+    options: &SolveOptions,
+    boxes_spent: u64,
+    rival: Option<&Rival>,
 ) -> Result<Solutions, SolveError> {
     let mut search = Search {
         system: System::strengthened(&problem.constraints, &problem.variables, DOUBLE_BITS),
@@ -52,6 +64,7 @@ pub(super) fn solve(
             .ok()
         }),
         options,
+        rival,
         boxes: boxes_spent,
         stop: None,
     };
@@ -135,7 +148,11 @@ pub(super) fn root_near(
 impl Search<'_> {
     /// Searches `region` down to `floor`, unless that brings a flood of undecided boxes.
     fn run(&mut self, region: &[Interval], floor: Floor) -> Option<Findings> {
-        let (tally, budget) = (Tally::default(), &self.options.budget);
+        let budget = &self.options.budget;
+        let tally = Tally {
+            rival: self.rival,
+            ..Tally::default()
+        };
         let new_worker = || {
             Brancher::new(&self.system, self.square.as_ref(), floor, &tally, budget)
                 .with_operator(self.chosen.as_ref())
@@ -148,6 +165,11 @@ impl Search<'_> {
         );
         self.boxes = explored.boxes;
         let mut findings = Findings::default();
+        // A turn may have come due while another thread held it.
+        if self.rival.is_some_and(|rival| rival.wins_after(0)) {
+            self.stop = Some(Stop::Interrupted);
+            return Some(findings);
+        }
         for worker in explored.workers {
             findings.certificates.extend(worker.certificates);
             findings.undecided.extend(worker.undecided);

@@ -3,7 +3,7 @@
 //! A root of the square system is a solution only if it lies in the domain and meets the other
 //! constraints. Where rounding hides that, exact substitution and more precision are tried in turn.
 
-use super::certify::{hull, is_inside, log_magnitude, overlap};
+use super::certify::{hull, is_inside, overlap};
 use super::cluster::Cluster;
 use super::exact::{self, CHECK_BITS, conjunction, decide_each};
 use super::precise::{Refiner, Searched, log_width};
@@ -53,7 +53,11 @@ impl<'a> Settler<'a> {
             verdict = self
                 .is_solution(&root.sides)
                 .or_else(|| self.exactly(&mut root))
-                .or_else(|| self.lies_on_face(&root.sides));
+                .or_else(|| self.lies_on_face(&root.sides))
+                .or_else(|| {
+                    let point = exact::guess_angles(&self.problem.domains, &root.sides)?;
+                    self.judge(&mut root, point)
+                });
         }
         match verdict {
             Some(false) => return None,
@@ -140,7 +144,12 @@ impl<'a> Settler<'a> {
         {
             Some(false) if is_point => return Vec::new(),
             Some(true) if is_point => (root.proof, root.exact) = (Proof::Unique, guess),
-            verdict if exists || verdict == Some(true) || self.changes_sign(&sides) => {
+            verdict
+                if exists
+                    || verdict == Some(true)
+                    || self.changes_sign(&sides)
+                    || self.has_angles(&sides) =>
+            {
                 root.proof = Proof::Exists
             }
             _ => {}
@@ -192,9 +201,14 @@ impl<'a> Settler<'a> {
         )))
     }
 
-    /// An exact root of the equations inside the box is its one root, and can be judged exactly.
     fn exactly(&self, root: &mut Root) -> Option<bool> {
         let point = exact::guess(&self.problem.domains, &root.sides, false)?;
+        self.judge(root, point)
+    }
+
+    /// If `point`, which lies in the box, solves the equations, it is the box's one root, and can be
+    /// judged exactly.
+    fn judge(&self, root: &mut Root, point: Vec<Expr>) -> Option<bool> {
         let equations: Vec<Constraint> = self
             .problem
             .equations()
@@ -244,6 +258,11 @@ impl<'a> Settler<'a> {
             .then_some(true)
     }
 
+    fn has_angles(&self, sides: &[BigInterval]) -> bool {
+        exact::guess_angles(&self.problem.domains, sides)
+            .is_some_and(|point| exact::solves(self.problem, &point) == Some(true))
+    }
+
     /// Bolzano's theorem, for one continuous equation in one unknown.
     fn changes_sign(&self, sides: &[BigInterval]) -> bool {
         let ([side], [equation]) = (sides, &self.problem.equations()[..]) else {
@@ -274,7 +293,7 @@ impl<'a> Settler<'a> {
             let relative = if side.contains_zero() {
                 0.0
             } else {
-                log_magnitude(side).min(0.0)
+                side.log2_mag().min(0.0)
             };
             let for_digits = digits.map_or(f64::INFINITY, |digits| {
                 relative - f64::from(digits) * std::f64::consts::LOG2_10 - 3.0

@@ -1,16 +1,15 @@
 //! The choice between exact algebra and interval search.
 //!
 //! Which is faster cannot be told from a system's looks, so by default the search starts, and
-//! algebra gets its turn as the boxes add up.
+//! algebra gets its turn as its work adds up.
 
 use super::algebraic::{self, Outcome, Outline, is_algebraic};
 use super::certify::{hull, overlap};
-use super::rival::{BOUNDED, Rival, UNBOUNDED};
+use super::rival::{BOUNDED, Rescue, Rival, UNBOUNDED};
 use super::{Doubt, Problem, Proof, Root, Solutions, SolveError, SolveOptions, components, search};
 use crate::algebra::{Domain, Effort, Expr, Halt, Node, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::budget::Stop;
-use std::sync::Arc;
 
 const SHORT_SEARCH: u64 = 200;
 
@@ -30,7 +29,7 @@ pub(super) fn solve(problem: &Problem, options: &SolveOptions) -> Result<Solutio
         match (options.groebner, outline) {
             (Some(false), _) | (None, None) => part.search(),
             (Some(true), None) => part.search_near_algebraic_zeros(),
-            (Some(true), Some(_)) => part.algebra_first(),
+            (Some(true), Some(outline)) => part.algebra_first(outline),
             (None, Some(outline)) => part.contest(outline),
         }
     })
@@ -115,10 +114,10 @@ impl Part<'_> {
         Ok(Some(outcome).filter(|outcome| !matches!(outcome, Outcome::Undecided)))
     }
 
-    fn algebra_first(&self) -> Result<Solutions, SolveError> {
+    fn algebra_first(&self, outline: Outline) -> Result<Solutions, SolveError> {
         match self.algebra(self.effort) {
             Ok(Some(outcome)) => self.answer(outcome),
-            Ok(None) => self.rescued(self.search()?, BOUNDED.rescue),
+            Ok(None) => self.rescued(self.search()?, BOUNDED.rescue(outline, 0)),
             Err(Halt::Stopped(stop)) => Ok(self.stopped(stop)),
             Err(_) => self.search(),
         }
@@ -190,41 +189,21 @@ impl Part<'_> {
         {
             return self.answer(outcome);
         }
-        let rival = Arc::new(Rival::new(
-            self.problem,
-            self.options,
-            self.boxes,
-            policy,
-            outline,
-        ));
-        let turn = Arc::clone(&rival);
-        let budget = self
-            .options
-            .budget
-            .clone()
-            .with_rival(move |boxes| turn.has_won(boxes));
-        let found = search::solve(
-            self.problem,
-            &SolveOptions {
-                budget,
-                ..self.options.clone()
-            },
-            self.boxes,
-        );
-        let boxes = found.as_ref().map_or(self.boxes, |found| found.stats.boxes);
-        match rival.outcome() {
-            Some((outcome, boxes)) => Part { boxes, ..*self }.answer(outcome),
-            None => self.rescued(
-                found?,
-                policy
-                    .rescue
-                    .saturating_add(rival.search_work(boxes).saturating_mul(4)),
-            ),
+        let rival = Rival::new(self.problem, self.options, policy, outline);
+        let found = search::race(self.problem, self.options, self.boxes, Some(&rival))?;
+        let allowance = policy.rescue(outline, rival.search_work());
+        match rival.into_outcome() {
+            Some(outcome) => Part {
+                boxes: found.stats.boxes,
+                ..*self
+            }
+            .answer(outcome),
+            None => self.rescued(found, allowance),
         }
     }
 
     /// What the search `found`, unless it left doubts that algebra can clear with `allowance`.
-    fn rescued(&self, mut found: Solutions, allowance: u64) -> Result<Solutions, SolveError> {
+    fn rescued(&self, mut found: Solutions, allowance: Rescue) -> Result<Solutions, SolveError> {
         let is_doubtful = |root: &&Root| root.proof != Proof::Unique || root.multiplicity.is_none();
         let hints: Vec<Vec<Interval>> = found
             .roots
@@ -235,8 +214,8 @@ impl Part<'_> {
         if hints.is_empty() || found.stop.is_some() {
             return Ok(found);
         }
-        let effort = self.effort.capped(allowance);
-        let outcome = algebraic::forecast(self.problem, &self.effort.capped(allowance / 8))
+        let effort = self.effort.capped(allowance.solving);
+        let outcome = algebraic::forecast(self.problem, &self.effort.capped(allowance.forecast))
             .and_then(|work| {
                 effort.afford(work.unwrap_or(0))?;
                 algebraic::solve(self.problem, self.options, &hints, &effort)
@@ -271,10 +250,7 @@ impl Part<'_> {
             Outcome::Infinite(_) if self.options.complex => Ok(self.covered(Doubt::Infinite)),
             Outcome::Infinite(_) => self.around_infinitely_many(),
             Outcome::Undecided => Ok(self.covered(Doubt::NotIsolated)),
-            Outcome::AuditFailed(sides) => Err(SolveError::AuditFailed(format!(
-                "{:?}",
-                sides.iter().map(|side| side.mid()).collect::<Vec<_>>()
-            ))),
+            Outcome::AuditFailed(sides) => Err(SolveError::audit_failed(&sides)),
         }
     }
 

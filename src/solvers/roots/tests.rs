@@ -325,3 +325,111 @@ fn a_long_chain_needs_few_boxes() {
     assert_eq!(proofs(&solutions.roots), [Proof::Unique; 2]);
     assert!(solutions.stats.boxes < 20);
 }
+
+#[test]
+fn multiples_of_pi_settle_edges_and_double_roots() {
+    let [x, _] = xy();
+    let (half, domain) = (
+        x.apply(Unary::Sin).equals(Expr::from(1) / 2),
+        [Domain::new(x, 0, 4)],
+    );
+    let edge = Expr::pi() / 6;
+    assert_eq!(
+        search(&[half, x.at_most(edge)], &domain)[0].exact,
+        Some(vec![edge])
+    );
+    assert!(search(&[half, x.below(edge)], &domain).is_empty());
+    let touching = [x.apply(Unary::Cos).equals(-1)];
+    assert_eq!(proofs(&search(&touching, &domain)), [Proof::Exists]);
+    let near_miss = [x.apply(Unary::Cos).equals(-Expr::from(10).powi(-200) - 1)];
+    assert!(!proofs(&search(&near_miss, &domain)).contains(&Proof::Exists));
+}
+
+#[test]
+fn a_cubic_with_a_far_centre_keeps_its_roots() {
+    let [x, _] = xy();
+    let cubic = x.powi(3) / 1_000_000_000 + x.powi(2) - x.apply(Unary::Cos);
+    let roots = search(&[cubic.equals(0)], &[Domain::new(x, -1000, 1000)]);
+    assert_eq!(proofs(&roots), [Proof::Unique; 2]);
+}
+
+#[test]
+fn coupled_cubics_need_few_boxes() {
+    let x: Vec<Expr> = (1..=10).map(|i| Expr::indexed("x", &[i])).collect();
+    let total = Expr::sum(x.iter().copied());
+    let diode = |v: Expr| (v.powi(3) * 25 - v.powi(2) * 105 + v * 118) / 10;
+    let (circuit, domains): (Vec<_>, Vec<_>) = (x.iter().zip(1..))
+        .map(|(&v, i)| ((diode(v) + total).equals(i), Domain::new(v, -100, 100)))
+        .unzip();
+    let solutions = search_with(&circuit, &domains, SolveOptions::default());
+    assert_eq!(proofs(&solutions.roots), [Proof::Unique; 9]);
+    assert!(solutions.stats.boxes < 60);
+}
+
+#[test]
+fn a_later_block_rules_out_a_curve_of_an_earlier_one() {
+    let [x, y, z] = ["x", "y", "z"].map(Expr::symbol);
+    let circle = x * x + y * y - 1;
+    let system = [
+        circle.equals(0),
+        (circle * x.apply(Unary::Exp)).equals(0),
+        (z.apply(Unary::Exp) - z * (y * y / 4 + 2) + (z * x).apply(Unary::Sin) / 9).equals(0),
+    ];
+    let solutions = search_with(
+        &system,
+        &[x, y, z].map(|v| Domain::new(v, -4, 4)),
+        SolveOptions::default(),
+    );
+    assert!(solutions.roots.is_empty() && solutions.stats.boxes < 5000);
+}
+
+#[test]
+fn the_unstable_root_of_a_long_band_is_proved() {
+    let n = 150;
+    let x = |i: i64| {
+        if (1..=n).contains(&i) {
+            Expr::indexed("x", &[i])
+        } else {
+            0.into()
+        }
+    };
+    let bratu =
+        |i| (x(i - 1) - x(i) * 2 + x(i + 1) + x(i).apply(Unary::Exp) / (n + 1).pow(2)).equals(0);
+    let arch = |i: i64| {
+        (
+            x(i),
+            4.0 * (std::f64::consts::PI * i as f64 / (n + 1) as f64).sin(),
+        )
+    };
+    let (system, guess): (Vec<_>, Vec<_>) = (1..=n).map(|i| (bratu(i), arch(i))).unzip();
+    let root = verify(&system, &guess, &SolveOptions::default()).unwrap();
+    assert_eq!(root.proof, Proof::Unique);
+    assert!((root.bounds()[75].mid() - 4.09).abs() < 0.01);
+}
+
+#[test]
+fn the_same_method_wins_on_any_number_of_threads() {
+    let x = |i: i64| Expr::indexed("x", &[i.rem_euclid(5)]);
+    let (system, domains): (Vec<_>, Vec<_>) = (0..5)
+        .map(|i| {
+            let residual =
+                x(i) * x(i + 1) * (i + 2) - x(i + 2) * x(i + 3) + x(i + 4).powi(2) - x(i);
+            (residual.equals(i), Domain::new(x(i), -1000, 1000))
+        })
+        .unzip();
+    let answer = |threads| {
+        let options = SolveOptions {
+            budget: Budget::default().with_threads(threads),
+            ..SolveOptions::default()
+        };
+        let roots = solve(&system, &domains, &options).unwrap().roots;
+        roots.iter().map(Root::bounds).collect::<Vec<_>>()
+    };
+    let alone = answer(1);
+    assert!(!alone.is_empty());
+    assert!(
+        [2, 3, 4]
+            .into_iter()
+            .all(|threads| answer(threads) == alone)
+    );
+}
