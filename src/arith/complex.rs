@@ -30,6 +30,10 @@ impl<T: Scalar> Complex<T> {
         Self { im: re.int(0), re }
     }
 
+    pub fn neg(&self) -> Self {
+        self.map(T::neg)
+    }
+
     pub fn add(&self, other: &Self) -> Self {
         self.zip_map(other, T::add)
     }
@@ -44,6 +48,27 @@ impl<T: Scalar> Complex<T> {
             re: self.re.mul(&other.re).sub(&self.im.mul(&other.im)),
             im: self.re.mul(&other.im).add(&self.im.mul(&other.re)),
         }
+    }
+
+    pub fn sqr(&self) -> Self {
+        let mixed = self.re.mul(&self.im);
+        Self {
+            re: self.re.sqr().sub(&self.im.sqr()),
+            im: mixed.add(&mixed),
+        }
+    }
+
+    /// By squaring, for an `exponent` of at least 1.
+    pub fn pow(&self, exponent: u32) -> Self {
+        (0..exponent.ilog2())
+            .rev()
+            .fold(self.clone(), |power, bit| {
+                if exponent >> bit & 1 == 1 {
+                    power.sqr().mul(self)
+                } else {
+                    power.sqr()
+                }
+            })
     }
 
     pub fn div(&self, divisor: &Self) -> Self {

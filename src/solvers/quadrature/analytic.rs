@@ -3,47 +3,18 @@
 //! An operation gives `None` unless it is proved analytic on its whole rectangle. A function with
 //! kinks or jumps continues as the branch that it takes on the real interval.
 
-use crate::arith::{Binary, Enclosure, Unary};
+use crate::arith::{Binary, Complex, Enclosure, Unary};
 use crate::forms::{Op, Slot, Tape};
 
-#[derive(Clone, Debug)]
-pub(super) struct Rectangle<E> {
-    pub re: E,
-    pub im: E,
-}
+pub(super) type Rectangle<E> = Complex<E>;
 
 impl<E: Enclosure> Rectangle<E> {
-    fn real(re: E) -> Self {
-        Self { im: re.int(0), re }
-    }
-
     fn int(&self, value: i64) -> Self {
         Self::real(self.re.int(value))
     }
 
-    fn add(&self, other: &Self) -> Self {
-        Self {
-            re: self.re.add(&other.re),
-            im: self.im.add(&other.im),
-        }
-    }
-
-    fn neg(&self) -> Self {
-        Self {
-            re: self.re.neg(),
-            im: self.im.neg(),
-        }
-    }
-
-    fn sub(&self, other: &Self) -> Self {
-        self.add(&other.neg())
-    }
-
     fn scaled(&self, factor: &E) -> Self {
-        Self {
-            re: self.re.mul(factor),
-            im: self.im.mul(factor),
-        }
+        self.map(|part| part.mul(factor))
     }
 
     fn half(&self) -> Self {
@@ -57,22 +28,6 @@ impl<E: Enclosure> Rectangle<E> {
         }
     }
 
-    fn mul(&self, other: &Self) -> Self {
-        self.scaled(&other.re)
-            .add(&self.scaled(&other.im).times_i())
-    }
-
-    fn sqr(&self) -> Self {
-        Self {
-            re: self.re.sqr().sub(&self.im.sqr()),
-            im: self.re.mul(&self.im).scaled(2.0),
-        }
-    }
-
-    fn norm(&self) -> E {
-        self.re.sqr().add(&self.im.sqr())
-    }
-
     fn recip(&self) -> Option<Self> {
         let inverse = Some(self.norm()).filter(E::is_positive)?.powi(-1);
         let limit = inverse.unary(Unary::Sqrt);
@@ -83,25 +38,17 @@ impl<E: Enclosure> Rectangle<E> {
         })
     }
 
-    fn div(&self, other: &Self) -> Option<Self> {
+    fn over(&self, other: &Self) -> Option<Self> {
         Some(self.mul(&other.recip()?))
     }
 
     fn powi(&self, exponent: i32) -> Option<Self> {
-        let size = exponent.unsigned_abs();
         let base = if exponent < 0 {
             self.recip()?
         } else {
             self.clone()
         };
-        let square = |power: Self, bit: u32| {
-            if size >> bit & 1 == 1 {
-                power.sqr().mul(&base)
-            } else {
-                power.sqr()
-            }
-        };
-        Some((0..size.checked_ilog2()?).rev().fold(base.clone(), square))
+        Some(base.pow(exponent.unsigned_abs()))
     }
 
     fn exp(&self) -> Self {
@@ -154,13 +101,13 @@ impl<E: Enclosure> Rectangle<E> {
             Log => self.log(),
             Sin => Some(self.sin()),
             Cos => Some(self.cos()),
-            Tan => self.sin().div(&self.cos()),
-            Cot => self.cos().div(&self.sin()),
+            Tan => self.sin().over(&self.cos()),
+            Cot => self.cos().over(&self.sin()),
             Sinh => turned(Sin),
             Cosh => Some(self.times_i().cos()),
             Tanh => Some(
                 self.int(2)
-                    .div(&one.add(&self.add(self).neg().exp()))?
+                    .over(&one.add(&self.add(self).neg().exp()))?
                     .sub(&one),
             ),
             Asinh => self.add(&self.sqr().add(&one).sqrt()?).log(),
@@ -221,7 +168,7 @@ fn continuation<E: Enclosure>(
             })
         }
         Op::Mul(a, b) => Some(of(a)?.mul(of(b)?)),
-        Op::Div(a, b) => of(a)?.div(of(b)?),
+        Op::Div(a, b) => of(a)?.over(of(b)?),
         Op::Sqr(a) => Some(of(a)?.sqr()),
         Op::Powi(a, exponent) => of(a)?.powi(exponent),
         Op::Unary(Unary::Abs, a) => by_sign(&real[a], of(a).map(Rectangle::neg), of(a).cloned()),
@@ -237,13 +184,13 @@ fn continuation<E: Enclosure>(
             by_sign(&real[a].sub(&real[b]), of(b).cloned(), of(a).cloned())
         }
         Op::Binary(Binary::Atan2, y, x) if real[x].is_positive() => {
-            of(y)?.div(of(x)?)?.unary(Unary::Atan)
+            of(y)?.over(of(x)?)?.unary(Unary::Atan)
         }
         Op::Binary(Binary::Atan2, y, x) => {
             let quarter_turn = E::pi(real[y].bits())
                 .mul(&real[y].unary(Unary::Sign))
                 .scaled(0.5);
-            let rest = of(x)?.div(of(y)?)?.unary(Unary::Atan)?;
+            let rest = of(x)?.over(of(y)?)?.unary(Unary::Atan)?;
             Some(Rectangle::real(quarter_turn).sub(&rest))
         }
         Op::Select(test, _, b) if real[test].is_positive() => of(b).cloned(),
