@@ -39,7 +39,7 @@ fn judge<'a>(
     mut point: Point,
 ) -> Result<Option<Solution<'a>>, Halt> {
     let system = &variety.system;
-    let (mut on_edge, mut is_interior) = (false, true);
+    let (mut edges, mut is_interior) = (Vec::new(), true);
     for inequality in &system.inequalities {
         let mut sign = 1;
         for factor in &inequality.factors {
@@ -49,15 +49,16 @@ fn judge<'a>(
             return Ok(None);
         }
         is_interior &= sign < 0;
-        if let Some((unknown, end)) = inequality.edge.filter(|_| sign == 0) {
-            point.pin(unknown, end);
-            on_edge = true;
-        }
+        edges.extend(inequality.edge.filter(|_| sign == 0));
     }
     for pole in &system.poles {
         if variety.sign(pole, &mut point)?.is_eq() {
             return Ok(None);
         }
+    }
+    // An end may hold a radical, whose sign at this point was in doubt until now.
+    for &(unknown, end) in &edges {
+        point.pin(unknown, end);
     }
     let proof = match others_hold(unknowns, variety, &mut point)? {
         Some(false) => return Ok(None),
@@ -68,7 +69,7 @@ fn judge<'a>(
         variety,
         point,
         proof,
-        on_edge,
+        on_edge: !edges.is_empty(),
         is_interior,
     }))
 }
