@@ -254,6 +254,35 @@ fn a_divisor_without_real_zeros_keeps_its_complex_poles() {
 }
 
 #[test]
+fn an_end_with_a_radical_is_not_taken_for_its_conjugate() {
+    let found = roots("solve(x^2 == 2, x in [-sqrt(2), sqrt(2)], groebner = true)");
+    found.has_len(2).at("2.box.1").within("1.414", "1.415");
+    found.at("1.box.1").within("-1.415", "-1.414");
+}
+
+#[test]
+fn defined_unknowns_keep_their_values_domains_and_multiplicities() {
+    let system = "s == x^2, p == x*y, s + y == 3, s*p == 2";
+    let found = roots(&format!(
+        "solve({{{system}}}, {{x, y, s, p}} in [-9, 9], groebner = true)"
+    ));
+    found.has_len(3).at("2.exact").is("{1, 2, 1, 2}");
+    // The other two have x^5 - 3x^3 + 2 = 0 as well.
+    found.at("1.box.3").within("3.329", "3.330");
+    found.at("3.box.4").within("0.80", "0.81");
+    roots(&format!(
+        "solve({{{system}}}, s in [1, 3], groebner = true)"
+    ))
+    .has_len(2);
+    roots(&format!("solve({{{system}, s > 1}}, groebner = true)")).has_len(2);
+    roots(&format!("solve({{{system}}}, complex = true)")).has_len(5);
+    let double = roots("solve({y == x^2, x^2*y - 2y + 1 == 0}, groebner = true)");
+    double.has_len(2).at("1.multiplicity").is("2");
+    let imaginary = roots("solve({y == x^2, x^2 + y == -2}, complex = true)");
+    imaginary.has_len(2).at("1.box.2.re").contains("-1");
+}
+
+#[test]
 fn a_tiny_radical_is_told_from_its_conjugate() {
     let radical = "sqrt((sqrt(2)*sqrt(3) - sqrt(6))^2 + 1e-200)";
     roots(&format!("solve(x == {radical}, complex = true)")).has_len(1);

@@ -5,6 +5,7 @@
 
 mod bound;
 mod constants;
+mod definitions;
 mod division;
 mod exact;
 mod fglm;
@@ -14,12 +15,14 @@ mod parametrize;
 mod quotient;
 mod radical;
 mod step;
+mod substitution;
 mod symbolic;
 #[cfg(test)]
 mod tests;
 mod trace;
 
 pub(crate) use constants::constant_coordinates;
+pub(crate) use definitions::Definitions;
 pub(crate) use division::Divisors;
 pub(crate) use forecast::forecast;
 pub(crate) use monomials::Order;

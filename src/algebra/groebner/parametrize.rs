@@ -1,8 +1,10 @@
 //! The rational univariate representation: all zeros of an ideal from the roots of one polynomial.
 
+use super::definitions::Definitions;
 use super::monomials::Order;
 use super::quotient::{Algebra, Quotient};
 use super::radical;
+use super::substitution::{Substitution, substitution_work};
 use super::trace::{Failure, Primes, Trace};
 use crate::algebra::modular::{Scaled, trimmed};
 use crate::algebra::{Effort, Halt, Monomial, Polynomial, Univariate};
@@ -18,7 +20,24 @@ pub(crate) enum Zeros<T = Parametrization> {
     SeemInfinite(Vec<usize>),
 }
 
-/// One zero for each root `t` of a factor. Its coordinates are `numerators(t) / denominator(t)`.
+impl<T> Zeros<T> {
+    /// What `find` makes of the generators and the count of variables that [`Definitions`] leave.
+    pub(super) fn after_definitions(
+        (generators, variables): (&[Polynomial], usize),
+        effort: &Effort,
+        find: impl FnOnce(&[Polynomial], usize) -> Result<Self, Halt>,
+    ) -> Result<(Self, Definitions), Halt> {
+        let (definitions, rest) = Definitions::find(generators, variables, effort)?;
+        let mut zeros = find(&rest, definitions.kept.len())?;
+        if let Self::SeemInfinite(free) = &mut zeros {
+            free.iter_mut().for_each(|v| *v = definitions.kept[*v]);
+        }
+        Ok((zeros, definitions))
+    }
+}
+
+/// One zero for each root `t` of a factor. The variables that `definitions` keeps are
+/// `numerators(t) / denominator(t)`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Parametrization {
     /// Coprime, primitive and square-free, each with the multiplicity of its zeros.
@@ -26,7 +45,8 @@ pub(crate) struct Parametrization {
     pub numerators: Vec<Univariate>,
     /// It vanishes at no root of a factor.
     pub denominator: Univariate,
-    /// The coefficients with which the coordinates add up to `t`.
+    pub definitions: Definitions,
+    /// The coefficients with which the kept variables add up to `t`.
     pub(super) form: Vec<Integer>,
 }
 
@@ -36,25 +56,43 @@ pub(crate) fn zeros(
     variables: usize,
     effort: &Effort,
 ) -> Result<Zeros, Halt> {
-    if variables == 1 {
-        return zeros_on_a_line(generators, effort);
-    }
-    Primes::until_lucky(|primes| {
-        let mut trace = Trace::record(generators, (variables, Order::Grevlex), primes, effort)?;
-        let free = trace.symbolic.independent_variables();
-        if !free.is_empty() {
-            return Ok(Zeros::SeemInfinite(free));
-        }
-        Ok(Zeros::Finite(
-            match simple_zeros(generators, &mut trace, primes, effort)? {
-                Some(zeros) => zeros,
-                None => radical::multiple_zeros(generators, &mut trace, primes, effort)?,
-            },
-        ))
-    })
+    let find = |generators: &[Polynomial], variables| match variables {
+        1 => zeros_on_a_line(generators, effort),
+        _ => Primes::until_lucky(|primes| zeros_in_space(generators, variables, primes, effort)),
+    };
+    Ok(
+        match Zeros::after_definitions((generators, variables), effort, find)? {
+            (Zeros::Finite(zeros), definitions) => Zeros::Finite(Parametrization {
+                definitions,
+                ..zeros
+            }),
+            (infinite, _) => infinite,
+        },
+    )
 }
 
-fn zeros_on_a_line(generators: &[Polynomial], effort: &Effort) -> Result<Zeros, Halt> {
+fn zeros_in_space(
+    generators: &[Polynomial],
+    variables: usize,
+    primes: &mut Primes,
+    effort: &Effort,
+) -> Result<Zeros, Failure> {
+    let mut trace = Trace::record(generators, (variables, Order::Grevlex), primes, effort)?;
+    let free = trace.symbolic.independent_variables();
+    if !free.is_empty() {
+        return Ok(Zeros::SeemInfinite(free));
+    }
+    let simple = simple_zeros(generators, &mut trace, generators, primes, effort)?;
+    Ok(Zeros::Finite(match simple {
+        // They are as many as the proved bound on the dimension of the quotient.
+        Some(zeros) => trace
+            .prove_nothing_missing(primes, effort)
+            .map(|()| zeros)?,
+        None => radical::multiple_zeros(generators, &mut trace, primes, effort)?,
+    }))
+}
+
+pub(super) fn zeros_on_a_line(generators: &[Polynomial], effort: &Effort) -> Result<Zeros, Halt> {
     let mut common = Univariate::default();
     for generator in generators {
         let next = Univariate::from_polynomial(generator)?;
@@ -72,19 +110,20 @@ fn zeros_on_a_line(generators: &[Polynomial], effort: &Effort) -> Result<Zeros, 
         numerators: vec![Univariate::new([0, 1])],
         denominator: Univariate::new([1]),
         form: vec![1.into()],
+        ..Parametrization::default()
     }))
 }
 
-/// All zeros, or `None` if one seems to be multiple. They are checked by substitution, and are as
-/// many as the proved bound on the dimension of the quotient.
+/// As many distinct zeros of `equations` as the quotient by `generators` has dimensions in their
+/// `trace`, or `None` if one seems to be multiple. The two lists must have the same zeros.
 pub(super) fn simple_zeros(
     generators: &[Polynomial],
     trace: &mut Trace,
+    equations: &[Polynomial],
     primes: &mut Primes,
     effort: &Effort,
 ) -> Result<Option<Parametrization>, Failure> {
     if trace.symbolic.has_no_zeros() {
-        trace.prove_nothing_missing(primes, effort)?;
         return Ok(Some(Parametrization::default()));
     }
     let variables = trace.symbolic.monomials.variables();
@@ -109,11 +148,10 @@ pub(super) fn simple_zeros(
         } else if minimal.len() > quotient.dimension {
             let imager = |field, rows| image(&quotient.modulo(field, rows), effort);
             let vectors = current.lift(&quotient.remainders, &imager, primes, effort)?;
-            let zeros = Parametrization::checked(vectors, form, generators, effort)?;
+            let zeros = Parametrization::checked(vectors, form, equations, effort)?;
             if zeros.factors[0].0.degree() != quotient.dimension {
                 break;
             }
-            trace.prove_nothing_missing(primes, effort)?;
             return Ok(Some(zeros));
         }
         // The last variable does not tell the zeros apart, so a new one stands for a linear form.
@@ -229,6 +267,10 @@ impl Parametrization {
             .fold(Univariate::default(), |sum, (n, c)| sum.add_multiple(c, n));
         let minimal = minimal.primitive();
         let is_sound = combined == t && minimal.gcd(&denominator, effort)?.degree() == 0;
+        // Only now are the sizes known, and it is better to give up before the check than within it.
+        let bits = numerators.iter().map(Univariate::height).max().unwrap_or(0);
+        let work = substitution_work(generators, minimal.degree() as f64, bits as f64);
+        effort.afford(work as u64 / 4)?;
         let substitution = Substitution {
             numerators: &numerators[..fractions],
             denominator: &denominator,
@@ -248,6 +290,7 @@ impl Parametrization {
             numerators,
             denominator,
             form,
+            ..Self::default()
         })
     }
 
@@ -262,64 +305,7 @@ impl Parametrization {
             denominator: &self.denominator,
             effort,
         };
-        substitution.cleared(&polynomial.primitive())
-    }
-}
-
-/// Puts fractions in `t` for the first variables, and `t` itself for a further one.
-struct Substitution<'a> {
-    numerators: &'a [Univariate],
-    denominator: &'a Univariate,
-    effort: &'a Effort,
-}
-
-impl Substitution<'_> {
-    fn degree(&self, monomial: &Monomial) -> u32 {
-        monomial.degree() - monomial.exponent(self.numerators.len())
-    }
-
-    /// The value of an integer polynomial, times the denominator to the polynomial's [`Self::degree`].
-    fn cleared(&self, polynomial: &Polynomial) -> Result<Univariate, Halt> {
-        let top = polynomial
-            .monomials()
-            .map(|m| self.degree(m))
-            .max()
-            .unwrap_or(0);
-        let mut sum = Univariate::default();
-        for degree in 0..=top {
-            let part = polynomial.map_monomials(|m| (self.degree(m) == degree).then(|| m.clone()));
-            sum = sum
-                .mul(self.denominator, self.effort)?
-                .add_multiple(Integer::ONE, &self.homogeneous(part)?);
-        }
-        Ok(sum)
-    }
-
-    /// Horner's rule in one variable after the other.
-    fn homogeneous(&self, mut polynomial: Polynomial) -> Result<Univariate, Halt> {
-        let mut sum = Univariate::default();
-        while let Some(&variable) = polynomial
-            .variables()
-            .first()
-            .filter(|&&v| v < self.numerators.len())
-        {
-            let (top, mut parts) = (
-                polynomial.degree_in(variable),
-                polynomial.coefficients_in(variable),
-            );
-            let mut nested = Univariate::default();
-            for exponent in (1..=top).rev() {
-                let part = self.homogeneous(parts.remove(&exponent).unwrap_or_default())?;
-                nested = nested
-                    .add_multiple(Integer::ONE, &part)
-                    .mul(&self.numerators[variable], self.effort)?;
-            }
-            sum = sum.add_multiple(Integer::ONE, &nested);
-            polynomial = parts.remove(&0).unwrap_or_default();
-        }
-        Ok(sum.add_multiple(
-            polynomial.content().numer(),
-            &Univariate::from_polynomial(&polynomial)?,
-        ))
+        let polynomial = self.definitions.put_in(polynomial, effort)?;
+        substitution.cleared(&self.definitions.renumbered(&polynomial).primitive())
     }
 }

@@ -27,7 +27,10 @@ pub(super) fn multiple_zeros(
     let ideal = Ideal::new(generators, trace, primes, effort)?;
     let mut radical = ideal.basis.clone();
     for (variable, eliminant) in ideal.eliminants(primes)?.iter().enumerate() {
-        radical.push(ideal.remainder(&eliminant.square_free(effort)?, variable)?);
+        let square_free = eliminant.square_free(effort)?;
+        if square_free != *eliminant {
+            radical.push(ideal.remainder(&square_free, variable)?);
+        }
     }
     let mut trace = Trace::record(
         &radical,
@@ -35,10 +38,16 @@ pub(super) fn multiple_zeros(
         primes,
         effort,
     )?;
-    if !trace.symbolic.independent_variables().is_empty() {
+    // Where the basis is integral, the radical's quotient is the cokernel of an integer matrix, whose
+    // rank modulo the prime is at most the true one. So the trace bounds the number of zeros.
+    if !ideal.is_integral(trace.images.batch.field(0))
+        || !trace.symbolic.independent_variables().is_empty()
+    {
         return Err(Failure::Unlucky);
     }
-    let mut zeros = simple_zeros(&radical, &mut trace, primes, effort)?.ok_or(Failure::Unlucky)?;
+    // The generators have the same zeros as the radical, and far lower degrees.
+    let mut zeros =
+        simple_zeros(&radical, &mut trace, generators, primes, effort)?.ok_or(Failure::Unlucky)?;
     zeros.factors = ideal.multiplicities(&zeros, primes)?;
     Ok(zeros)
 }
@@ -69,6 +78,12 @@ impl<'a> Ideal<'a> {
             basis,
             effort,
         })
+    }
+
+    /// Whether the prime divides no denominator of the monic basis.
+    fn is_integral(&self, field: Field) -> bool {
+        let mut terms = self.basis.iter().flat_map(Polynomial::terms);
+        terms.all(|term| field.integer(term.1.denom()) != 0)
     }
 
     /// For each variable the least polynomial in it alone that lies in the ideal, as division proves.
@@ -142,13 +157,11 @@ impl<'a> Ideal<'a> {
         // The basis is proved and has the recorded leading monomials, so at the first prime, where
         // the recorded run was complete, it reduces to the recorded one if it is integral there.
         let field = self.trace.images.batch.field(0);
-        let mut coefficients = self.basis.iter().flat_map(Polynomial::terms);
-        let is_integral = coefficients.all(|term| field.integer(term.1.denom()) != 0);
         let images = factors
             .iter()
             .map(|factor| field.monic(factor.modulo(field)))
             .collect();
-        if !is_integral
+        if !self.is_integral(field)
             || split(field, self.quotient.remainders.first())? != Some(images)
             || Univariate::product(&factors, self.effort)? != *simple
         {

@@ -77,6 +77,13 @@ fn zeros_are_counted_with_their_multiplicities() {
         (5, 8)
     );
     assert_eq!(count(&[x * y - 1, x * x], 2), (0, 0));
+    // The first equation defines `z`.
+    let defined = [
+        z - x * y,
+        z * z - x * y * z + x * x,
+        (y * y - 2) * (y * y - 2),
+    ];
+    assert_eq!(count(&defined, 3), (2, 8));
 }
 
 /// A multiple of each of the first primes, so that they all see another ideal.

@@ -4,7 +4,7 @@
 //! here keeps the solutions as they are, whatever guess it rests on.
 
 use super::system::System;
-use crate::algebra::groebner::{self, Basis, Check, Order, Zeros};
+use crate::algebra::groebner::{self, Basis, Check, Definitions, Order, Zeros};
 use crate::algebra::{Effort, Halt, Monomial, Polynomial};
 use crate::arith::{DOUBLE_BITS, Interval, Scalar};
 
@@ -49,9 +49,11 @@ fn split(
     domain: &[Interval],
     effort: &Effort,
 ) -> Result<Vec<System>, Halt> {
-    let constants =
-        groebner::constant_coordinates(&system.equations, system.variables, dimension, effort)?;
+    let (Definitions { kept, .. }, equations) =
+        Definitions::find(&system.equations, system.variables, effort)?;
+    let constants = groebner::constant_coordinates(&equations, kept.len(), dimension, effort)?;
     let planes = constants.into_iter().filter_map(|(variable, value)| {
+        let variable = kept[variable];
         let is_inside = !domain
             .get(variable)?
             .intersect(&Interval::from_rational(&value, DOUBLE_BITS))
@@ -78,21 +80,24 @@ fn split(
 /// Over the reals a sum of squares vanishes only where each square does. Returns whether that gave
 /// a new equation.
 fn use_squares(system: &mut System, effort: &Effort) -> Result<bool, Halt> {
-    let ring = (system.variables, Order::Grevlex);
+    let (Definitions { kept, .. }, mut equations) =
+        Definitions::find(&system.equations, system.variables, effort)?;
     let basis = effort.attempt(BASIS_WORK, |effort| {
-        Basis::new(&system.equations, ring, Check::Always, effort)
+        Basis::new(
+            &equations,
+            (kept.len(), Order::Grevlex),
+            Check::Always,
+            effort,
+        )
     })?;
+    equations.extend(basis.into_iter().flat_map(|basis| basis.polynomials));
     let mut found = Vec::new();
-    for polynomial in system
-        .equations
-        .iter()
-        .chain(basis.iter().flat_map(|basis| &basis.polynomials))
-    {
+    for polynomial in equations {
+        let bases = squares(&polynomial.primitive(), effort)?.unwrap_or_default();
         found.extend(
-            squares(&polynomial.primitive(), effort)?
+            bases
                 .iter()
-                .flatten()
-                .map(Polynomial::primitive),
+                .map(|base| base.renamed(|v| kept[v]).primitive()),
         );
     }
     found.retain(|new| !system.equations.contains(new));

@@ -4,10 +4,10 @@ use super::super::precise::log_width;
 use super::system::System;
 use crate::algebra::groebner::Parametrization;
 use crate::algebra::{ComplexRoot, Effort, Expr, Halt, Polynomial, RealRoot, ZeroTest};
-use crate::arith::{BigInterval, Enclosure, Scalar};
+use crate::arith::{BigInterval, Complex, DOUBLE_BITS, Enclosure, Scalar};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// A sign that this many bits leave open is likely that of an exact zero.
 const BITS_BEFORE_ZERO_TEST: f64 = 48.0;
@@ -16,7 +16,8 @@ const BITS_BEFORE_ZERO_TEST: f64 = 48.0;
 pub(super) struct Variety<'a> {
     pub system: System,
     zeros: Parametrization,
-    tests: Mutex<FxHashMap<Polynomial, ZeroTest>>,
+    /// Each has a lock of its own, as making one is slow.
+    tests: Mutex<FxHashMap<Polynomial, Arc<Mutex<Option<ZeroTest>>>>>,
     pub effort: &'a Effort,
 }
 
@@ -71,13 +72,23 @@ impl<'a> Variety<'a> {
     }
 
     fn point(&self, parameter: Parameter, multiplicity: u32) -> Result<Point, Halt> {
-        let numerators = &self.zeros.numerators;
-        let mut exact = vec![None; numerators.len()];
+        let Parametrization {
+            numerators,
+            denominator,
+            definitions,
+            ..
+        } = &self.zeros;
+        let mut exact = vec![None; self.system.variables];
         if let Parameter::Real(RealRoot::Rational(t)) = &parameter {
-            let below = self.zeros.denominator.value(t, self.effort)?;
-            for (coordinate, numerator) in exact.iter_mut().zip(numerators) {
-                *coordinate = Some(Expr::rational(numerator.value(t, self.effort)? / &below));
+            let below = denominator.value(t, self.effort)?;
+            let mut values = vec![Expr::from(0); exact.len()];
+            for (&k, numerator) in definitions.kept.iter().zip(numerators) {
+                values[k] = Expr::rational(numerator.value(t, self.effort)? / &below);
             }
+            for (k, value) in &definitions.values {
+                values[*k] = value.evaluate(&values, DOUBLE_BITS);
+            }
+            exact = values.into_iter().map(Some).collect();
         }
         let real = vec![BigInterval::entire(64); exact.len()];
         Ok(Point {
@@ -137,14 +148,33 @@ impl<'a> Variety<'a> {
         let Parameter::Real(root) = &point.parameter else {
             unreachable!("signs are asked of real points");
         };
+        // A defined variable is often a product of others, whose tests then serve for it too.
+        let (monomial, rest) = self
+            .zeros
+            .definitions
+            .put_in(polynomial, self.effort)?
+            .split_monomial();
+        let variables = monomial.powers().map(|(v, _)| Polynomial::variable(v));
+        for factor in variables.chain([rest]) {
+            if factor.evaluate(&point.real, point.bits()).contains_zero()
+                && self.is_zero_at(factor, root)?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn is_zero_at(&self, polynomial: Polynomial, root: &RealRoot) -> Result<bool, Halt> {
         let mut tests = self.tests.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut test = match tests.remove(polynomial) {
+        let slot = Arc::clone(tests.entry(polynomial.clone()).or_default());
+        drop(tests);
+        let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
+        let test = match slot.take() {
             Some(test) => test,
-            None => ZeroTest::new(self.zeros.substitute(polynomial, self.effort)?),
+            None => ZeroTest::new(self.zeros.substitute(&polynomial, self.effort)?),
         };
-        let vanishes = test.vanishes_at(root, self.effort);
-        tests.insert(polynomial.clone(), test);
-        vanishes
+        slot.insert(test).vanishes_at(root, self.effort)
     }
 
     /// Narrows `point` until `log2` of each width is at most what `wanted` makes of `log2` of the
@@ -186,6 +216,12 @@ impl<'a> Variety<'a> {
     pub fn sharpen(&self, point: &mut Point, gain: i64) -> Result<(), Halt> {
         point.scale += gain.max(32);
         let (zeros, effort) = (&self.zeros, self.effort);
+        let fractions = zeros
+            .definitions
+            .kept
+            .iter()
+            .copied()
+            .zip(&zeros.numerators);
         match &mut point.parameter {
             Parameter::Real(root) => root.refine(point.scale, effort)?,
             Parameter::Complex(root) => root.refine(point.scale, effort)?,
@@ -195,7 +231,7 @@ impl<'a> Variety<'a> {
         match &point.parameter {
             Parameter::Real(root) => {
                 let below = root.enclose(&zeros.denominator, bits, effort)?;
-                for (k, numerator) in zeros.numerators.iter().enumerate() {
+                for (k, numerator) in fractions {
                     point.real[k] = match point.exact[k] {
                         Some(value) => value.value(bits),
                         None if below.contains_zero() => continue,
@@ -209,10 +245,21 @@ impl<'a> Variety<'a> {
                 point
                     .imaginary
                     .resize(point.real.len(), BigInterval::entire(bits));
-                for (k, numerator) in zeros.numerators.iter().enumerate().filter(|_| is_nonzero) {
+                for (k, numerator) in fractions.filter(|_| is_nonzero) {
                     let value = root.enclose(numerator, bits, effort)?.div(&below);
                     (point.real[k], point.imaginary[k]) = (value.re, value.im);
                 }
+            }
+        }
+        for (k, definition) in &zeros.definitions.values {
+            effort.spend(definition.terms().len() * (1000 + bits as usize))?;
+            if !point.is_real() {
+                let value = point.complex_value(definition);
+                (point.real[*k], point.imaginary[*k]) = (value.re, value.im);
+            } else if let Some(value) = point.exact[*k] {
+                point.pin(*k, value);
+            } else {
+                point.real[*k] = definition.evaluate(&point.real, bits);
             }
         }
         Ok(())
@@ -227,6 +274,19 @@ impl Point {
     /// The precision of the coordinates' ends.
     pub fn bits(&self) -> u32 {
         self.scale as u32 + 64
+    }
+
+    fn complex_value(&self, polynomial: &Polynomial) -> Complex<BigInterval> {
+        let number = |value| Complex::real(BigInterval::from_rational(value, self.bits()));
+        let coordinate = |k: usize| Complex {
+            re: self.real[k].clone(),
+            im: self.imaginary[k].clone(),
+        };
+        let terms = polynomial.terms().iter().map(|(monomial, coefficient)| {
+            let powers = monomial.powers().map(|(k, n)| coordinate(k).pow(n));
+            powers.fold(number(coefficient), |product, power| product.mul(&power))
+        });
+        terms.fold(number(rug::Rational::ZERO), |sum, term| sum.add(&term))
     }
 
     /// Records that coordinate `k` is exactly `value`.
