@@ -107,6 +107,21 @@ impl Domain {
         Self::with_ends(variable, None, None)
     }
 
+    /// An uncertain coefficient as the domain of itself.
+    pub(crate) fn of_coefficient(expr: Expr) -> Option<Self> {
+        let Node::Uncertain(range) = expr.node() else {
+            return None;
+        };
+        let [lo, hi] = [&range.lo, &range.hi].map(|end| end.as_ref().map(Expr::rational));
+        Some(Self::with_ends(expr, lo, hi))
+    }
+
+    /// The same for every uncertain coefficient in `exprs`.
+    pub(crate) fn of_coefficients(exprs: &[Expr]) -> Vec<Self> {
+        let nodes = Expr::postorder_where(exprs, Expr::has_uncertainty);
+        nodes.into_iter().filter_map(Self::of_coefficient).collect()
+    }
+
     /// An interval that holds the domain.
     pub(crate) fn outer<T: Enclosure>(&self, bits: u32) -> T {
         self.between(bits, |lo: T| lo, |hi| hi)
@@ -146,22 +161,11 @@ impl Domain {
         let exprs = Expr::subs_all(exprs, &points);
         let mut domains = Vec::new();
         for leaf in Expr::postorder(&exprs) {
-            match leaf.node() {
-                Node::Uncertain(range) => {
-                    let [lo, hi] =
-                        [&range.lo, &range.hi].map(|end| end.as_ref().map(Expr::rational));
-                    domains.push(Self::with_ends(leaf, lo, hi));
-                }
-                Node::Symbol(_) if !variables.contains(&leaf) => {
-                    domains.push(
-                        *parameters
-                            .iter()
-                            .find(|domain| domain.variable == leaf)
-                            .ok_or(leaf)?,
-                    );
-                }
-                _ => {}
+            if leaf.as_symbol().is_some() && !variables.contains(&leaf) {
+                let domain = parameters.iter().find(|domain| domain.variable == leaf);
+                domains.push(*domain.ok_or(leaf)?);
             }
+            domains.extend(Self::of_coefficient(leaf));
         }
         Ok((exprs, domains))
     }

@@ -1,6 +1,6 @@
 //! Complex intervals: rectangles and discs.
 
-use super::{Enclosure, Matrix, Scalar, Unary};
+use super::{Enclosure, Matrix, Scalar, Unary, power_by_squaring};
 
 /// A complex number or, with intervals as parts, a rectangle.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,15 +60,7 @@ impl<T: Scalar> Complex<T> {
 
     /// By squaring, for an `exponent` of at least 1.
     pub fn pow(&self, exponent: u32) -> Self {
-        (0..exponent.ilog2())
-            .rev()
-            .fold(self.clone(), |power, bit| {
-                if exponent >> bit & 1 == 1 {
-                    power.sqr().mul(self)
-                } else {
-                    power.sqr()
-                }
-            })
+        power_by_squaring(self, exponent, Self::sqr, Self::mul)
     }
 
     pub fn div(&self, divisor: &Self) -> Self {

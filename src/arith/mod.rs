@@ -39,3 +39,4 @@ pub use matrix::{Matrix, dot};
 pub use multi::{BigInterval, RationalInterval};
 pub use reference::{REFERENCE_NAME, Reference};
 pub use traits::{DOUBLE_BITS, Enclosure, Scalar};
+pub(crate) use traits::{magnitude, power_by_squaring};

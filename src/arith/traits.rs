@@ -175,3 +175,23 @@ pub trait Enclosure: Scalar + PartialEq {
         reverse::binary(function, self, other, result)
     }
 }
+
+/// At least every absolute value in `value`; infinite if that is empty.
+pub(crate) fn magnitude<T: Enclosure>(value: &T) -> f64 {
+    let (lo, hi) = value.to_f64s();
+    lo.abs().max(hi.abs())
+}
+
+/// `base` to an `exponent` of at least 1.
+pub(crate) fn power_by_squaring<T: Clone>(
+    base: &T,
+    exponent: u32,
+    sqr: impl Fn(&T) -> T,
+    mul: impl Fn(&T, &T) -> T,
+) -> T {
+    let step = |power, bit: u32| match exponent >> bit & 1 {
+        0 => sqr(&power),
+        _ => mul(&sqr(&power), base),
+    };
+    (0..exponent.ilog2()).rev().fold(base.clone(), step)
+}

@@ -149,6 +149,15 @@ impl Expr {
         self.0.uncertain
     }
 
+    /// Whether this is one definite real of a size that binary64 holds.
+    pub(crate) fn is_definite(self) -> bool {
+        !self.has_symbols()
+            && !self.has_uncertainty()
+            && self
+                .value::<Interval>(crate::arith::DOUBLE_BITS)
+                .is_bounded()
+    }
+
     /// Holds the value for all values of the symbols.
     pub(crate) fn range(self) -> Interval {
         if self.has_symbols() && Self::are_symbols_complex() {

@@ -237,10 +237,7 @@ impl<T: Enclosure> Matrix<T> {
 
     /// Upper bounds of the absolute values; infinite for an empty entry.
     pub fn mag(&self) -> Matrix<f64> {
-        self.map(|entry| {
-            let (lo, hi) = entry.to_f64s();
-            lo.abs().max(hi.abs())
-        })
+        self.map(super::magnitude)
     }
 
     pub fn is_bounded(&self) -> bool {

@@ -2,7 +2,9 @@
 
 use super::TaylorModel;
 use crate::algebra::Expr;
-use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Regularity, Scalar, Unary};
+use crate::arith::{
+    Binary, DOUBLE_BITS, Enclosure, Interval, Regularity, Scalar, Unary, power_by_squaring,
+};
 use crate::forms::series::{Recurrences, Series, horner};
 use rug::Rational;
 
@@ -150,15 +152,7 @@ impl Scalar for TaylorModel {
         if exponent <= 0 || self.monomials.is_none() {
             return self.through(Interval::ZERO, |x, _| x.powi(exponent));
         }
-        (0..exponent.ilog2())
-            .rev()
-            .fold(self.clone(), |power, bit| {
-                if exponent >> bit & 1 == 1 {
-                    power.sqr().mul(self)
-                } else {
-                    power.sqr()
-                }
-            })
+        power_by_squaring(self, exponent as u32, Self::sqr, Self::mul)
     }
 
     fn unary(&self, function: Unary) -> Self {

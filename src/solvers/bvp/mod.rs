@@ -13,7 +13,7 @@ mod shooting;
 mod tests;
 
 use super::ode::{Halt, OdeError, OdeSolution, TubeSegment, side_of};
-use crate::algebra::{Expr, Node};
+use crate::algebra::{Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::{Budget, Stop};
 use std::fmt;
@@ -244,12 +244,9 @@ impl BvpSolution {
         if let Some((_, states)) = self.nodes.iter().find(|node| node.0 == time) {
             return Ok(states.clone());
         }
-        let times = match time.node() {
-            Node::Uncertain(range) => {
-                [&range.lo, &range.hi].map(|end| end.as_ref().map_or(time, Expr::rational))
-            }
-            _ => [time; 2],
-        };
+        let times = Domain::of_coefficient(time).map_or([time; 2], |range| {
+            [range.lo, range.hi].map(|end| end.unwrap_or(time))
+        });
         self.between(times, budget)
     }
 

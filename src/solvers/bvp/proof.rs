@@ -5,11 +5,11 @@ use super::nodes::{Equations, Node, unknowns};
 use super::{BoundaryValueProblem, BvpError, Obstacle};
 use crate::algebra::Expr;
 use crate::arith::{
-    BigInterval, DOUBLE_BITS, Enclosure, Interval, Matrix, Reference, Regularity, Scalar,
+    BigInterval, DOUBLE_BITS, Enclosure, Interval, Matrix, Reference, Regularity, Scalar, magnitude,
 };
 use crate::budget::Budget;
 use crate::solvers::ode::{
-    Halt, InitialValueProblem, OdeMethod, OdeOptions, OdeSolution, enclose_flow, solve_ode,
+    Halt, InitialValueProblem, OdeMethod, OdeOptions, OdeSolution, flow_jacobian, solve_ode,
 };
 
 const INFLATIONS: usize = 6;
@@ -74,7 +74,7 @@ impl Prover<'_> {
             ratio = image
                 .iter()
                 .zip(&offsets)
-                .map(|(inner, outer)| size(inner) / size(outer))
+                .map(|(inner, outer)| magnitude(inner) / magnitude(outer))
                 .fold(0.0, f64::max);
             if ratio > 1e3 {
                 break;
@@ -143,13 +143,14 @@ impl Prover<'_> {
         }
         let flow = |(segment, from): (usize, &[T])| {
             let from: Vec<Interval> = from.iter().map(|side| side.convert(DOUBLE_BITS)).collect();
-            let flow = enclose_flow(
+            let jacobian = flow_jacobian(
                 &self.segment(segment, &[]),
                 &from,
                 self.nodes[segment + 1].time,
                 self.budget,
             );
-            flow.map(|flow| flow.jacobian.convert(DOUBLE_BITS))
+            jacobian
+                .map(|jacobian| jacobian.convert(DOUBLE_BITS))
                 .map_err(|halt| self.obstacle(segment, halt))
         };
         let starts = sides
@@ -219,16 +220,12 @@ fn add<T: Enclosure>(a: &[T], b: &[T]) -> Vec<T> {
     a.iter().zip(b).map(|(a, b)| a.add(b)).collect()
 }
 
-fn size<T: Enclosure>(side: &T) -> f64 {
-    let (lo, hi) = side.to_f64s();
-    lo.abs().max(hi.abs())
-}
-
 /// A box around zero that is wider than `image` by more than the rounding of `center + image`.
 fn inflated<T: Enclosure>(image: &[T], center: &[T]) -> Vec<T> {
-    let floor = 1e-6 * image.iter().map(size).fold(0.0, f64::max) + 1e-280;
-    let radius =
-        |(side, center): (&T, &T)| 1.25 * size(side) + 8.0 * f64::EPSILON * size(center) + floor;
+    let floor = 1e-6 * image.iter().map(magnitude).fold(0.0, f64::max) + 1e-280;
+    let radius = |(side, center): (&T, &T)| {
+        1.25 * magnitude(side) + 8.0 * f64::EPSILON * magnitude(center) + floor
+    };
     image
         .iter()
         .zip(center)

@@ -1,28 +1,21 @@
-//! The flow of a differential equation over a box, with its Jacobian.
+//! The Jacobian of the flow of a differential equation over a box.
 
 use super::{Halt, InitialValueProblem, OdeMethod, OdeOptions, solve_ode};
 use crate::algebra::Expr;
 use crate::arith::{Enclosure, Interval, Matrix};
 use crate::budget::Budget;
 
-/// Where the solutions from a box end, and how that depends on where they started.
-#[derive(Clone, Debug)]
-pub(crate) struct Flow {
-    pub states: Vec<Interval>,
-    /// Holds the derivative of each final state (row) by each initial one, at every point of the box.
-    pub jacobian: Matrix<Interval>,
-}
-
-/// The flow of `problem` from its start to `end`, over the box `from` in place of its initial values.
+/// Holds the derivative of each state at `end` (row) by each initial one, at every point of the box
+/// `from`, which replaces the initial values of `problem`.
 /// The field is proved analytic along every solution, so the flow is differentiable on the box.
 ///
 /// Each column of the Jacobian solves the variational equation `v' = Df(x) v` beside `x`.
-pub(crate) fn enclose_flow(
+pub(crate) fn flow_jacobian(
     problem: &InitialValueProblem,
     from: &[Interval],
     end: Expr,
     budget: &Budget,
-) -> Result<Flow, Halt> {
+) -> Result<Matrix<Interval>, Halt> {
     let size = problem.states.len();
     // No user can write this name.
     let variations: Vec<Expr> = (0..size)
@@ -44,10 +37,7 @@ pub(crate) fn enclose_flow(
         method: OdeMethod::Lohner,
         ..OdeOptions::default()
     };
-    let mut flow = Flow {
-        states: vec![Interval::ENTIRE; size],
-        jacobian: Matrix::filled(size, size, Interval::ENTIRE),
-    };
+    let mut jacobian = Matrix::filled(size, size, Interval::ENTIRE);
     for column in 0..size {
         let sides = from
             .iter()
@@ -66,9 +56,8 @@ pub(crate) fn enclose_flow(
         }
         let last = solution.final_box();
         for row in 0..size {
-            flow.states[row] = flow.states[row].intersect(&last[row]);
-            flow.jacobian[(row, column)] = last[size + row];
+            jacobian[(row, column)] = last[size + row];
         }
     }
-    Ok(flow)
+    Ok(jacobian)
 }

@@ -16,7 +16,7 @@ mod stepper;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use flow::enclose_flow;
+pub(crate) use flow::flow_jacobian;
 pub use solution::{OdeSolution, TubeSegment};
 
 use crate::algebra::{Domain, Expr};
@@ -189,12 +189,9 @@ pub fn solve_ode(
 
 /// -1, 0 or 1 as `time` is before, at or after `start`.
 pub(crate) fn side_of(time: Expr, start: Expr) -> Result<i32, OdeError> {
-    let is_number = |e: &Expr| {
-        !e.has_symbols() && !e.has_uncertainty() && e.value::<Interval>(DOUBLE_BITS).is_bounded()
-    };
     if let Some(bad) = [start, time, time - start]
         .into_iter()
-        .find(|e| !is_number(e))
+        .find(|e| !e.is_definite())
     {
         return Err(OdeError::BadTime(bad));
     }

@@ -3,7 +3,7 @@
 use super::field::System;
 use super::run::Track;
 use super::{Halt, OdeError, side_of};
-use crate::algebra::{Expr, Node};
+use crate::algebra::{Domain, Expr};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::budget::{Budget, Stop};
 use crate::forms::taylor_model::{Side, TaylorModel};
@@ -281,12 +281,10 @@ impl OdeSolution {
 
     /// The states at `time`. They are as tight as at the end of a step, unless the budget runs out.
     pub fn at(&self, time: Expr, budget: &Budget) -> Result<Vec<BigInterval>, OdeError> {
-        match time.node() {
-            Node::Uncertain(range) => match (&range.lo, &range.hi) {
-                (Some(lo), Some(hi)) => self.between([lo, hi].map(Expr::rational), budget),
-                _ => Err(OdeError::TimeOutside(time)),
-            },
-            _ => self.between([time; 2], budget),
+        match Domain::of_coefficient(time).map(|range| range.lo.zip(range.hi)) {
+            None => self.between([time; 2], budget),
+            Some(Some(ends)) => self.between(ends.into(), budget),
+            Some(None) => Err(OdeError::TimeOutside(time)),
         }
     }
 

@@ -278,9 +278,8 @@ fn the_flow_comes_with_its_jacobian() {
     // x(1) = a/(1 + a) and y(1) = b (1 + a).
     let problem = problem(&[-x.powi(2), x * y], &[0.into(); 2]);
     let from = [Interval::new(1.0, 1.000_001), Interval::point(3.0)];
-    let flow = enclose_flow(&problem, &from, 1.into(), &Budget::default()).unwrap();
-    let got = flow.states.iter().chain(flow.jacobian.entries());
-    for (got, want) in got.zip([0.5, 6.0, 0.25, 0.0, 3.0, 2.0]) {
+    let jacobian = flow_jacobian(&problem, &from, 1.into(), &Budget::default()).unwrap();
+    for (got, want) in jacobian.entries().iter().zip([0.25, 0.0, 3.0, 2.0]) {
         assert!(
             got.contains(want) && got.width() < 1e-5,
             "{got:?} for {want}"

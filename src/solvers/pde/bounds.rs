@@ -1,7 +1,7 @@
 //! Small steps between floats, enclosures and exact formulas, each in the safe direction.
 
 use crate::algebra::Expr;
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, Scalar};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, Scalar, magnitude};
 use rug::Rational;
 use rug::ops::Pow;
 
@@ -17,12 +17,6 @@ pub(super) fn ball<T: Enclosure>(radius: f64) -> T {
 
 pub(super) fn whole<T: Scalar>(value: usize) -> T {
     T::from_int(value as i64, DOUBLE_BITS)
-}
-
-/// At least every absolute value in `value`; infinite if that is empty.
-pub(super) fn magnitude<T: Enclosure>(value: &T) -> f64 {
-    let (lo, hi) = value.to_f64s();
-    lo.abs().max(hi.abs())
 }
 
 /// A float near the middle of `value`, and at least its distance from every point of `value`.

@@ -2,7 +2,7 @@
 
 use super::PdeError;
 use crate::algebra::{Domain, Expr};
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, RationalInterval};
+use crate::arith::{Enclosure, RationalInterval};
 
 /// The precision at which exact numbers are compared.
 const COMPARE_BITS: u32 = 256;
@@ -19,13 +19,6 @@ pub(super) fn precisely(number: Expr) -> RationalInterval {
     number.value(COMPARE_BITS)
 }
 
-/// Whether `number` is one definite real of a size that binary64 holds.
-pub(super) fn is_definite(number: Expr) -> bool {
-    !number.has_symbols()
-        && !number.has_uncertainty()
-        && number.value::<Interval>(DOUBLE_BITS).is_bounded()
-}
-
 impl Side {
     pub fn both(domains: &[Domain; 2]) -> Result<[Self; 2], PdeError> {
         if domains[0].variable == domains[1].variable {
@@ -38,8 +31,8 @@ impl Side {
         match lo.zip(hi) {
             Some((lo, hi))
                 if variable.as_symbol().is_some()
-                    && is_definite(lo)
-                    && is_definite(hi)
+                    && lo.is_definite()
+                    && hi.is_definite()
                     && precisely(hi - lo).is_positive() =>
             {
                 Ok(Self { variable, lo, hi })

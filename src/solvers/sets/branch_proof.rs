@@ -2,7 +2,6 @@
 
 use super::boxes::{Sides, enlarge, halves, intersection, is_inside};
 use super::implicit::{Implicit, middle};
-use super::normal::coefficients;
 use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Reference, Regularity};
 use crate::budget::Budget;
@@ -36,7 +35,7 @@ impl Family {
         audit: bool,
     ) -> Self {
         let exprs: Vec<Expr> = constraints.iter().map(|c| c.expr).collect();
-        let parameters = [parameters, &coefficients(&exprs)].concat();
+        let parameters = [parameters, &Domain::of_coefficients(&exprs)].concat();
         let variables: Vec<Expr> = domains
             .iter()
             .chain(&parameters)

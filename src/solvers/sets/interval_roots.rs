@@ -5,9 +5,8 @@
 //! at a root of one of those (Lyudvin, who has powers of `x` for the `h[k]`).
 
 use super::SetError;
-use super::normal::coefficients;
 use crate::algebra::{
-    Effort, Expr, Halt, Monomial, Node, Polynomial, RealRoot, Ring, Univariate, ZeroTest,
+    Domain, Effort, Expr, Halt, Monomial, Node, Polynomial, RealRoot, Ring, Univariate, ZeroTest,
 };
 use crate::arith::{DOUBLE_BITS, Enclosure, RationalInterval, Scalar};
 use rug::Rational;
@@ -62,7 +61,7 @@ pub(crate) fn interval_roots(
     let parts = parts(&polynomial, atoms, 2 * bits);
     let uncertain = parts.keys().flat_map(|key| key.0.powers());
     let uses: Vec<Expr> = uncertain
-        .flat_map(|(k, _)| coefficients(&[atoms[k]]))
+        .flat_map(|(k, _)| Domain::of_coefficients(&[atoms[k]]))
         .map(|domain| domain.variable)
         .collect();
     let is_sharp = uses.iter().collect::<BTreeSet<_>>().len() == uses.len()

@@ -26,19 +26,6 @@ pub(super) fn normalized(predicate: &Predicate, domains: &[Domain]) -> Predicate
     Normalizer { ranges }.rewrite(predicate, &[])
 }
 
-/// The uncertain coefficients of `exprs`, each as the domain of itself.
-pub(super) fn coefficients(exprs: &[Expr]) -> Vec<Domain> {
-    let nodes = Expr::postorder_where(exprs, Expr::has_uncertainty).into_iter();
-    let domains = nodes.filter_map(|expr| match expr.node() {
-        Node::Uncertain(range) => {
-            let [lo, hi] = [&range.lo, &range.hi].map(|end| end.as_ref().map(Expr::rational));
-            Some(Domain::with_ends(expr, lo, hi))
-        }
-        _ => None,
-    });
-    domains.collect()
-}
-
 struct Normalizer {
     /// The range of every variable, free or bound.
     ranges: FxHashMap<Expr, Interval>,
@@ -245,7 +232,7 @@ fn unbound_coefficients(
     let mut uses: FxHashMap<Expr, usize> = FxHashMap::default();
     let mut found: Vec<Domain> = parts
         .iter()
-        .flat_map(|part| coefficients(&part.exprs()))
+        .flat_map(|part| Domain::of_coefficients(&part.exprs()))
         .collect();
     found.retain(|domain| {
         let uses = uses.entry(domain.variable).or_default();

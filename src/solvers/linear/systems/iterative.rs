@@ -23,7 +23,7 @@ pub fn comparison<T: Enclosure>(a: &Matrix<T>) -> Matrix<T> {
     })
 }
 
-fn magnitude<T: Enclosure>(x: &T) -> T {
+fn upper_abs<T: Enclosure>(x: &T) -> T {
     x.unary(Unary::Abs).upper()
 }
 
@@ -98,8 +98,8 @@ pub fn hansen_bliek_rohn<T: Enclosure>(
     run: &Run,
 ) -> Result<Matrix<T>> {
     let inverse = comparison_solve(a, &Matrix::identity(a.rows(), a.bits()), run)?;
-    let sizes = b.map(magnitude);
-    let bounds = run.product(&inverse.map(magnitude), &sizes)?;
+    let sizes = b.map(upper_abs);
+    let bounds = run.product(&inverse.map(upper_abs), &sizes)?;
     let x = Matrix::from_fn(b.rows(), b.cols(), |i, j| {
         let (diagonal, bound) = (&inverse[(i, i)], &bounds[(i, j)]);
         let alpha = a[(i, i)].unary(Unary::Abs).lower().sub(&diagonal.powi(-1));
@@ -174,7 +174,7 @@ pub fn sweep<T: Enclosure>(
     in_place: bool,
     run: &Run,
 ) -> Result<Matrix<T>> {
-    let bound = |a: &Matrix<T>, b: &Matrix<T>| comparison_solve(a, &b.map(magnitude), run);
+    let bound = |a: &Matrix<T>, b: &Matrix<T>| comparison_solve(a, &b.map(upper_abs), run);
     let radii =
         bound(a, b).or_else(|_| preconditioned(a, b, run).and_then(|(a, b)| bound(&a, &b)))?;
     Ok(sweep_from(a, b, radii.map(ball), in_place, run))
@@ -200,7 +200,7 @@ pub fn krawczyk<T: Enclosure>(a: &Matrix<T>, b: &Matrix<T>, run: &Run) -> Result
     let center = preconditioned(&a.center(), &b.center(), run)?.1.center();
     let (product, offset) = preconditioned(a, &a.residual(&center, b), run)?;
     let contraction = Matrix::identity(a.rows(), a.bits()).sub(&product);
-    let radii = comparison_solve(&product, &offset.map(magnitude), run).map_err(|_| {
+    let radii = comparison_solve(&product, &offset.map(upper_abs), run).map_err(|_| {
         run.unproved("Krawczyk's method fails: preconditioning does not give an H-matrix")
     })?;
     let error = fixed_point(radii.map(ball), run, |e| {
@@ -251,7 +251,7 @@ pub fn formal<T: Enclosure>(a: &Matrix<T>, b: &Matrix<T>, run: &Run) -> Result<M
         let image = rest_of_row(a, b, &x, i, i);
         let (new, old) = (Kaucher::of(&image.div(&a[(i, i)])), Kaucher::of(&x[i]));
 
-        magnitude(
+        upper_abs(
             &new.lo
                 .sub(&old.lo)
                 .hull(&new.hi.sub(&old.hi))

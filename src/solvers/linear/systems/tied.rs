@@ -3,7 +3,7 @@
 use super::family::{Family, split};
 use super::hull::Reached;
 use super::{LinearMethod, LinearOptions, LinearSolution, affine, by_method, solve};
-use crate::algebra::{Domain, Expr, Node};
+use crate::algebra::{Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix};
 use crate::budget::Budget;
 use crate::solvers::linear::{Entry, Result, Run, invalid, require_rows, require_square};
@@ -36,12 +36,7 @@ pub fn solve_family(
     }
     let mut domains = params.to_vec();
     let is_symmetric = options.symmetric || options.method == Some(LinearMethod::Cholesky);
-    let bounds = |expr: Expr| match expr.node() {
-        Node::Uncertain(interval) => {
-            Some([&interval.lo, &interval.hi].map(|end| end.as_ref().map(Expr::rational)))
-        }
-        _ => None,
-    };
+    let bounds = |expr| Domain::of_coefficient(expr).map(|domain| [domain.lo, domain.hi]);
     for (i, j) in (0..a.rows()).flat_map(|i| (0..=a.rows()).map(move |j| (i, j))) {
         if is_symmetric && j < i {
             if a[(i, j)] != a[(j, i)]

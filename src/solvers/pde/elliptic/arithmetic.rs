@@ -1,7 +1,7 @@
 //! The matrix operations of the proof: fast ones for the kernel, and plain ones for the audit.
 
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, Reference, Scalar};
-use crate::solvers::pde::bounds::{ball, magnitude, point, sum, whole};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, Reference, Scalar, magnitude};
+use crate::solvers::pde::bounds::{ball, point, sum, whole};
 
 pub(super) trait Product: Scalar + PartialEq {
     fn product(a: &Matrix<Self>, b: &Matrix<Self>) -> Matrix<Self>;

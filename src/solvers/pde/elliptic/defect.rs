@@ -11,9 +11,9 @@ use super::chebyshev::{
 };
 use super::interpolation::Sampler;
 use crate::algebra::Expr;
-use crate::arith::{DOUBLE_BITS, Matrix, Unary};
+use crate::arith::{DOUBLE_BITS, Matrix, Unary, magnitude};
 use crate::solvers::pde::PdeError;
-use crate::solvers::pde::bounds::{at_least, exact, magnitude};
+use crate::solvers::pde::bounds::{at_least, exact};
 
 /// The defect is a polynomial `d` plus a rest. These bound the rest, and the solution `v` of
 /// `-Δv = d` with zero boundary values.

@@ -5,12 +5,12 @@ use super::Equation;
 use super::arithmetic::{Arithmetic, transform};
 use super::chebyshev::{Grid, Trial, from_trial};
 use crate::algebra::Expr;
-use crate::arith::{DOUBLE_BITS, Enclosure, Matrix, Regularity, Scalar, Unary};
+use crate::arith::{DOUBLE_BITS, Enclosure, Matrix, Regularity, Scalar, Unary, magnitude};
 use crate::budget::Budget;
 use crate::forms::Tape;
 use crate::forms::series::{ANY_DEGREE, Recurrences, Series};
 use crate::solvers::pde::PdeError;
-use crate::solvers::pde::bounds::{at_least, ball, exact, magnitude, mid_rad, point, sum, whole};
+use crate::solvers::pde::bounds::{at_least, ball, exact, mid_rad, point, sum, whole};
 
 /// The highest derivative that bounds the decay of Chebyshev coefficients.
 const MAX_ORDER: usize = 40;

@@ -16,7 +16,7 @@ mod spectrum;
 mod tests;
 
 use super::bounds::{exact, rounded_series, whole};
-use super::rectangle::{Side, is_definite, precisely};
+use super::rectangle::{Side, precisely};
 use super::{Approximation, PdeError, PdeOptions, check_symbols};
 use crate::algebra::{Domain, Expr};
 use crate::arith::round::{add_up, mul_up, sub_down};
@@ -68,7 +68,7 @@ impl Equation {
         if let Some(&bad) = problem
             .diffusion
             .iter()
-            .find(|&&c| !is_definite(c) || !precisely(c).is_positive())
+            .find(|&&c| !c.is_definite() || !precisely(c).is_positive())
         {
             return Err(PdeError::NotElliptic(bad));
         }

@@ -5,9 +5,9 @@ use super::defect::Defect;
 use super::interpolation::Sampler;
 use super::spectrum;
 use crate::algebra::Expr;
-use crate::arith::{DOUBLE_BITS, Unary};
+use crate::arith::{DOUBLE_BITS, Unary, magnitude};
 use crate::solvers::pde::PdeError;
-use crate::solvers::pde::bounds::{at_least, exact, magnitude};
+use crate::solvers::pde::bounds::{at_least, exact};
 
 /// The radii that are tried, as multiples of `eta`. If any radius works, one below `2 eta` does.
 const RADII: [f64; 5] = [1.001, 1.05, 1.25, 1.6, 1.95];

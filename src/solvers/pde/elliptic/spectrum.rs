@@ -5,9 +5,9 @@ use super::Equation;
 use super::arithmetic::{Arithmetic, along_rows, transform};
 use super::chebyshev::{Grid, gram};
 use super::interpolation::{Fit, Sampler};
-use crate::arith::{Binary, DOUBLE_BITS, Interval, Matrix, Unary};
+use crate::arith::{Binary, DOUBLE_BITS, Interval, Matrix, Unary, magnitude};
 use crate::solvers::pde::PdeError;
-use crate::solvers::pde::bounds::{ball, magnitude, point, whole};
+use crate::solvers::pde::bounds::{ball, point, whole};
 
 const MAX_MODES: usize = 1500;
 /// The most half waves of a mode along one side.

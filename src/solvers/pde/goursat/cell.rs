@@ -8,10 +8,10 @@ use super::cover::Patch;
 use super::edge::{Edge, shifted_by_one};
 use super::form::Form;
 use super::march::Quality;
-use crate::arith::{DOUBLE_BITS, Enclosure, Matrix, Regularity};
+use crate::arith::{DOUBLE_BITS, Enclosure, Matrix, Regularity, magnitude};
 use crate::forms::Tape;
 use crate::forms::series::{ANY_DEGREE, Recurrences, Series};
-use crate::solvers::pde::bounds::{ball, magnitude, mid_rad, point, sum, whole};
+use crate::solvers::pde::bounds::{ball, mid_rad, point, sum, whole};
 
 /// A larger contraction factor would still prove the cell, but inflate the errors that it passes on.
 const MAX_CONTRACTION: f64 = 0.3;

@@ -2,11 +2,11 @@
 
 use super::Axis;
 use super::march::Quality;
-use crate::arith::{DOUBLE_BITS, Enclosure, Regularity};
+use crate::arith::{DOUBLE_BITS, Enclosure, Regularity, magnitude};
 use crate::budget::Budget;
 use crate::forms::series::{Recurrences, Series};
 use crate::solvers::pde::PdeError;
-use crate::solvers::pde::bounds::{ball, magnitude, mid_rad, point, sum, whole};
+use crate::solvers::pde::bounds::{ball, mid_rad, point, sum, whole};
 
 /// No edge is shorter than this fraction of its axis.
 const SHORTEST: f64 = 1.0 / (1u64 << 30) as f64;

@@ -12,7 +12,7 @@ mod march;
 #[cfg(test)]
 mod tests;
 
-use super::rectangle::{Side, is_definite, precisely};
+use super::rectangle::{Side, precisely};
 use super::{Approximation, PdeError, PdeOptions, check_symbols};
 use crate::algebra::{Domain, Effort, Expr, simplify};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Reference, Scalar};
@@ -75,7 +75,7 @@ impl Axis {
                 data,
             })
             .collect();
-        let is_clear = is_definite(origin)
+        let is_clear = origin.is_definite()
             && axes
                 .iter()
                 .all(|axis| !precisely(axis.extent).contains_zero());
