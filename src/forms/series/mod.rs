@@ -7,6 +7,7 @@
 //! Over intervals the results hold the coefficients at every point of the box, provided that
 //! [`Recurrences::regularity`] is `Smooth` there.
 
+mod laurent;
 mod point;
 mod rules;
 mod tangent;

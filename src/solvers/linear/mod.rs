@@ -5,6 +5,7 @@ mod elimination;
 mod entry;
 mod exact;
 mod formal;
+mod modular;
 mod properties;
 mod radius;
 mod regions;

@@ -1,10 +1,11 @@
 //! Taylor models on pieces of the box of uncertain data (Rogalev's symbolic formulas). A piece whose
 //! errors grow too large is halved, and its halves start again.
 
+use super::Halt;
 use super::run::{Corrector, Run, Scheme, Track};
 use super::sets::{Polynomials, Set};
 use super::solution::Leg;
-use super::{Halt, Task};
+use super::task::Task;
 use crate::algebra::Expr;
 use crate::arith::{BigInterval, Binary, DOUBLE_BITS, Enclosure, Scalar};
 use crate::forms::Tape;

@@ -1,5 +1,5 @@
 use super::*;
-use crate::arith::{Scalar, Unary};
+use crate::arith::{Interval, Scalar, Unary};
 use rug::{Float, Rational};
 
 const METHODS: [OdeMethod; 4] = [

@@ -4,10 +4,9 @@
 //! `E = (B X)^-1 (A X - B X D)` is enclosed. Gershgorin's discs of that are merged until they are
 //! disjoint, and each then holds as many eigenvalues as it has rows.
 
+use super::discs::{Cluster, clusters, subspace_bounds};
 use super::guess::{Pairs, eigenpairs};
-use crate::arith::{
-    BigInterval, Binary, Complex, DOUBLE_BITS, Enclosure, Interval, Matrix, Scalar, Unary,
-};
+use crate::arith::{BigInterval, Complex, DOUBLE_BITS, Enclosure, Interval, Matrix, Scalar, Unary};
 use crate::solvers::linear::{Result, Run};
 
 type Basis<T> = Vec<Vec<Complex<T>>>;
@@ -77,12 +76,6 @@ pub fn scale_of<T: Enclosure>(logarithms: impl Iterator<Item = f64>, bits: u32) 
         .center()
 }
 
-fn greatest<T: Enclosure>(values: impl Iterator<Item = T>) -> T {
-    values
-        .reduce(|a, b| a.binary(Binary::Max, &b))
-        .expect("a cluster has a row")
-}
-
 fn sum<T: Enclosure>(values: &[T]) -> T {
     values
         .iter()
@@ -111,13 +104,6 @@ pub fn orthonormalized<T: Enclosure>(
     rest.iter()
         .map(|z| z.map(|part| unit.reverse_mul(&length, part)))
         .collect()
-}
-
-/// Rows of `D + E` whose discs lie in one disc.
-struct Cluster<T> {
-    rows: Vec<usize>,
-    center: Complex<T>,
-    radius: T,
 }
 
 impl<T: Enclosure> Problem<T> {
@@ -357,77 +343,4 @@ fn general_pairs<T: Enclosure>(a: &Rectangles<T>, run: &Run) -> Result<Pairs<T>>
             if x.is_empty() { x.int(0) } else { x.clone() }.convert(bits)
         })
     })
-}
-
-/// Merges the discs until those of different clusters are proved disjoint.
-fn clusters<T: Enclosure>(centers: &[Complex<T>], radii: &[T]) -> Vec<Cluster<T>> {
-    let around = |rows: Vec<usize>| {
-        let spread = rows
-            .iter()
-            .map(|&i| centers[i].clone())
-            .reduce(|a, b| a.zip_map(&b, T::hull));
-        let center = spread.expect("a cluster has a row").map(T::center);
-        let radius = greatest(
-            rows.iter()
-                .map(|&i| centers[i].sub(&center).modulus().add(&radii[i])),
-        )
-        .upper();
-        Cluster {
-            rows,
-            center,
-            radius,
-        }
-    };
-    let mut done: Vec<Cluster<T>> = Vec::new();
-    for i in 0..centers.len() {
-        let mut new = around(vec![i]);
-        let touches = |a: &Cluster<T>, b: &Cluster<T>| {
-            !a.center
-                .sub(&b.center)
-                .modulus()
-                .sub(&a.radius)
-                .sub(&b.radius)
-                .is_positive()
-        };
-        while let Some(k) = done.iter().position(|old| touches(old, &new)) {
-            new = around([done.swap_remove(k).rows, new.rows].concat());
-        }
-        done.push(new);
-    }
-    done
-}
-
-/// For each cluster, `D + E` has an invariant subspace with a basis `Y` that is the identity in the
-/// cluster's rows. Entry `(j, c)` bounds the sum of magnitudes in row `j` of cluster `c`'s basis.
-///
-/// Row `j` solves `Y[j] (N - D[j] - E[j, j]) = sum of E[j, k] Y[k] over k != j`, where `N`, the
-/// action on the subspace, is within the cluster's radius of its centre. As the discs are
-/// disjoint, this maps the rows with sums up to one into themselves, and has a fixed point
-/// (Brouwer), whose bounds the same equation then improves.
-fn subspace_bounds<T: Enclosure>(
-    clusters: &[Cluster<T>],
-    centers: &[Complex<T>],
-    diagonal: &[T],
-    off_diagonal: &Matrix<T>,
-    run: &Run,
-) -> Option<Matrix<T>> {
-    const STEPS: usize = 4;
-    let gaps = Matrix::from_fn(centers.len(), clusters.len(), |j, c| {
-        centers[j]
-            .sub(&clusters[c].center)
-            .modulus()
-            .sub(&diagonal[j])
-            .sub(&clusters[c].radius)
-    });
-    let mut bounds = gaps.map(|gap| gap.int(1));
-    for _ in 0..STEPS {
-        bounds = run
-            .product(off_diagonal, &bounds)
-            .ok()?
-            .zip_map(&gaps, |sum, gap| match gap.is_positive() {
-                true => sum.div(gap).binary(Binary::Min, &gap.int(1)).upper(),
-                false => gap.int(1),
-            });
-    }
-    Some(bounds)
 }

@@ -1,5 +1,6 @@
 //! Eigenvalues and eigenvectors, singular values, and the inverse eigenvalue problem.
 
+mod discs;
 mod enclose;
 mod guess;
 mod inverse;

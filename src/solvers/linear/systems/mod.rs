@@ -5,6 +5,9 @@ mod complex;
 mod family;
 mod hull;
 mod iterative;
+mod methods;
+mod overdetermined;
+mod points;
 mod tied;
 mod vertices;
 
@@ -15,18 +18,14 @@ pub(super) use iterative::{
 pub(crate) use tied::solve_family;
 pub(super) use vertices::{Vertices, signs};
 
-use super::elimination::{cholesky, cholesky_factor, gauss, householder};
 use super::entry::shortened;
 use super::properties::decide_regular;
-use super::regions::Region;
-use super::{
-    Entry, LinearError, Result, Run, at_precision, exact, invalid, require_rows, require_square,
-    unproved,
-};
-use crate::arith::{
-    BigInterval, Complex, DOUBLE_BITS, Enclosure, Interval, Matrix, RationalInterval,
-};
+use super::{Entry, LinearError, Result, Run, at_precision, invalid, require_rows, require_square};
+use crate::arith::{Enclosure, Interval, Matrix};
 use crate::budget::{Budget, Stop};
+use methods::by_method;
+use overdetermined::overdetermined;
+use points::{log2_relative_width, point_system};
 
 /// Up to this many unknowns, a method that can is run in exact arithmetic.
 const EXACT_UNKNOWNS: usize = 7;
@@ -223,156 +222,6 @@ fn explained(error: LinearError, a: &Matrix<Entry>, run: &Run) -> LinearError {
     }
 }
 
-fn by_method(
-    a: &Matrix<Entry>,
-    b: &Matrix<Entry>,
-    method: LinearMethod,
-    precondition: bool,
-    run: &Run,
-) -> Result<Vec<Entry>> {
-    let stays_exact = method == LinearMethod::Gauss
-        && !precondition
-        && a.is_square()
-        && a.rows() <= EXACT_UNKNOWNS;
-    let outer = if stays_exact && a.all(Entry::is_exact) && b.all(Entry::is_exact) {
-        let work = a.beside(b).enclose::<RationalInterval>(run.bits);
-        gauss(work, run).map(|x| x.map(|entry| Entry::result(entry.clone(), true, run.bits)))
-    } else {
-        at_precision!(run, rounded_method(a, b, method, precondition, run))
-    };
-    match outer {
-        Err(error) if method != LinearMethod::Cholesky => Err(explained(error, a, run)),
-        outer => Ok(outer?.into_entries()),
-    }
-}
-
-fn rounded_method<T: Enclosure>(
-    a: &Matrix<Entry>,
-    b: &Matrix<Entry>,
-    method: LinearMethod,
-    precondition: bool,
-    run: &Run,
-) -> Result<Matrix<Entry>> {
-    let (a, b) = (a.enclose::<T>(run.bits), b.enclose::<T>(run.bits));
-    let x = if method == LinearMethod::Cholesky && precondition {
-        // A congruence keeps the members symmetric.
-        let factor = cholesky_factor(&a.center(), run)?;
-        let left = run
-            .approximate_inverse(&factor)
-            .ok_or_else(|| run.unproved("the midpoint matrix is too near a singular one"))?;
-        let right = left.transpose();
-        right.mul(&cholesky(
-            &run.product(&run.product(&left, &a)?, &right)?,
-            left.mul(&b).entries(),
-            run,
-        )?)
-    } else if (precondition && method != LinearMethod::Krawczyk) || !a.is_square() {
-        let (square, right) = preconditioned(&a, &b, run)?;
-        let x = apply(method, &square, &right, run)?;
-        if a.is_square() {
-            x
-        } else {
-            iterative::contract_by_all_rows(&a, &b, x)
-        }
-    } else {
-        apply(method, &a, &b, run)?
-    };
-    Ok(Matrix::rounded(&x, run.bits))
-}
-
-fn apply<T: Enclosure>(
-    method: LinearMethod,
-    a: &Matrix<T>,
-    b: &Matrix<T>,
-    run: &Run,
-) -> Result<Matrix<T>> {
-    match method {
-        LinearMethod::Gauss | LinearMethod::Affine => gauss(a.beside(b), run),
-        LinearMethod::Jacobi => iterative::sweep(a, b, false, run),
-        LinearMethod::GaussSeidel => iterative::sweep(a, b, true, run),
-        LinearMethod::Krawczyk => iterative::krawczyk(a, b, run),
-        LinearMethod::Hbr | LinearMethod::Hull => iterative::hansen_bliek_rohn(a, b, run),
-        LinearMethod::Formal => iterative::formal(a, b, run),
-        LinearMethod::Cholesky => cholesky(a, b.entries(), run),
-        LinearMethod::Householder => {
-            let work = a.beside(b).map(|entry| Complex::real(entry.clone()));
-            Ok(householder(work, run)?.map(|entry| entry.re.clone()))
-        }
-    }
-}
-
-/// A square system of numbers: exact for exact data, and else verified in floating point, with
-/// more precision while the answer is wide.
-fn point_system(a: &Matrix<Entry>, b: &Matrix<Entry>, run: &Run) -> Result<Matrix<Entry>> {
-    /// The most `n^3 * bits` that goes into one attempt beyond the working precision.
-    const MOST_WORK: usize = 1 << 30;
-    /// Work that is worth doing to gain a few digits.
-    const SLIGHT_WORK: usize = 1 << 23;
-    const MOST_BITS: u32 = 1 << 13;
-    let is_exact = a.all(Entry::is_exact) && b.all(Entry::is_exact);
-    let work = |bits: u32| a.rows().pow(3) * bits as usize;
-    let mut best = if is_exact {
-        None
-    } else {
-        at_precision!(run, verified(a, b, run.bits, run))
-    };
-    let lost_bits =
-        |best: &Option<(Matrix<Entry>, f64)>| best.as_ref().map_or(f64::INFINITY, |best| best.1);
-    let tolerated = if work(run.bits) <= SLIGHT_WORK {
-        4.0
-    } else {
-        30.0
-    };
-    if lost_bits(&best) > tolerated
-        && let Some((a, b)) = a.rationals().zip(b.rationals())
-    {
-        let x = exact::solve(&a, &b, run)?.map(|number| Entry::Number(number.clone()));
-        return Ok(if is_exact {
-            x
-        } else {
-            Matrix::rounded(&x.enclose::<BigInterval>(run.bits), run.bits)
-        });
-    }
-    let mut bits = 2 * run.bits;
-    while lost_bits(&best) > tolerated
-        && bits <= MOST_BITS.max(4 * run.bits)
-        && work(bits) <= MOST_WORK
-    {
-        run.check()?;
-        best = verified::<BigInterval>(a, b, bits, run).or(best);
-        bits *= 2;
-    }
-    Ok(best
-        .ok_or_else(|| {
-            run.unproved(
-                "the matrix is singular, or too near a singular one to prove that it is not",
-            )
-        })?
-        .0)
-}
-
-/// The solution at `bits`, and how many bits of the working precision its width takes up.
-fn verified<T: Enclosure>(
-    a: &Matrix<Entry>,
-    b: &Matrix<Entry>,
-    bits: u32,
-    run: &Run,
-) -> Option<(Matrix<Entry>, f64)> {
-    let x = run.verified_solve(&a.enclose::<T>(bits), &b.enclose(bits))?;
-    let lost = if b.all(Entry::is_zero) {
-        0.0
-    } else {
-        log2_relative_width(&x) + f64::from(run.bits)
-    };
-    Some((Matrix::rounded(&x, run.bits), lost))
-}
-
-/// The greatest width over the greatest magnitude.
-fn log2_relative_width<T: Enclosure>(x: &Matrix<T>) -> f64 {
-    let greatest = |size: fn(&T) -> f64| x.entries().iter().map(size).fold(f64::MIN, f64::max);
-    greatest(|entry| entry.sub(entry).log2_mag()) - greatest(T::log2_mag)
-}
-
 /// Holds the inverse of every matrix in `a`.
 pub(crate) fn inverse(a: &Matrix<Entry>, run: &Run) -> Result<Matrix<Entry>> {
     require_square(a)?;
@@ -411,65 +260,4 @@ fn by_formula<T: Enclosure>(
 ) -> Result<Matrix<Entry>> {
     let x = preconditioned_formula(&a.enclose::<T>(run.bits), &b.enclose(run.bits), run)?;
     Ok(Matrix::rounded(&x, run.bits))
-}
-
-/// More equations than unknowns. Empty intervals say that there is no solution.
-fn overdetermined(
-    a: &Matrix<Entry>,
-    b: &Matrix<Entry>,
-    options: &LinearOptions,
-    run: &Run,
-) -> Result<LinearSolution> {
-    const LINEAR_PROGRAMS_UP_TO: usize = 10;
-    let dependent = || {
-        unproved(
-            "the columns of the matrix are dependent, so the solutions are unbounded if there are any",
-        )
-    };
-    if let Some((a, b)) = a.rationals().zip(b.rationals()) {
-        let x = exact::least_squares(&a, &b, run).map_err(|error| {
-            if error == LinearError::Singular {
-                dependent()
-            } else {
-                error
-            }
-        })?;
-        let solves = exact::product(&a, &x, run)? == b;
-        let entry = |number| {
-            if solves {
-                Entry::Number(number)
-            } else {
-                Interval::EMPTY.into()
-            }
-        };
-        return Ok(LinearSolution::sharp(
-            x.into_entries().into_iter().map(entry).collect(),
-        ));
-    }
-    let method = match options.method {
-        None if a.cols() > LINEAR_PROGRAMS_UP_TO => LinearMethod::Hbr,
-        None | Some(LinearMethod::Hull) => {
-            let region = Region::new(a, b.entries(), options.method.is_some(), run)?;
-            let bounds = region.bounds(run)?;
-            let is_sharp = region.is_exact() && bounds.iter().all(Entry::is_exact);
-            if bounds.iter().any(|side| {
-                !side.is_bounded() && !side.enclose::<BigInterval>(DOUBLE_BITS).is_empty()
-            }) {
-                return Err(if is_sharp {
-                    dependent()
-                } else {
-                    unproved(
-                        "the columns of the matrix may be dependent, and the solutions unbounded",
-                    )
-                });
-            }
-            return Ok(if is_sharp {
-                LinearSolution::sharp(bounds)
-            } else {
-                LinearSolution::outer(bounds)
-            });
-        }
-        Some(method) => method,
-    };
-    by_method(a, b, method, true, run).map(LinearSolution::outer)
 }
