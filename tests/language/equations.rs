@@ -58,3 +58,8 @@ fn verify_proves_a_guess_or_says_why_not() {
         ("x = 2; solve(x^2 == 4)", "no unknown"),
     ]);
 }
+
+#[test]
+fn an_unbounded_box_of_solutions_asks_for_a_domain() {
+    assert!(text("solve(sin(x) == 0)").contains("give a finite domain"));
+}

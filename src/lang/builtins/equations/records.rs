@@ -115,6 +115,9 @@ pub(super) fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
             .map(|count| format!("multiplicity {count}")),
     );
     notes.extend((root.proof == Proof::Exists).then(|| "at least one solution".to_owned()));
+    if root.proof == Proof::Exists && !root.sides.iter().all(Enclosure::is_bounded) {
+        notes.push("give a finite domain to list them".to_owned());
+    }
     notes.extend(root.boundary.then(|| "at the domain's edge".to_owned()));
     notes.extend(reason.as_ref().map(|reason| format!("unknown: {reason}")));
     let sides: Value = match root.imaginary {
