@@ -65,6 +65,7 @@ pub(super) fn guess_angles(domains: &[Domain], sides: &[BigInterval]) -> Option<
 }
 
 /// The first convergent of a point of `[lo, hi]` that seems to lie there, with a denominator up to `limit`.
+/// It is asked of every root and nearly always fails, so it works in floats.
 fn simplest_fraction(lo: f64, hi: f64, limit: f64) -> Option<Rational> {
     if lo <= 0.0 && 0.0 <= hi {
         return Some(Rational::new());

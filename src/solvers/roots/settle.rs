@@ -22,6 +22,8 @@ pub(super) struct Settler<'a> {
     options: &'a SolveOptions,
     refiner: Option<Refiner<'a>>,
     conditions: Vec<Constraint>,
+    /// A box in the domain, which spares most roots the ends' evaluation in multiprecision.
+    inner: Vec<Interval>,
     work_left: usize,
     /// Set if the budget ended a refinement.
     pub stop: Option<Stop>,
@@ -37,6 +39,11 @@ impl<'a> Settler<'a> {
             options,
             refiner,
             conditions: problem.side_conditions(),
+            inner: problem
+                .domains
+                .iter()
+                .map(|domain| domain.inner(DOUBLE_BITS))
+                .collect(),
             work_left: TOTAL_WORK,
             stop: None,
         }
@@ -174,20 +181,18 @@ impl<'a> Settler<'a> {
     /// Whether every point of `sides` is in the domain and meets the side conditions, or none does.
     fn is_solution<T: Enclosure>(&self, sides: &[T]) -> Option<bool> {
         let bits = sides.first().map_or(DOUBLE_BITS, T::bits);
-        let in_domain = self
-            .problem
-            .domains
-            .iter()
-            .zip(sides)
-            .map(|(domain, side)| {
-                if side.is_subset(&domain.inner(bits)) {
+        let in_domain = self.problem.domains.iter().zip(sides).zip(&self.inner).map(
+            |((domain, side), inner)| {
+                let rough: Interval = side.convert(DOUBLE_BITS);
+                if rough.is_subset(inner) || side.is_subset(&domain.inner(bits)) {
                     Some(true)
                 } else {
                     side.intersect(&domain.outer(bits))
                         .is_empty()
                         .then_some(false)
                 }
-            });
+            },
+        );
         let exprs: Vec<Expr> = self
             .conditions
             .iter()
@@ -336,10 +341,10 @@ impl<'a> Settler<'a> {
     }
 
     fn with_boundary(&self, mut root: Root) -> Root {
-        for (domain, side) in self.problem.domains.iter().zip(&mut root.sides) {
-            let (rough, inner): (Interval, Interval) =
-                (side.convert(DOUBLE_BITS), domain.inner(DOUBLE_BITS));
-            if !rough.is_interior(&inner) && !side.is_interior(&domain.inner(side.bits())) {
+        let domains = self.problem.domains.iter().zip(&self.inner);
+        for ((domain, inner), side) in domains.zip(&mut root.sides) {
+            let rough: Interval = side.convert(DOUBLE_BITS);
+            if !rough.is_interior(inner) && !side.is_interior(&domain.inner(side.bits())) {
                 root.boundary = true;
                 *side = side.intersect(&domain.outer(side.bits()));
             }
