@@ -1,0 +1,226 @@
+//! A primal-dual interior-point method with exact Hessians and a filter line search.
+//!
+//! It proves nothing and may fail: the search calls it again from other points.
+
+mod line_search;
+mod step;
+
+use super::{nearest_in, unit};
+use crate::algebra::Relation;
+use crate::arith::Interval;
+use crate::budget::Budget;
+use crate::forms::Tape;
+use crate::solvers::optimize::cholesky::Cholesky;
+use crate::solvers::optimize::derivatives::Derivatives;
+
+/// Beyond this many variables the dense Newton matrix is too large.
+const MAX_VARIABLES: usize = 1500;
+const MAX_ITERATIONS: usize = 80;
+
+/// A point that should be nearly optimal, with the multipliers of the constraints there.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Guess {
+    pub x: Vec<f64>,
+    pub multipliers: Vec<f64>,
+}
+
+/// A quantity kept positive by the barrier, with its multiplier.
+#[derive(Clone, Copy, Debug, Default)]
+struct Pair {
+    slack: f64,
+    dual: f64,
+    slack_step: f64,
+    dual_step: f64,
+}
+
+/// A finite bound of a variable: the slack is `sign * (x - bound)`.
+#[derive(Clone, Copy, Debug)]
+struct Bound {
+    variable: usize,
+    sign: f64,
+    pair: Pair,
+}
+
+/// A constraint times `scale`. An equation has no slack.
+#[derive(Clone, Copy, Debug)]
+struct Row {
+    scale: f64,
+    is_equation: bool,
+    pair: Pair,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LocalSolver<'a> {
+    functions: Derivatives<'a, f64>,
+    rows: Vec<Row>,
+    bounds: Vec<Bound>,
+    x: Vec<f64>,
+    /// Zero for a fixed variable.
+    units: Vec<f64>,
+    /// Zero while the objective is undefined, and only the constraints are followed.
+    objective_scale: f64,
+    barrier: f64,
+    /// What was last added to the diagonal to make the Newton matrix positive definite.
+    damping: f64,
+    matrix: Vec<f64>,
+    cholesky: Cholesky,
+    step: Vec<f64>,
+    trial: Vec<f64>,
+    /// Pairs of infeasibility and barrier objective that a new point must improve on.
+    filter: Vec<(f64, f64)>,
+    iterations: u64,
+}
+
+impl<'a> LocalSolver<'a> {
+    /// The outputs of `tape` are the constraints and then the objective.
+    pub fn new(tape: &'a Tape<f64>, relations: &[Relation]) -> Option<Self> {
+        let row = |&relation| Row {
+            scale: 1.0,
+            is_equation: relation == Relation::Equal,
+            pair: Pair::default(),
+        };
+        Some(Self {
+            functions: Derivatives::new(
+                Some(tape).filter(|tape| tape.variable_count() <= MAX_VARIABLES)?,
+            )?,
+            rows: relations.iter().map(row).collect(),
+            bounds: Vec::new(),
+            x: Vec::new(),
+            units: Vec::new(),
+            objective_scale: 1.0,
+            barrier: 1.0,
+            damping: 0.0,
+            matrix: Vec::new(),
+            cholesky: Cholesky::default(),
+            step: Vec::new(),
+            trial: Vec::new(),
+            filter: Vec::new(),
+            iterations: 0,
+        })
+    }
+
+    /// About how many operations all runs so far took.
+    pub fn work(&self) -> u64 {
+        let ((gradients, hessian), n) = (self.functions.costs(), self.x.len() as u64);
+        self.iterations * (100 + 2 * gradients + hessian / 2 + n * n * (n + 30) / 30)
+    }
+
+    /// Descends from `start` within `region`, to a value within about `accuracy(value)` of a local
+    /// minimum. A small first `barrier` keeps it near the start.
+    pub fn solve(
+        &mut self,
+        start: &[f64],
+        region: &[Interval],
+        barrier: f64,
+        accuracy: impl Fn(f64) -> f64,
+        budget: &Budget,
+    ) -> Option<Guess> {
+        self.begin(start, region, barrier)?;
+        if self.objective_scale == 0.0 {
+            self.iterate(&accuracy, budget);
+            self.begin(&self.x.clone(), region, 0.01 * barrier)
+                .filter(|()| self.objective_scale > 0.0)?;
+        }
+        self.iterate(&accuracy, budget);
+        let multiplier = |row: &Row| row.pair.dual * row.scale / self.objective_scale;
+        Some(Guess {
+            x: self.x.clone(),
+            multipliers: self.rows.iter().map(multiplier).collect(),
+        })
+    }
+
+    fn iterate(&mut self, accuracy: &dyn Fn(f64) -> f64, budget: &Budget) {
+        let mut short_steps = 0;
+        for _ in 0..MAX_ITERATIONS {
+            self.iterations += 1;
+            if budget.check().is_err() || self.newton_step().is_none() {
+                break;
+            }
+            let (slope, (infeasibility, _)) = (self.barrier_slope(), self.merit(0.0));
+            let Some(length) = self.line_search(slope) else {
+                break;
+            };
+            short_steps = if length < 1e-2 { short_steps + 1 } else { 0 };
+            let pairs = (self.bounds.len() + self.rows.len() + 1) as f64;
+            let floor = self.objective_scale * accuracy(self.objective()) / pairs;
+            let is_centred = slope.abs() <= 2.0 * pairs * self.barrier
+                && infeasibility <= 30.0 * pairs * self.barrier + 1e-12;
+            if short_steps > 6
+                || (is_centred && (self.barrier <= floor || self.objective_scale == 0.0))
+            {
+                break;
+            }
+            if is_centred {
+                self.barrier = (0.1 * self.barrier)
+                    .min(self.barrier.powf(1.4))
+                    .max(0.5 * floor);
+                self.filter.clear();
+            }
+        }
+    }
+
+    /// Moves the start off its bounds, and scales the functions by their gradients there.
+    fn begin(&mut self, start: &[f64], region: &[Interval], barrier: f64) -> Option<()> {
+        (self.barrier, self.damping) = (barrier, 0.0);
+        self.x.clear();
+        self.units.clear();
+        self.bounds.clear();
+        self.filter.clear();
+        let pair = |slack: f64| Pair {
+            slack,
+            dual: barrier / slack,
+            ..Pair::default()
+        };
+        for (variable, (&x, &side)) in start.iter().zip(region).enumerate() {
+            let x = nearest_in(side, x);
+            let unit = Some(unit(x, side))
+                .filter(|&unit| unit > 1e-11 * x.abs().max(1e-30))
+                .unwrap_or(0.0);
+            let margin = barrier * unit;
+            let x = x.max(side.lo() + margin).min(side.hi() - margin);
+            for (sign, slack) in [(1.0, x - side.lo()), (-1.0, side.hi() - x)] {
+                if unit > 0.0 && slack < 1e12 * unit {
+                    self.bounds.push(Bound {
+                        variable,
+                        sign,
+                        pair: pair(slack.max(margin)),
+                    });
+                }
+            }
+            self.x.push(x);
+            self.units.push(unit);
+        }
+        self.functions.evaluate(&self.x);
+        self.functions.differentiate();
+        let scale = |output: usize| {
+            let slopes = self
+                .functions
+                .gradient(output)
+                .map(|(i, slope)| (slope * self.units[i]).abs());
+            let (size, value) = (slopes.fold(0.0, f64::max), self.functions.output(output));
+            (size + value)
+                .is_finite()
+                .then(|| size.max(1e-4 * value.abs().min(1.0)).max(1e-8).recip())
+        };
+        self.objective_scale = scale(self.rows.len()).map_or(0.0, |scale| scale.min(1e3));
+        for (k, row) in self.rows.iter_mut().enumerate() {
+            row.scale = scale(k)?;
+            let slack =
+                (-row.scale * self.functions.output(k)).max(barrier.sqrt().min(10.0 * barrier));
+            row.pair = if row.is_equation {
+                Pair::default()
+            } else {
+                pair(slack)
+            };
+        }
+        Some(())
+    }
+
+    fn objective(&self) -> f64 {
+        if self.objective_scale > 0.0 {
+            self.functions.output(self.rows.len())
+        } else {
+            0.0
+        }
+    }
+}
