@@ -192,11 +192,7 @@ fn taylor_forms_stay_below_every_feasible_point() {
         else {
             continue;
         };
-        let relations: Vec<_> = model
-            .constraints
-            .iter()
-            .map(|constraint| constraint.relation)
-            .collect();
+        let relations = model.relations();
         let noise = Guess {
             x: Vec::new(),
             multipliers: relations.iter().map(|_| rng.f64() - 0.3).collect(),

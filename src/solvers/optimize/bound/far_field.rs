@@ -28,7 +28,7 @@ pub(crate) fn bound_unbounded_variables(
         return false;
     }
     let (before, best) = (region.to_vec(), best());
-    let positions: FxHashMap<Expr, usize> = model.variables().into_iter().zip(0..).collect();
+    let positions = model.positions();
     let constraints = model.constraints.iter().flat_map(|constraint| {
         let signs = if constraint.relation == Relation::Equal {
             2

@@ -103,11 +103,7 @@ pub(crate) fn prove_near(reduction: Arc<Reduction>, mut x: Vec<f64>) -> Option<W
     let model = &reduction.model;
     let (floats, inner) = (model.tape(DOUBLE_BITS), model.inner_box(DOUBLE_BITS));
     let intervals: Tape<Interval> = model.tape(DOUBLE_BITS);
-    let relations: Vec<Relation> = model
-        .constraints
-        .iter()
-        .map(|constraint| constraint.relation)
-        .collect();
+    let relations = model.relations();
     let mut projector = Projector::new(&floats, &relations, &inner)?;
     let at_point =
         intervals.output_values(&x.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());

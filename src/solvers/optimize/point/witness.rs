@@ -85,10 +85,7 @@ fn enclose<T: Enclosure>(
         (relation == Relation::Equal && !basis.is_empty())
             || relation.decide(&values[slot]) == Some(true)
     };
-    let relations = model
-        .constraints
-        .iter()
-        .map(|constraint| constraint.relation);
+    let relations = model.relations().into_iter();
     let is_feasible = region
         .iter()
         .zip(inner)

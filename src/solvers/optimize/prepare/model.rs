@@ -1,6 +1,6 @@
 //! A minimisation problem in exact form, and its independent parts.
 
-use crate::algebra::{Constraint, Domain, Expr, Node};
+use crate::algebra::{Constraint, Domain, Expr, Node, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::forms::Tape;
 use crate::search::Groups;
@@ -17,6 +17,16 @@ pub(crate) struct Model {
 impl Model {
     pub fn variables(&self) -> Vec<Expr> {
         self.domains.iter().map(|domain| domain.variable).collect()
+    }
+
+    pub fn relations(&self) -> Vec<Relation> {
+        let constraints = self.constraints.iter();
+        constraints.map(|constraint| constraint.relation).collect()
+    }
+
+    /// The place of each variable among the domains.
+    pub fn positions(&self) -> FxHashMap<Expr, usize> {
+        self.variables().into_iter().zip(0..).collect()
     }
 
     /// The expressions of the constraints, and last the objective.

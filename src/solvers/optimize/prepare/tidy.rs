@@ -17,7 +17,7 @@ const MAX_COMPARED_EQUATIONS: usize = 200;
 impl Model {
     /// Turns constraints on one variable into bounds, and drops those that are constant and true.
     pub(super) fn absorb_bounds(&mut self) -> Result<(), Empty> {
-        let positions: FxHashMap<Expr, usize> = self.variables().into_iter().zip(0..).collect();
+        let positions = self.positions();
         for constraint in std::mem::take(&mut self.constraints) {
             let absorbed = match as_bound(constraint) {
                 Some((variable, bound, sides)) => {

@@ -3,8 +3,8 @@
 mod branch;
 mod explorer;
 mod frontier;
-mod habit;
 mod incumbent;
+mod schedule;
 mod scout;
 
 pub(super) use explorer::Explorer;
@@ -13,12 +13,11 @@ pub(super) use incumbent::{Incumbent, Tolerance};
 
 use super::bound::Lifted;
 use super::prepare::{Model, Reduction, redundant_constraints, with_completed_squares};
-use crate::algebra::{Expr, Relation};
+use crate::algebra::Relation;
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::forms::Tape;
 use crate::search::Empty;
-use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// A model in the two forms that the search uses. Relaxations work on the model as it is, where
@@ -39,7 +38,7 @@ pub(super) struct Compiled {
 impl Compiled {
     pub fn new(model: Model, budget: &Budget) -> Result<Self, Empty> {
         let reduction = Reduction::identity(&model).eliminated(budget)?;
-        let places: FxHashMap<Expr, usize> = model.variables().into_iter().zip(0..).collect();
+        let places = model.positions();
         let reduced = &reduction.model;
         Ok(Self {
             lifted: Lifted::new(
@@ -51,16 +50,21 @@ impl Compiled {
                 .iter()
                 .map(|domain| places[&domain.variable])
                 .collect(),
-            relations: reduced
-                .constraints
-                .iter()
-                .map(|constraint| constraint.relation)
-                .collect(),
+            relations: reduced.relations(),
             intervals: reduced.tape(DOUBLE_BITS),
             floats: reduced.tape(DOUBLE_BITS),
             inner: reduced.inner_box(DOUBLE_BITS),
             reduction: Arc::new(reduction),
             model,
         })
+    }
+
+    /// The sides of the reduction's variables, out of the `ranges` of the model's.
+    fn reduced(&self, ranges: &[Interval]) -> impl Iterator<Item = Interval> {
+        self.kept.iter().map(|&variable| ranges[variable])
+    }
+
+    fn reduced_point(&self, ranges: &[Interval]) -> Vec<f64> {
+        self.reduced(ranges).map(|side| side.mid()).collect()
     }
 }

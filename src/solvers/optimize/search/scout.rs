@@ -1,10 +1,12 @@
 //! Looks for good feasible points, and offers the incumbent those that it can prove.
+//!
+//! Nothing here is trusted: only a [`Witness`] can lower the upper bound.
 
 use super::{Compiled, Incumbent};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::solvers::optimize::point::{
-    Guess, LocalSolver, Projector, Witness, nearest_in, prove_on_face,
+    Guess, LocalSolver, Projector, Witness, modest_point, nearest_in, prove_on_face,
 };
 
 /// The first barrier parameters of a descent from afar, and from near a minimum.
@@ -51,10 +53,16 @@ pub(super) struct Scout<'a> {
     projections: Backoff,
     /// Descents since the last one that helped.
     idle_descents: u32,
+    random: fastrand::Rng,
 }
 
 impl<'a> Scout<'a> {
-    pub fn new(compiled: &'a Compiled, incumbent: &'a Incumbent, budget: &'a Budget) -> Self {
+    pub fn new(
+        compiled: &'a Compiled,
+        incumbent: &'a Incumbent,
+        budget: &'a Budget,
+        seed: u64,
+    ) -> Self {
         Self {
             compiled,
             incumbent,
@@ -64,7 +72,32 @@ impl<'a> Scout<'a> {
             faces: Backoff::default(),
             projections: Backoff::default(),
             idle_descents: 0,
+            random: fastrand::Rng::with_seed(seed),
         }
+    }
+
+    pub fn toss(&mut self) -> bool {
+        self.random.bool()
+    }
+
+    /// A point of `region`, of modest size where a side spans many scales.
+    pub fn random_point(&mut self, region: &[Interval]) -> Vec<f64> {
+        let coordinate = |&side: &Interval| {
+            let middle = modest_point(side);
+            let reach = (middle - side.lo())
+                .min(side.hi() - middle)
+                .min(1e3 * middle.abs().max(1e-3));
+            middle + reach * (2.0 * self.random.f64() - 1.0)
+        };
+        region.iter().map(coordinate).collect()
+    }
+
+    /// Tries the point of `region` that is nearest to the origin, and descends from its middle.
+    pub fn try_simplest_points(&mut self, region: &[Interval]) {
+        self.probe(region.iter().map(|&side| nearest_in(side, 0.0)).collect());
+        let middle: Vec<f64> = region.iter().map(|&side| modest_point(side)).collect();
+        self.descend(&middle, region);
+        self.probe(middle);
     }
 
     /// Descents get a share of the work, which shrinks while they find nothing.
@@ -95,11 +128,7 @@ impl<'a> Scout<'a> {
 
     /// Takes up a point that a bound came upon. It need not be feasible.
     pub fn probe(&mut self, x: Vec<f64>) {
-        let Some((value, violation)) = self
-            .projector
-            .as_mut()
-            .map(|projector| projector.measure(&x))
-        else {
+        let Some((value, violation)) = self.measure(&x) else {
             self.prove(&x, Vec::new(), &[]);
             return;
         };
@@ -140,17 +169,18 @@ impl<'a> Scout<'a> {
             .solve(start, region, barrier, accuracy, self.budget)
     }
 
+    /// The objective at `x` and the greatest violation, unless the model is too large to project.
+    fn measure(&mut self, x: &[f64]) -> Option<(f64, f64)> {
+        Some(self.projector.as_mut()?.measure(x))
+    }
+
     fn is_worthwhile(&self, value: f64) -> bool {
         value + WORTHWHILE * self.incumbent.gap(value) < self.incumbent.upper()
     }
 
     /// Tries the point rounded, then as it is, then on its face. Says whether it is the new best.
     fn consider(&mut self, guess: Guess) -> bool {
-        let Some((value, violation)) = self
-            .projector
-            .as_mut()
-            .map(|projector| projector.measure(&guess.x))
-        else {
+        let Some((value, violation)) = self.measure(&guess.x) else {
             return false;
         };
         if !self.is_worthwhile(value) {

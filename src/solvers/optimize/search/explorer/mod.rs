@@ -1,0 +1,145 @@
+//! One thread's work on a box: narrow it, bound it, look for a point in it, and split it.
+
+mod narrow;
+
+use super::branch::Brancher;
+use super::schedule::Schedule;
+use super::scout::Scout;
+use super::{Compiled, Incumbent, Node};
+use crate::arith::{Enclosure, Interval};
+use crate::budget::Budget;
+use crate::search::{Propagator, Shaver};
+use crate::solvers::optimize::bound::{Relaxation, Taylor};
+use crate::solvers::optimize::point::Guess;
+
+pub(crate) struct Explorer<'a> {
+    compiled: &'a Compiled,
+    incumbent: &'a Incumbent,
+    budget: &'a Budget,
+    propagator: Propagator<'a, Interval>,
+    shaver: Shaver<Interval>,
+    taylor: Option<Taylor<'a>>,
+    relaxation: Option<Relaxation<'a>>,
+    brancher: Brancher<'a>,
+    scout: Scout<'a>,
+    schedule: Schedule,
+    /// The incumbent as last seen: its value, its point, and the lifted slots there.
+    upper: f64,
+    best: Guess,
+    anchor: Vec<Interval>,
+    /// Of the box at hand: the value above which nothing is sought, and the bounds found.
+    cutoff: f64,
+    lower: f64,
+    taylor_bound: Option<f64>,
+    relaxed_bound: Option<f64>,
+    /// The box in the variables of the reduced model.
+    reduced: Vec<Interval>,
+}
+
+impl<'a> Explorer<'a> {
+    /// An explorer of boxes within `first`, the ranges of all slots.
+    pub fn new(
+        compiled: &'a Compiled,
+        first: &[Interval],
+        incumbent: &'a Incumbent,
+        budget: &'a Budget,
+        seed: u64,
+    ) -> Self {
+        Self {
+            compiled,
+            incumbent,
+            budget,
+            propagator: Propagator::new(&compiled.lifted.system),
+            shaver: Shaver::new(),
+            taylor: Taylor::new(&compiled.intervals, &compiled.relations, &compiled.inner),
+            relaxation: Relaxation::new(&compiled.lifted, first),
+            brancher: Brancher::new(&compiled.lifted, first),
+            scout: Scout::new(compiled, incumbent, budget, seed),
+            schedule: Schedule::new(compiled),
+            upper: f64::INFINITY,
+            best: Guess::default(),
+            anchor: Vec::new(),
+            cutoff: f64::INFINITY,
+            lower: f64::NEG_INFINITY,
+            taylor_bound: None,
+            relaxed_bound: None,
+            reduced: Vec::new(),
+        }
+    }
+
+    /// About how many interval operations the bounds have taken: a clock that every run shares.
+    pub fn work(&self) -> u64 {
+        self.propagator.work()
+            + self.taylor.as_ref().map_or(0, Taylor::work)
+            + self.relaxation.as_ref().map_or(0, Relaxation::work)
+    }
+
+    /// Takes the first box, once narrowed, as the measure of all widths.
+    pub fn rescale(&mut self, first: &[Interval]) {
+        self.brancher = Brancher::new(&self.compiled.lifted, first);
+    }
+
+    /// Looks for a first feasible point, from the simplest points of `region`.
+    pub fn scout_first(&mut self, region: &[Interval]) {
+        let region: Vec<Interval> = self.compiled.reduced(region).collect();
+        self.scout.try_simplest_points(&region);
+    }
+
+    /// After [`Self::narrow`]: the two halves of `node`, the more promising last.
+    pub fn split(&mut self, node: Node) -> Result<[Node; 2], Node> {
+        self.look_for_point();
+        self.brancher.clear();
+        let trusts_relaxation = self
+            .relaxed_bound
+            .is_some_and(|bound| self.taylor_bound.is_none_or(|other| bound >= other));
+        let relaxation = self
+            .relaxation
+            .as_ref()
+            .filter(|relaxation| trusts_relaxation && relaxation.solution().is_some());
+        let solution = relaxation
+            .filter(|relaxation| self.brancher.blame(relaxation, &node.ranges))
+            .and_then(Relaxation::solution);
+        if let (None, Some(taylor)) = (solution, &mut self.taylor) {
+            if self.taylor_bound.is_none() {
+                taylor.load(&self.reduced);
+            }
+            taylor.add_smears(&self.reduced, |i, score| {
+                self.brancher.add_score(self.compiled.kept[i], score)
+            });
+        }
+        let Some(mut split) = self.brancher.split(&node.ranges, solution) else {
+            return Err(node);
+        };
+        if solution.is_some_and(|solution| solution[split[0].0].is_subset(&split[0].1)) {
+            split.swap(0, 1);
+        }
+        let mut halves = [node.clone(), node];
+        for (half, (slot, range)) in halves.iter_mut().zip(split) {
+            half.ranges[slot] = half.ranges[slot].intersect(&range);
+        }
+        Ok(halves)
+    }
+
+    /// Descends from the relaxation's solution or from a random point, if a descent is due. Else
+    /// it tries a random point, unless a bound has tried one. Next to a jump that is the only way
+    /// down, since the optimality tests discard the smooth boxes there unseen.
+    fn look_for_point(&mut self) {
+        let is_due = self.scout.is_due(self.work());
+        let is_smooth = self.taylor.as_ref().is_some_and(Taylor::is_smooth);
+        if !is_due && is_smooth && self.taylor_bound.or(self.relaxed_bound).is_some() {
+            return;
+        }
+        let solution = (self.relaxed_bound.and(self.relaxation.as_ref()))
+            .and_then(Relaxation::solution)
+            .filter(|_| is_due && self.scout.toss());
+        let start = match solution {
+            Some(solution) => self.compiled.reduced_point(solution),
+            None => self.scout.random_point(&self.reduced),
+        };
+        if is_due {
+            self.scout.descend(&start, &self.reduced);
+        } else {
+            self.scout.probe(start);
+        }
+    }
+}

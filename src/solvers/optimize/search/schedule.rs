@@ -1,0 +1,137 @@
+//! Spends effort on each contractor in proportion to what it has been gaining.
+
+use super::Compiled;
+
+/// The weight of the latest run in the averages.
+const RECENCY: f64 = 0.05;
+/// The gain that is presumed of a contractor that has not run yet.
+const PRESUMED_GAIN: f64 = 0.3;
+/// Even one that gains nothing gets this share of the work, in case that changes.
+const LEAST_SHARE: f64 = 0.04;
+
+/// The contractors that run only while they pay.
+#[derive(Clone, Copy)]
+pub(super) enum Tool {
+    /// The first-order tests, and with them the second-order ones.
+    Derivatives,
+    SecondOrder,
+    Shave,
+    Relax,
+    Tighten,
+}
+
+#[derive(Debug)]
+pub(super) struct Schedule {
+    habits: [Habit; 5],
+    /// The average work of loading and propagating a box.
+    plain_work: f64,
+    /// Whether elimination leaves any constraint.
+    is_constrained: bool,
+}
+
+impl Schedule {
+    pub fn new(compiled: &Compiled) -> Self {
+        // Under constraints a relaxation is the main tool, and is tried at once whatever it costs.
+        let [relax, tighten] = if compiled.model.constraints.is_empty() {
+            compiled.lifted.expected_costs()
+        } else {
+            [0.0; 2]
+        };
+        Self {
+            habits: [0.0, 0.0, 0.0, relax, tighten].map(Habit::new),
+            plain_work: 0.0,
+            is_constrained: !compiled.relations.is_empty(),
+        }
+    }
+
+    /// Each tool is held to a multiple of the work that closing a box saves. For the relaxation,
+    /// that is the work that derivatives take to close one; under constraints it is trusted more.
+    pub fn is_due(&mut self, tool: Tool) -> bool {
+        let habit = |tool: Tool| &self.habits[tool as usize];
+        let relaxation = habit(Tool::Relax).cost;
+        let relaxing =
+            habit(Tool::Relax).load() * (1.0 + habit(Tool::Tighten).load() / relaxation.max(1.0));
+        let others = self.plain_work + habit(Tool::Derivatives).load() + relaxing;
+        let without_relaxation = habit(Tool::Derivatives).efficiency().recip();
+        let saved = match tool {
+            Tool::Derivatives => 20.0 * others,
+            Tool::SecondOrder => 10.0 * others,
+            Tool::Shave => others,
+            Tool::Relax if !self.is_constrained => {
+                2.0 * without_relaxation.min(30.0 * self.plain_work)
+            }
+            Tool::Relax => 30.0 * without_relaxation.min(200.0 * self.plain_work),
+            Tool::Tighten => 10.0 * (self.plain_work + relaxation),
+        };
+        self.habits[tool as usize].is_due(saved, others)
+    }
+
+    /// Notes a run of `tool`, whose `gain` is 1 for closing the box and less for narrowing it.
+    pub fn record(&mut self, tool: Tool, gain: f64, cost: u64) {
+        self.habits[tool as usize].record(gain, cost);
+    }
+
+    /// Notes the work of loading and propagating a box.
+    pub fn record_plain(&mut self, cost: u64) {
+        let weight = if self.plain_work == 0.0 { 1.0 } else { RECENCY };
+        self.plain_work += weight * ((cost + 100) as f64 - self.plain_work);
+    }
+}
+
+/// What one tool has been gaining and costing.
+#[derive(Clone, Copy, Debug)]
+struct Habit {
+    /// The average gain of a run.
+    gain: f64,
+    /// The average work of a run.
+    cost: f64,
+    runs: f64,
+    /// The share of boxes on which it has been running.
+    frequency: f64,
+    credit: f64,
+}
+
+impl Habit {
+    /// `cost` stands for the work of a run until there has been one.
+    fn new(cost: f64) -> Self {
+        Self {
+            gain: 0.0,
+            cost,
+            runs: 0.0,
+            frequency: 0.0,
+            credit: 0.0,
+        }
+    }
+
+    /// What a unit of work gains. One that nearly always succeeds could have closed larger boxes,
+    /// so it counts by its odds. Until there is evidence, it is given the benefit of the doubt.
+    fn efficiency(&self) -> f64 {
+        let gain = self.gain.max(PRESUMED_GAIN / (1.0 + self.runs));
+        gain / (1.02 - gain) / self.cost.max(1.0)
+    }
+
+    /// Whether to run on this box, if closing one saves the work `saved` and a box takes the work
+    /// `others` anyway. A contractor that repays its cost always runs.
+    fn is_due(&mut self, saved: f64, others: f64) -> bool {
+        let earned = (self.efficiency() * saved).powi(2);
+        self.frequency = earned
+            .max(LEAST_SHARE * others / self.cost.max(1.0))
+            .min(1.0);
+        self.credit += self.frequency;
+        let is_due = self.credit >= 1.0;
+        self.credit -= f64::from(is_due);
+        is_due
+    }
+
+    fn record(&mut self, gain: f64, cost: u64) {
+        self.runs += 1.0;
+        let weight = self.runs.recip().max(RECENCY);
+        self.gain += weight * (gain.min(1.0) - self.gain);
+        self.cost += weight * (cost as f64 - self.cost);
+    }
+
+    /// The average work for a box.
+    fn load(&self) -> f64 {
+        self.cost * self.frequency
+    }
+}
