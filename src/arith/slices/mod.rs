@@ -8,10 +8,10 @@ mod row;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use row::{Mask, RegisterWork, Registers, SLICES, run_in_registers};
+pub(crate) use row::{Mask, RegisterWork, Registers, Row, SLICES, run_in_registers};
 
 use super::Interval;
-use row::{Floats, Row};
+use row::Floats;
 
 /// Exceeds the error of any underflow, and is large enough that products with it seldom are subnormal.
 const TINY: f64 = 1e-140;

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Sub};
 
 pub(crate) const SLICES: usize = 8;
-pub(super) type Floats = [f64; SLICES];
+pub(crate) type Floats = [f64; SLICES];
 /// One bit for each lane.
 pub(crate) type Mask = u8;
 
@@ -45,7 +45,7 @@ pub(crate) fn run_in_registers(work: impl RegisterWork) {
 
 /// A comparison gives a row whose lanes have all bits set, or none.
 #[derive(Clone, Copy)]
-pub(super) struct Row<R>(pub Floats, PhantomData<R>);
+pub(crate) struct Row<R>(pub Floats, PhantomData<R>);
 
 /// Applies an AVX intrinsic to both halves of the rows, or else a closure's body to each lane.
 macro_rules! lanewise {

@@ -1,7 +1,9 @@
 //! The dual simplex method, with steepest-edge pricing and a bound-flipping ratio test.
 
 use super::Outcome;
+use super::block::{LANES, above, greatest};
 use super::tableau::{COST_TOLERANCE, FEASIBILITY_TOLERANCE, PIVOT_TOLERANCE, Tableau};
+use crate::arith::slices::{Registers, Row};
 
 /// A bound further away than this is not jumped to: the digits lost would not come back.
 const FAR: f64 = 1e6;
@@ -34,19 +36,19 @@ impl Tableau {
                 }
             }
         }
-        self.update_values();
         costs_kept
     }
 
-    pub(super) fn dual_simplex(&mut self, iterations: usize, cutoff: f64) -> Outcome {
+    #[inline(always)]
+    pub(super) fn dual_simplex<R: Registers>(&mut self, iterations: usize, cutoff: f64) -> Outcome {
         for iteration in 0..iterations {
-            let Some(index) = self.leaving_line() else {
+            let Some(index) = self.leaving_line::<R>() else {
                 return Outcome::Optimal;
             };
             if iteration % 4 == 3 && cutoff.is_finite() && self.objective_value() > cutoff {
                 return Outcome::CutOff;
             }
-            let leaving = self.basic[index];
+            let leaving = self.basic.variable(index);
             let rises = leaving.value < leaving.lo;
             let sign = if rises { 1.0 } else { -1.0 };
             self.find_breakpoints(index, sign);
@@ -54,20 +56,23 @@ impl Tableau {
                 self.blocked = (index, sign);
                 return Outcome::Infeasible;
             };
-            self.pivot(index, slot, leaving.bound(!rises));
+            self.pivot::<R>(index, slot, leaving.bound(!rises));
         }
         Outcome::Stalled
     }
 
-    fn leaving_line(&mut self) -> Option<usize> {
+    #[inline(always)]
+    fn leaving_line<R: Registers>(&mut self) -> Option<usize> {
         let (mut best, mut best_score) = (None, 0.0);
-        for index in 0..self.basic.len() {
-            let violation = self.basic[index].violation();
+        for panel in 0..self.basic.panels().len() {
+            let violations = self.basic.panels()[panel].violations::<R>();
+            let squares =
+                (violations * violations) & Row::splat(FEASIBILITY_TOLERANCE).below(violations);
             // A weight is at least 1, so most lines lose without being measured.
-            if violation > FEASIBILITY_TOLERANCE && violation * violation > best_score {
-                let score = violation * violation / self.weight(index);
+            if above(squares, best_score) != 0 {
+                let (score, lane) = greatest(squares / self.basic.weights(panel));
                 if score > best_score {
-                    (best, best_score) = (Some(index), score);
+                    (best, best_score) = (Some(panel * LANES + lane), score);
                 }
             }
         }
@@ -77,7 +82,7 @@ impl Tableau {
     fn find_breakpoints(&mut self, index: usize, sign: f64) {
         let mut breakpoints = std::mem::take(&mut self.breakpoints);
         breakpoints.clear();
-        for (slot, (entry, variable)) in self.line(index).iter().zip(&self.nonbasic).enumerate() {
+        for (slot, (entry, variable)) in self.basic.line(index).zip(&self.nonbasic).enumerate() {
             let (rate, up) = (entry.abs(), sign * entry > 0.0);
             let room = variable.room(up);
             if (rate > PIVOT_TOLERANCE) & (room > 0.0) {

@@ -3,8 +3,10 @@
 //! The simplex method only proposes multipliers. Every bound that leaves this module as "proved"
 //! comes from [`certificate`], which is right for any multipliers at all.
 
+mod block;
 mod certificate;
 mod dual;
+mod lines;
 mod primal;
 mod program;
 mod tableau;

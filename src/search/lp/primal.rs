@@ -1,19 +1,13 @@
 //! The primal simplex method, for a feasible basis whose objective has changed.
 
 use super::Outcome;
+use super::block::{LANES, above, greater, greatest};
 use super::tableau::{COST_TOLERANCE, FEASIBILITY_TOLERANCE, PIVOT_TOLERANCE, Tableau};
-
-/// A basic variable that may stop the entering one.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Blocker {
-    index: usize,
-    rises: bool,
-    rate: f64,
-    slack: f64,
-}
+use crate::arith::slices::{Registers, Row};
 
 impl Tableau {
-    pub(super) fn primal_simplex(&mut self, iterations: usize) -> Outcome {
+    #[inline(always)]
+    pub(super) fn primal_simplex<R: Registers>(&mut self, iterations: usize) -> Outcome {
         self.reference.fill(1.0);
         for _ in 0..iterations {
             let Some(slot) = self.entering_slot() else {
@@ -21,10 +15,10 @@ impl Tableau {
             };
             let up = self.costs[slot] < 0.0;
             let entering = self.nonbasic[slot];
-            match self.blocking_line(slot, up, entering.room(up)) {
+            match self.blocking_line::<R>(slot, up, entering.room(up)) {
                 Some((index, target)) => {
-                    self.pivot(index, slot, target);
-                    self.update_reference(index, slot);
+                    let inverse = self.pivot::<R>(index, slot, target);
+                    self.update_reference(slot, inverse);
                 }
                 None if entering.room(up).is_finite() => self.move_to(slot, entering.bound(up)),
                 None => return Outcome::Unbounded,
@@ -47,59 +41,67 @@ impl Tableau {
         best
     }
 
-    fn update_reference(&mut self, index: usize, slot: usize) {
-        let mut reference = std::mem::take(&mut self.reference);
-        let entering = std::mem::replace(&mut reference[slot], 1.0).min(1e12);
-        for (weight, entry) in reference.iter_mut().zip(self.line(index)) {
-            let inherited = entry * entry * entering;
-            *weight = if inherited > *weight {
-                inherited
-            } else {
-                *weight
-            };
+    fn update_reference(&mut self, slot: usize, inverse: f64) {
+        let entering = self.reference[slot].min(1e12);
+        self.reference[slot] = greater(inverse * inverse * entering, 1.0);
+        for &(other, entry) in self.basic.solved() {
+            self.reference[other] = greater(entry * entry * entering, self.reference[other]);
         }
-        self.reference = reference;
     }
 
     /// The line that stops the variable in `slot` before it has moved by `room`, and the value at
     /// which it does. Among near ties the largest pivot is chosen (Harris).
-    fn blocking_line(&mut self, slot: usize, up: bool, room: f64) -> Option<(usize, f64)> {
-        let mut blockers = std::mem::take(&mut self.blockers);
-        blockers.clear();
-        let mut step = room;
-        for (index, (variable, rate)) in self.basic.iter().zip(self.rates(slot)).enumerate() {
-            let (rises, rate) = ((rate > 0.0) == up, rate.abs());
-            let slack = [variable.room(false), variable.room(true)][usize::from(rises)];
-            if (rate > PIVOT_TOLERANCE) & (slack <= step * rate) {
-                step = step.min((slack.max(0.0) + FEASIBILITY_TOLERANCE) / rate);
-                blockers.push(Blocker {
-                    index,
-                    rises,
-                    rate,
-                    slack,
-                });
+    #[inline(always)]
+    fn blocking_line<R: Registers>(
+        &self,
+        slot: usize,
+        up: bool,
+        room: f64,
+    ) -> Option<(usize, f64)> {
+        let (panels, zero) = (0..self.basic.panels().len(), Row::<R>::splat(0.0));
+        // The step is found as its inverse, so that a line that never blocks counts as zero.
+        let mut urgency = zero;
+        for panel in panels.clone() {
+            let (speeds, slacks) = self.approach(panel, slot, up);
+            urgency =
+                urgency.raise(speeds / (zero.raise(slacks) + Row::splat(FEASIBILITY_TOLERANCE)));
+        }
+        let step = Some(greatest(urgency).0.recip()).filter(|&step| step < room)?;
+        // Rounding must not exclude the line that set the step.
+        let step = Row::<R>::splat(step * (1.0 + 4.0 * f64::EPSILON));
+        let (mut index, mut fastest) = (None, 0.0);
+        for panel in panels {
+            let (speeds, slacks) = self.approach(panel, slot, up);
+            let tied = speeds & slacks.at_most(step * speeds);
+            if above(tied, fastest) != 0 {
+                let (speed, lane) = greatest(tied);
+                (index, fastest) = (Some(panel * LANES + lane), speed);
             }
         }
-        let tied = blockers
-            .iter()
-            .filter(|blocker| step < room && blocker.slack <= step * blocker.rate);
-        let chosen = tied.max_by(|a, b| a.rate.total_cmp(&b.rate)).copied();
-        self.blockers = blockers;
-        let Blocker {
-            index,
-            rises,
-            slack,
-            ..
-        } = chosen?;
+        let (index, variable) = (index?, self.basic.variable(index?));
+        let rises = (self.basic.rates::<R>(index / LANES, slot).0[index % LANES] > 0.0) == up;
         // A variable already a little past its bound stays there: no step goes backwards.
-        let variable = self.basic[index];
+        let is_past = variable.room(rises) < 0.0;
         Some((
             index,
-            if slack < 0.0 {
+            if is_past {
                 variable.value
             } else {
                 variable.bound(rises)
             },
         ))
+    }
+
+    /// How fast each variable of a panel nears a bound as the one in `slot` moves, and how far it
+    /// has to go. A rate too small to pivot on counts as zero.
+    #[inline(always)]
+    fn approach<R: Registers>(&self, panel: usize, slot: usize, up: bool) -> (Row<R>, Row<R>) {
+        let rates = self.basic.rates(panel, slot) * Row::splat(if up { 1.0 } else { -1.0 });
+        let panel = &self.basic.panels()[panel];
+        let (values, rises) = (panel.values.load(), Row::splat(0.0).below(rates));
+        (
+            rates.abs() & Row::splat(PIVOT_TOLERANCE).below(rates.abs()),
+            rises.choose(panel.hi.load() - values, values - panel.lo.load()),
+        )
     }
 }
