@@ -3,6 +3,7 @@
 mod eliminate;
 mod logarithms;
 mod model;
+mod monomials;
 mod redundant;
 mod squares;
 mod tidy;

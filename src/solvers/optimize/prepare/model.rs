@@ -74,11 +74,14 @@ impl Model {
 
     /// The range of each node under `roots` over the domains, where the node is defined.
     pub fn ranges(&self, roots: &[Expr]) -> FxHashMap<Expr, Interval> {
-        let mut ranges: FxHashMap<Expr, Interval> = self
-            .variables()
-            .into_iter()
-            .zip(self.outer_box(DOUBLE_BITS))
-            .collect();
+        self.ranges_on(&self.outer_box(DOUBLE_BITS), roots)
+    }
+
+    /// [`Self::ranges`] over `region` in place of the domains.
+    pub fn ranges_on(&self, region: &[Interval], roots: &[Expr]) -> FxHashMap<Expr, Interval> {
+        let sides = region.iter().copied();
+        let mut ranges: FxHashMap<Expr, Interval> =
+            self.variables().into_iter().zip(sides).collect();
         for expr in Expr::postorder(roots) {
             if let Some(range) = expr.node().apply(DOUBLE_BITS, |child| ranges[&child]) {
                 ranges.insert(expr, range);

@@ -1,6 +1,7 @@
 //! Equations that every feasible point satisfies anyway, but that a relaxation would not know.
 
 use super::logarithms::Logarithms;
+use super::monomials::logarithms_of_monomials;
 use super::squares::as_quadratic;
 use super::{Model, terms_of};
 use crate::algebra::{Constraint, Expr, Relation};
@@ -13,6 +14,7 @@ const MAX_NEW_PRODUCTS: usize = 60;
 
 pub(crate) fn redundant_constraints(model: &Model) -> Vec<Constraint> {
     let mut constraints = products_of_equations(model);
+    constraints.extend(logarithms_of_monomials(model));
     if let Some(convex_form) = Logarithms::of(model).with_relative_entropies() {
         constraints.push(convex_form.equals(model.objective));
     }
