@@ -25,4 +25,5 @@ pub(crate) use propagate::{Empty, Propagator};
 pub(crate) use queue::{Worker, explore};
 pub(crate) use relax::Relaxation;
 pub(crate) use shave::Shaver;
+pub(crate) use slice_shave::SliceShaver;
 pub(crate) use system::System;

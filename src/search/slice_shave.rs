@@ -45,7 +45,7 @@ impl Sum {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct SliceShaver<'a> {
+pub(crate) struct SliceShaver<'a> {
     system: &'a System<Interval>,
     sums: Vec<Option<Sum>>,
     lanes: Lanes<'a>,

@@ -12,8 +12,9 @@ use crate::budget::{Budget, Stop};
 use crate::search::Propagator;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// Starting a thread costs more than a search of this many boxes.
+/// Starting threads costs more than a search of this many boxes, or of this much work.
 const BOXES_BEFORE_THREADS: u64 = 24;
+const WORK_BEFORE_THREADS: u64 = 1_000_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Request<'a> {
@@ -79,14 +80,19 @@ impl Part {
                     unbounded::is_proved(&compiled.reduction.model, &best.guess.x, budget)
                 })
         };
-        let (mut round, mut is_unbounded) = (BOXES_BEFORE_THREADS, proves_unbounded());
+        let alone =
+            (WORK_BEFORE_THREADS / (1 + explorers[0].work())).clamp(1, BOXES_BEFORE_THREADS);
+        let (mut round, mut is_unbounded) = (alone, proves_unbounded());
         while !is_unbounded && !frontier.is_finished() {
-            if round > BOXES_BEFORE_THREADS {
+            if round > alone {
                 explorers
                     .extend((explorers.len()..budget.threads()).map(|seed| explorer(&root, seed)));
             }
             frontier.run(&mut explorers, round, request.describe);
-            (round, is_unbounded) = (round.saturating_mul(8), proves_unbounded());
+            (round, is_unbounded) = (
+                round.max(BOXES_BEFORE_THREADS).saturating_mul(8),
+                proves_unbounded(),
+            );
         }
 
         let lower = frontier.lower().max(floor);

@@ -339,3 +339,74 @@ fn threads_agree_on_the_optimum() {
     assert_eq!(three.status, OptimumStatus::Complete);
     assert!(!one.value().intersect(&three.value()).is_empty());
 }
+
+/// The optimum, which a search of at most `max_boxes` must find.
+fn optimum_within(
+    max_boxes: u64,
+    objective: Expr,
+    constraints: &[Constraint],
+    domains: &[Domain],
+) -> Interval {
+    let optimum = minimize(objective, constraints, domains, &options(max_boxes)).unwrap();
+    assert_eq!(optimum.status, OptimumStatus::Complete, "{optimum:?}");
+    optimum.value()
+}
+
+fn cube(variables: &[Expr], lo: Expr, hi: i32) -> Vec<Domain> {
+    variables.iter().map(|&x| Domain::new(x, lo, hi)).collect()
+}
+
+#[test]
+fn redundant_constraints_hold_at_every_feasible_point() {
+    let (mut rng, variables, mut checked) = (Rng::with_seed(7), symbols(3), 0);
+    for _ in 0..600 {
+        let mut monomial = || {
+            let powers = variables.iter().map(|&x| {
+                let base = [x, x, x * x, random_expr(&mut rng, &variables, 1)][rng.usize(..4)];
+                base.pow(fraction(rng.i32(-4..=4), rng.i32(1..=2)))
+            });
+            Expr::product(powers.collect::<Vec<_>>())
+        };
+        let model = Model {
+            objective: monomial() - (variables[0] - 1).choose(monomial(), monomial()),
+            constraints: vec![monomial().at_least(fraction(1, 4))],
+            domains: random_domains(&mut rng, &variables),
+        };
+        let implied = Model {
+            constraints: redundant_constraints(&model),
+            ..model.clone()
+        };
+        let (tape, mut values) = (implied.tape::<BigInterval>(ORACLE_BITS), Vec::new());
+        if implied.constraints.is_empty() {
+            continue;
+        }
+        for (x, _) in samples(&mut rng, &model, &model.outer_box(DOUBLE_BITS)) {
+            let exact = |&x: &f64| BigInterval::from_f64s(x, x, ORACLE_BITS);
+            tape.evaluate(&x.iter().map(exact).collect::<Vec<_>>(), &mut values);
+            for &slot in &tape.outputs()[..implied.constraints.len()] {
+                assert!(values[slot].contains_zero(), "{model:?} at {x:?}");
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 300, "{checked}");
+}
+
+#[test]
+fn a_geometric_program_takes_few_boxes() {
+    // By the inequality of the means, seven positive terms with product 1 sum to at least 7.
+    let x = symbols(6);
+    let objective = Expr::sum(x.clone()) + Expr::product(x.clone()).powi(-1);
+    let limit = (x[0] * x[1] * x[2]).at_most(2);
+    assert!(optimum_within(60, objective, &[limit], &cube(&x, fraction(1, 10), 10)).contains(7.0));
+}
+
+#[test]
+fn a_zero_of_a_sum_of_squares_is_found_past_a_stronger_attractor() {
+    let x = symbols(30);
+    let links = x
+        .windows(2)
+        .map(|pair| (pair[1].powi(2) * 3 - pair[0]).powi(2) * 5);
+    let objective = (x[0] - 2).powi(2) + Expr::sum(links);
+    assert!(optimum_within(10, objective, &[], &cube(&x, (-9).into(), 9)).contains(0.0));
+}

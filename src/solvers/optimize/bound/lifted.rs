@@ -99,8 +99,8 @@ impl Lifted {
 
     /// About how much work one linear program takes, and how much tightening the operands.
     pub fn expected_costs(&self) -> [f64; 2] {
-        let solve = (self.columns.len() as f64).powi(3) / 50.0;
-        [solve, solve * self.operands.len() as f64 / 4.0]
+        let solve = (self.columns.len() as f64).powi(3) / 25.0;
+        [solve, solve * self.operands.len() as f64 / 2.0]
     }
 
     /// The slots that a relaxation of `slot` reads.

@@ -37,8 +37,9 @@ pub(crate) struct Relaxation<'a> {
     offset: Interval,
     /// The value of each slot at the program's minimum, as a point interval.
     solution: Vec<Interval>,
-    /// How much the bound would gain for each unit that a column's operation pushed it.
-    pulls: Vec<f64>,
+    /// How much the bound would gain for each unit that a column's operation pushed it, as the rest
+    /// of the program sees it and as its own cuts do. Only they see it if the column is at a bound.
+    pulls: Vec<[f64; 2]>,
     is_solved: bool,
 }
 
@@ -236,16 +237,15 @@ impl<'a> Relaxation<'a> {
 
     fn measure_pulls(&mut self) {
         self.pulls.clear();
-        self.pulls.resize(self.lifted.columns.len(), 0.0);
+        self.pulls.resize(self.lifted.columns.len(), [0.0; 2]);
         self.objective
             .iter()
-            .for_each(|&(column, cost)| self.pulls[column] += cost);
+            .for_each(|&(column, cost)| self.pulls[column][0] += cost);
         let rows = self.lp.multipliers().iter().zip(&self.owners).enumerate();
         for (row, (&multiplier, &owner)) in rows.filter(|row| *row.1.0 != 0.0) {
             for &(column, coefficient) in self.lp.row(row) {
-                if self.lifted.columns[column] != owner {
-                    self.pulls[column] -= multiplier * coefficient;
-                }
+                let is_own = self.lifted.columns[column] == owner;
+                self.pulls[column][usize::from(is_own)] -= multiplier * coefficient;
             }
         }
     }
@@ -266,7 +266,8 @@ impl<'a> Relaxation<'a> {
             };
             let matters =
                 !exact.is_bounded() || self.needs[slot].through(Interval::point(excess)).below;
-            let pull = self.pulls[self.lifted.links[slot]?.column].abs();
+            let [others, own] = self.pulls[self.lifted.links[slot]?.column];
+            let pull = others.abs().max(own.abs());
             let scale = ranges[slot].width().min(1e100).max(error);
             (matters && error > 1e-14 * self.solution[slot].mag())
                 .then(|| (slot, pull * error, error / scale))

@@ -1,6 +1,7 @@
 //! Where to split a box.
 
-use crate::arith::{Enclosure, Interval};
+use super::Compiled;
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::forms::{Op, Slot};
 use crate::search::split_point;
 use crate::solvers::optimize::bound::{Lifted, Relaxation};
@@ -9,7 +10,9 @@ use crate::solvers::optimize::shape::Shape;
 /// The weight of the relaxation's errors as such, beside 1 for what they cost its bound.
 const UNPRICED_WEIGHT: f64 = 0.05;
 /// How far a split moves from the middle towards the relaxation's solution.
-const LEANING: f64 = 0.6;
+const LEANING: f64 = 0.4;
+/// The least unit of a variable's width, as a share of its size.
+const LEAST_UNIT: f64 = 1e-3;
 
 /// Two slots with a range each. Every point of the box has one of the slots in its range.
 pub(super) type Split = [(Slot, Interval); 2];
@@ -17,8 +20,8 @@ pub(super) type Split = [(Slot, Interval); 2];
 #[derive(Debug)]
 pub(super) struct Brancher<'a> {
     lifted: &'a Lifted,
-    /// The ranges of all slots on the first box, against which widths are measured.
-    first: Vec<Interval>,
+    /// What each variable's width is measured against.
+    units: Vec<f64>,
     /// Each variable's claim to be split; for the other slots, the blame that they pass down.
     scores: Vec<f64>,
     violations: Vec<(Slot, f64, f64)>,
@@ -26,10 +29,17 @@ pub(super) struct Brancher<'a> {
 }
 
 impl<'a> Brancher<'a> {
-    pub fn new(lifted: &'a Lifted, first: &[Interval]) -> Self {
+    /// Widths are measured against `first`, the ranges of all slots on the first box.
+    pub fn new(compiled: &'a Compiled, first: &[Interval]) -> Self {
+        // A variable that the constraints have fixed up to rounding must not count as wide.
+        let unit = |(side, domain): (&Interval, Interval)| {
+            let natural = domain.width().min(side.mag().max(1.0));
+            side.width().max(LEAST_UNIT * natural)
+        };
+        let domains = compiled.model.outer_box(DOUBLE_BITS);
         Self {
-            lifted,
-            first: first.to_vec(),
+            lifted: &compiled.lifted,
+            units: first.iter().zip(domains).map(unit).collect(),
             scores: vec![0.0; first.len()],
             violations: Vec::new(),
             shares: Vec::new(),
@@ -46,13 +56,11 @@ impl<'a> Brancher<'a> {
     }
 
     fn relative_width(&self, slot: Slot, ranges: &[Interval]) -> f64 {
-        let first = self.first[slot]
-            .width()
-            .min(4.0 * ranges[slot].mag().max(1.0));
+        let unit = self.units[slot].min(4.0 * ranges[slot].mag().max(1.0));
         if ranges[slot].is_point() {
             0.0
         } else {
-            (ranges[slot].width() / first).min(1.0)
+            (ranges[slot].width() / unit).min(1.0)
         }
     }
 

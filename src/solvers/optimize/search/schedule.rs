@@ -46,15 +46,20 @@ impl Schedule {
 
     /// Each tool is held to a multiple of the work that closing a box saves. For the relaxation,
     /// that is the work that derivatives take to close one; under constraints it is trusted more.
-    pub fn is_due(&mut self, tool: Tool) -> bool {
+    /// `work` is that of the search so far.
+    pub fn is_due(&mut self, tool: Tool, work: u64) -> bool {
         let habit = |tool: Tool| &self.habits[tool as usize];
+        // A first run waits until the search has taken as much work as that run is expected to.
+        if habit(tool).runs == 0.0 && (work as f64) < habit(tool).cost {
+            return false;
+        }
         let relaxation = habit(Tool::Relax).cost;
         let relaxing =
             habit(Tool::Relax).load() * (1.0 + habit(Tool::Tighten).load() / relaxation.max(1.0));
         let others = self.plain_work + habit(Tool::Derivatives).load() + relaxing;
         let without_relaxation = habit(Tool::Derivatives).efficiency().recip();
         let saved = match tool {
-            Tool::Derivatives => 20.0 * others,
+            Tool::Derivatives => 6.0 * others,
             Tool::SecondOrder => 10.0 * others,
             Tool::Shave => others,
             Tool::Relax if !self.is_constrained => {
@@ -106,7 +111,9 @@ impl Habit {
     /// What a unit of work gains. One that nearly always succeeds could have closed larger boxes,
     /// so it counts by its odds. Until there is evidence, it is given the benefit of the doubt.
     fn efficiency(&self) -> f64 {
-        let gain = self.gain.max(PRESUMED_GAIN / (1.0 + self.runs));
+        let gain = self
+            .gain
+            .max(PRESUMED_GAIN / (1.0 + self.runs * (1.0 + self.runs / 30.0)));
         gain / (1.02 - gain) / self.cost.max(1.0)
     }
 

@@ -219,8 +219,10 @@ impl<'a> Scout<'a> {
         if !projector.project(&mut x).is_some_and(|value| value < limit) {
             return false;
         }
-        let basis = projector.basis(&x);
-        self.prove(&x, basis, &guess.multipliers)
+        let (basis, may_be_exact) = (projector.basis(&x), projector.measure(&x).1 == 0.0);
+        // Equations that hold exactly need no Newton step, which fails at a multiple root.
+        (may_be_exact && !basis.is_empty() && self.prove(&x, Vec::new(), &guess.multipliers))
+            || self.prove(&x, basis, &guess.multipliers)
     }
 
     fn prove(&self, x: &[f64], basis: Vec<usize>, multipliers: &[f64]) -> bool {

@@ -2,13 +2,14 @@
 
 mod narrow;
 
+use self::narrow::{GOOD_ROUND, log_volume};
 use super::branch::Brancher;
 use super::schedule::Schedule;
 use super::scout::Scout;
 use super::{Compiled, Incumbent, Node};
 use crate::arith::{Enclosure, Interval};
 use crate::budget::Budget;
-use crate::search::{Propagator, Shaver};
+use crate::search::{Propagator, SliceShaver};
 use crate::solvers::optimize::bound::{Relaxation, Taylor};
 use crate::solvers::optimize::point::Guess;
 
@@ -17,12 +18,13 @@ pub(crate) struct Explorer<'a> {
     incumbent: &'a Incumbent,
     budget: &'a Budget,
     propagator: Propagator<'a, Interval>,
-    shaver: Shaver<Interval>,
+    shaver: SliceShaver<'a>,
     taylor: Option<Taylor<'a>>,
     relaxation: Option<Relaxation<'a>>,
     brancher: Brancher<'a>,
     scout: Scout<'a>,
     schedule: Schedule,
+    has_split: bool,
     /// The incumbent as last seen: its value, its point, and the lifted slots there.
     upper: f64,
     best: Guess,
@@ -50,12 +52,13 @@ impl<'a> Explorer<'a> {
             incumbent,
             budget,
             propagator: Propagator::new(&compiled.lifted.system),
-            shaver: Shaver::new(),
+            shaver: SliceShaver::new(&compiled.lifted.system),
             taylor: Taylor::new(&compiled.intervals, &compiled.relations, &compiled.inner),
             relaxation: Relaxation::new(&compiled.lifted, first),
-            brancher: Brancher::new(&compiled.lifted, first),
+            brancher: Brancher::new(compiled, first),
             scout: Scout::new(compiled, incumbent, budget, seed),
             schedule: Schedule::new(compiled),
+            has_split: false,
             upper: f64::INFINITY,
             best: Guess::default(),
             anchor: Vec::new(),
@@ -70,13 +73,14 @@ impl<'a> Explorer<'a> {
     /// About how many interval operations the bounds have taken: a clock that every run shares.
     pub fn work(&self) -> u64 {
         self.propagator.work()
+            + self.shaver.work()
             + self.taylor.as_ref().map_or(0, Taylor::work)
             + self.relaxation.as_ref().map_or(0, Relaxation::work)
     }
 
     /// Takes the first box, once narrowed, as the measure of all widths.
     pub fn rescale(&mut self, first: &[Interval]) {
-        self.brancher = Brancher::new(&self.compiled.lifted, first);
+        self.brancher = Brancher::new(self.compiled, first);
     }
 
     /// Looks for a first feasible point, from the simplest points of `region`.
@@ -88,6 +92,9 @@ impl<'a> Explorer<'a> {
     /// After [`Self::narrow`]: the two halves of `node`, the more promising last.
     pub fn split(&mut self, node: Node) -> Result<[Node; 2], Node> {
         self.look_for_point();
+        if !std::mem::replace(&mut self.has_split, true) {
+            self.aim_at_bound();
+        }
         self.brancher.clear();
         let trusts_relaxation = self
             .relaxed_bound
@@ -140,6 +147,27 @@ impl<'a> Explorer<'a> {
             self.scout.descend(&start, &self.reduced);
         } else {
             self.scout.probe(start);
+        }
+    }
+
+    /// Once, descends where propagation puts the points that reach the box's lower bound. That finds a
+    /// zero of a sum of squares, however many other minima attract a descent from afar.
+    fn aim_at_bound(&mut self) {
+        if !self.lower.is_finite() {
+            return;
+        }
+        let value = Interval::new(self.lower, self.lower + self.incumbent.gap(self.lower));
+        let restricted = self.propagator.restrict(self.compiled.lifted.value, &value);
+        if restricted
+            .and_then(|()| self.propagator.propagate())
+            .is_err()
+        {
+            return;
+        }
+        let region: Vec<Interval> = self.compiled.reduced(self.propagator.ranges()).collect();
+        if log_volume(&region) < log_volume(&self.reduced) - GOOD_ROUND {
+            let start = self.scout.random_point(&region);
+            self.scout.descend(&start, &region);
         }
     }
 }

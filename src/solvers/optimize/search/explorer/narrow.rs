@@ -8,7 +8,7 @@ use crate::solvers::optimize::search::Node;
 use crate::solvers::optimize::search::schedule::Tool;
 
 /// The contractors run again on a box while they narrow it this much, in halvings of its volume.
-const GOOD_ROUND: f64 = 2.0;
+pub(super) const GOOD_ROUND: f64 = 2.0;
 const MAX_ROUNDS: usize = 8;
 /// The most that narrowing a box or raising its bound counts for, beside 1 for closing it.
 const PROGRESS_GAIN: f64 = 0.7;
@@ -109,7 +109,7 @@ impl Explorer<'_> {
         tool: Tool,
         run: fn(&mut Self) -> Result<(), Empty>,
     ) -> Result<Option<f64>, Empty> {
-        if !self.schedule.is_due(tool) {
+        if !self.schedule.is_due(tool, self.work()) {
             return Ok(None);
         }
         let (start, volume, lower) = (self.work(), log_volume(&self.reduced), self.lower);
@@ -168,11 +168,13 @@ impl Explorer<'_> {
     }
 
     fn shave(&mut self) -> Result<(), Empty> {
+        self.shaver.load(&self.propagator);
         for (count, &variable) in self.compiled.kept.iter().enumerate() {
             if count % 16 == 15 && self.budget.check().is_err() {
                 break;
             }
-            self.shaver.shave(&mut self.propagator, variable)?;
+            self.shaver
+                .shave(&mut self.propagator, variable, |_, _, _| {})?;
         }
         self.propagate()
     }
@@ -199,7 +201,7 @@ impl Explorer<'_> {
 }
 
 /// The binary logarithm of a box's volume. A side counts for little once it is tiny or vast.
-fn log_volume(region: &[Interval]) -> f64 {
+pub(super) fn log_volume(region: &[Interval]) -> f64 {
     let width = |side: &Interval| side.width().min(1e12) + 1e-7 * side.mig().min(1e12) + 1e-9;
     region
         .chunks(16)
