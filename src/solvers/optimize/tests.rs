@@ -410,3 +410,25 @@ fn a_zero_of_a_sum_of_squares_is_found_past_a_stronger_attractor() {
     let objective = (x[0] - 2).powi(2) + Expr::sum(links);
     assert!(optimum_within(10, objective, &[], &cube(&x, (-9).into(), 9)).contains(0.0));
 }
+
+#[test]
+fn a_variable_that_the_equations_fix_is_not_split() {
+    let [a, b, c, volume, fixed] = symbols(5)[..] else {
+        unreachable!()
+    };
+    let entropy = Expr::sum([a, b, c].map(|x| x * x.apply(Unary::Log)));
+    let mixing = a * a / 3 + a * b * 3 / 2 + a * c + b * b + b * c / 2 + c * c * 2 / 3;
+    let free = volume - fixed;
+    let objective = entropy + fixed / free - free.apply(Unary::Log) - mixing * 2 / volume;
+    let share = fraction(3, 20);
+    let equations = [
+        (a + b + c).equals(1),
+        fixed.equals(a * share + b * share + c * share),
+    ];
+    let mut domains = cube(&[a, b, c], fraction(1, 1_000_000), 1);
+    domains.extend([
+        Domain::new(volume, fraction(4, 25), 2),
+        Domain::new(fixed, 0, 1),
+    ]);
+    optimum_within(80, objective + a / 2 + b * 3 + c * 2, &equations, &domains);
+}
