@@ -54,6 +54,13 @@ impl Blocks {
         }
     }
 
+    /// Makes one block of all.
+    pub fn join(&mut self) {
+        self.of_variable.fill(0);
+        self.of_row.fill(0);
+        self.last = 0;
+    }
+
     pub fn all(&self) -> Span {
         Span {
             first: 0,
@@ -88,6 +95,13 @@ impl Blocks {
 
     pub fn is_after(&self, span: Span, variable: usize) -> bool {
         self.of_variable[variable] > span.last
+    }
+}
+
+impl System<Interval> {
+    /// Whether a search takes up some of the unknowns before others.
+    pub fn has_blocks(&self) -> bool {
+        Blocks::new(self).last > 0
     }
 }
 

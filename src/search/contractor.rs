@@ -133,6 +133,12 @@ impl<'a> Contractor<'a> {
         contractor
     }
 
+    /// From now on, works on all unknowns at once.
+    pub fn join_blocks(&mut self) {
+        self.blocks.join();
+        self.focus_on(self.blocks.all());
+    }
+
     fn focus_on(&mut self, span: Span) {
         let Focus {
             variables,

@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 
 const MAX_DEGREE: usize = 6;
 const MAX_DEPTH: usize = 4;
+/// About a farther centre the powers cancel, and their relaxation drowns in rounding.
+const MAX_CENTRE: u32 = 1000;
 
 /// Completes the highest power of an unknown where that saves a power: `x^3 - 3 x^2 + x` becomes
 /// `(x - 1)^3 - 2 x + 1`. The centre must suit all `constraints`, which else would share no powers.
@@ -88,6 +90,7 @@ impl Group {
         let degree = self.coefficients.len() - 1;
         let (next, leading) = (&self.coefficients[degree - 1], &self.coefficients[degree]);
         let centre = (!leading.is_zero()).then(|| -next.clone() / leading / degree as u32)?;
+        (*centre.as_abs() <= MAX_CENTRE).then_some(())?;
         let before = self
             .terms
             .iter()
@@ -185,5 +188,12 @@ mod tests {
         assert_eq!(with_completed_powers(&[cubic])[0].expr, completed);
         let both = [cubic, x.powi(2).equals(y)];
         assert_eq!(with_completed_powers(&both)[0].expr, cubic.expr);
+    }
+
+    #[test]
+    fn a_cube_is_not_completed_about_a_far_centre() {
+        let x = Expr::symbol("x");
+        let cubic = (x.powi(3) / 1_000_000_000 + x.powi(2)).equals(1);
+        assert_eq!(with_completed_powers(&[cubic])[0].expr, cubic.expr);
     }
 }

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::forms::Tape;
 use crate::search::{Contractor, Effort, Empty, Newton, System, Worker, split_point};
 use crate::solvers::narrow;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 /// More undecided boxes than this are a flood: the solutions are not isolated, or drown in rounding.
 pub(super) const FLOOD: usize = 2000;
@@ -66,6 +66,19 @@ pub(super) struct Tally<'a> {
     pub rival: Option<&'a Rival<'a>>,
     pub roots: AtomicUsize,
     pub undecided: AtomicUsize,
+    /// The search pauses once its `work` exceeds this.
+    pub allowance: Option<u64>,
+    pub work: AtomicU64,
+    /// Marks a search that ignores the order of blocks, and is thrown away if it has to pause.
+    pub is_trial: bool,
+}
+
+impl Tally<'_> {
+    /// Whether the allowance is exceeded, with `unbooked` more work.
+    pub fn is_spent(&self, unbooked: u64) -> bool {
+        self.allowance
+            .is_some_and(|allowance| self.work.load(Relaxed) + unbooked > allowance)
+    }
 }
 
 pub(super) struct Brancher<'a> {
@@ -88,14 +101,14 @@ impl<'a> Brancher<'a> {
         tally: &'a Tally<'a>,
         budget: &'a Budget,
     ) -> Self {
-        let (contractor, newton) = (
-            Contractor::new(system, square, budget),
-            square.map(Newton::new),
-        );
+        let mut contractor = Contractor::new(system, square, budget);
+        if tally.is_trial {
+            contractor.join_blocks();
+        }
         Self {
             contractor,
             operator: None,
-            newton,
+            newton: square.map(Newton::new),
             floor,
             tally,
             budget,
@@ -130,6 +143,7 @@ impl<'a> Brancher<'a> {
 
     /// Contracts for as long as that pays. [`Empty`] also stands for a box whose one root is recorded.
     fn prune(&mut self, cell: &mut Cell) -> Result<(), Empty> {
+        let start = self.contractor.work();
         self.contractor.start(&cell.ranges)?;
         let mut is_gaining = true;
         loop {
@@ -143,7 +157,9 @@ impl<'a> Brancher<'a> {
                 cell.attempt_below = width / 8.0;
                 self.try_proof()?;
             }
-            if !is_gaining || self.budget.check().is_err() {
+            let has_failed =
+                self.tally.is_trial && self.tally.is_spent(self.contractor.work() - start);
+            if !is_gaining || has_failed || self.budget.check().is_err() {
                 return Ok(());
             }
             is_gaining = self.round(&mut cell.effort)?;
@@ -209,8 +225,14 @@ impl Worker for Brancher<'_> {
             cell.parent_work = self.contractor.work() - start;
             self.split(cell, children);
         }
+        if self.tally.allowance.is_some() {
+            let work = self.contractor.work() - start;
+            self.tally.work.fetch_add(work, Relaxed);
+        }
         let sides = self.tally.roots.load(Relaxed) * self.contractor.current_box().len();
-        self.tally.undecided.load(Relaxed) <= FLOOD && sides <= MAX_ROOT_SIDES
+        self.tally.undecided.load(Relaxed) <= FLOOD
+            && sides <= MAX_ROOT_SIDES
+            && !self.tally.is_spent(0)
     }
 
     fn progress(&self) -> String {

@@ -16,6 +16,10 @@ use crate::solvers::narrow::Compiled;
 const COARSER_FLOORS: [f64; 9] = [1e-6, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 1e2, 1e30, f64::INFINITY];
 /// At most this many clusters that came of a flood are searched again, each by itself.
 const MAX_RETRIED: usize = 24;
+/// The operations after which a search by blocks first pauses for a trial without them.
+const FIRST_TRIAL: u64 = 2_000_000;
+/// The search has done this many times the work that a trial gets.
+const WORK_PER_TRIAL: u64 = 16;
 
 #[derive(Default)]
 struct Findings {
@@ -148,44 +152,76 @@ pub(super) fn root_near(
 impl Search<'_> {
     /// Searches `region` down to `floor`, unless that brings a flood of undecided boxes.
     fn run(&mut self, region: &[Interval], floor: Floor) -> Option<Findings> {
-        let budget = &self.options.budget;
-        let tally = Tally {
+        let mut tally = Tally {
             rival: self.rival,
+            // Where algebra competes, it is the way out that a trial would be.
+            allowance: (self.rival.is_none() && self.system.has_blocks()).then_some(FIRST_TRIAL),
             ..Tally::default()
         };
-        let new_worker = || {
-            Brancher::new(&self.system, self.square.as_ref(), floor, &tally, budget)
-                .with_operator(self.chosen.as_ref())
+        let (mut findings, mut cells) = (Findings::default(), vec![Cell::new(region.to_vec())]);
+        let stop = loop {
+            let stop = self.advance(&mut cells, floor, &tally, &mut findings);
+            if findings.undecided.len() > FLOOD || cells.is_empty() || stop.is_some() {
+                break stop;
+            }
+            let Some(spent) = tally.allowance.filter(|_| tally.is_spent(0)) else {
+                break Some(Stop::MemoryLimit);
+            };
+            if let Some(found) = self.trial(region, floor, spent / WORK_PER_TRIAL) {
+                return Some(found);
+            }
+            tally.allowance = spent.checked_mul(4);
         };
-        let explored = explore(
-            vec![Cell::new(region.to_vec())],
-            budget,
-            self.boxes,
-            new_worker,
-        );
-        self.boxes = explored.boxes;
-        let mut findings = Findings::default();
         // A turn may have come due while another thread held it.
         if self.rival.is_some_and(|rival| rival.wins_after(0)) {
             self.stop = Some(Stop::Interrupted);
-            return Some(findings);
+            return Some(Findings::default());
         }
+        if findings.undecided.len() > FLOOD && stop.is_none() {
+            return None;
+        }
+        if !cells.is_empty() {
+            self.stop = stop;
+        }
+        let sides = |cell: &Cell| cell.ranges[..region.len()].to_vec();
+        findings.pending = cells.iter().map(sides).collect();
+        Some(findings)
+    }
+
+    /// A search on all unknowns at once, if it ends within `allowance`. A late block may rule out at a
+    /// stroke what an early one would list root by root.
+    fn trial(&mut self, region: &[Interval], floor: Floor, allowance: u64) -> Option<Findings> {
+        let tally = Tally {
+            allowance: Some(allowance),
+            is_trial: true,
+            ..Tally::default()
+        };
+        let (mut findings, mut cells) = (Findings::default(), vec![Cell::new(region.to_vec())]);
+        self.advance(&mut cells, floor, &tally, &mut findings);
+        (cells.is_empty() && !tally.is_spent(0) && findings.undecided.len() <= FLOOD)
+            .then_some(findings)
+    }
+
+    /// Works on `cells` until none is left, or the budget or `tally` ends the work.
+    fn advance(
+        &mut self,
+        cells: &mut Vec<Cell>,
+        floor: Floor,
+        tally: &Tally,
+        findings: &mut Findings,
+    ) -> Option<Stop> {
+        let budget = &self.options.budget;
+        let new_worker = || {
+            Brancher::new(&self.system, self.square.as_ref(), floor, tally, budget)
+                .with_operator(self.chosen.as_ref())
+        };
+        let explored = explore(std::mem::take(cells), budget, self.boxes, new_worker);
+        (self.boxes, *cells) = (explored.boxes, explored.pending);
         for worker in explored.workers {
             findings.certificates.extend(worker.certificates);
             findings.undecided.extend(worker.undecided);
         }
-        if findings.undecided.len() > FLOOD && explored.stop.is_none() {
-            return None;
-        }
-        findings.pending = explored
-            .pending
-            .iter()
-            .map(|cell| cell.ranges[..region.len()].to_vec())
-            .collect();
-        if !findings.pending.is_empty() {
-            self.stop = Some(explored.stop.unwrap_or(Stop::MemoryLimit));
-        }
-        Some(findings)
+        explored.stop
     }
 
     /// Searches `region` as finely as can be done without a flood.

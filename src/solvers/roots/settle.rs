@@ -169,13 +169,13 @@ impl<'a> Settler<'a> {
         let bits = (3 * DOUBLE_BITS).max(self.target_bits().min(4096));
         let max_boxes = CLUSTER_WORK / (tape_length + sides.len().pow(3));
         let region = sides.iter().map(|side| side.convert(bits)).collect();
-        Some(self.refiner.as_mut()?.search(
-            self.problem,
-            region,
-            bits,
-            max_boxes,
-            &self.options.budget,
-        ))
+        let budget = &self.options.budget;
+        let searched =
+            (self.refiner.as_mut()?).search(self.problem, region, bits, max_boxes, budget);
+        if searched.undecided.is_some() {
+            self.stop = self.stop.or(budget.check().err());
+        }
+        Some(searched)
     }
 
     /// Whether every point of `sides` is in the domain and meets the side conditions, or none does.

@@ -384,6 +384,59 @@ fn a_later_block_rules_out_a_curve_of_an_earlier_one() {
 }
 
 #[test]
+fn a_later_block_rules_out_the_countless_roots_of_an_earlier_one() {
+    let [x, z] = xy();
+    let wave = z.apply(Unary::Sin) * z.apply(Unary::Cos);
+    let system = [
+        x.apply(Unary::Sin).equals(Expr::from(1) / 2),
+        (wave + (x * x + 1).powi(-1)).equals(Expr::from(7) / 10),
+    ];
+    let domains = [Domain::with_ends(x, None, None), Domain::new(z, -3, 3)];
+    let answer = |threads| {
+        let options = SolveOptions {
+            budget: Budget::default()
+                .with_threads(threads)
+                .with_max_boxes(30_000),
+            ..SolveOptions::default()
+        };
+        let solutions = search_with(&system, &domains, options);
+        assert_eq!(solutions.stop, None);
+        solutions.roots.iter().map(Root::bounds).collect::<Vec<_>>()
+    };
+    // Only x = π/6 is near enough to zero, and then sin(2z) is about -0.17.
+    let alone = answer(1);
+    assert_eq!(alone.len(), 3);
+    assert_eq!(answer(3), alone);
+}
+
+#[test]
+fn a_search_that_pauses_for_trials_loses_no_root() {
+    let [x, y] = xy();
+    let system = [
+        x.apply(Unary::Sin).equals(0),
+        (y * y).equals(x.apply(Unary::Cos) + 2),
+    ];
+    let domains = [Domain::new(x, 1, 9426), Domain::new(y, -2, 2)];
+    let problem = Problem::checked(&system, &domains).unwrap();
+    let solutions = search::solve(&problem, &SolveOptions::default(), 0).unwrap();
+    assert_eq!(proofs(&solutions.roots), [Proof::Unique; 6000]);
+}
+
+#[test]
+fn a_stop_that_leaves_a_cluster_unsettled_is_reported() {
+    let [x, _] = xy();
+    let close_roots = [(x * x).equals(Expr::from(10).powi(-40))];
+    let problem = Problem::checked(&close_roots, &[Domain::new(x, -1, 1)]).unwrap();
+    let options = SolveOptions {
+        budget: Budget::default().with_timeout(std::time::Duration::ZERO),
+        ..SolveOptions::default()
+    };
+    let mut settler = settle::Settler::new(&problem, &options);
+    let roots = settler.cluster(&cluster::Cluster::new(vec![Interval::new(-1e-9, 1e-9)]));
+    assert_eq!((roots.len(), settler.stop), (1, Some(Stop::Timeout)));
+}
+
+#[test]
 fn the_unstable_root_of_a_long_band_is_proved() {
     let n = 150;
     let x = |i: i64| {
