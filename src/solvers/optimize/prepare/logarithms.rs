@@ -1,5 +1,6 @@
 //! Rewrites logarithms, where the domains allow it, into forms with tighter bounds.
 
+use super::model::as_affine_image;
 use super::{Model, factors_of, is_affine, terms_of};
 use crate::algebra::{Expr, Node};
 use crate::arith::{Binary, Enclosure, Interval, Unary};
@@ -168,9 +169,6 @@ fn positive_factors(expr: Expr, ranges: &FxHashMap<Expr, Interval>) -> Option<Ve
 
 /// The number `r` with `a == r * b`.
 fn ratio(a: Expr, b: Expr) -> Option<Rational> {
-    let (ours, theirs) = (terms_of(a).1, terms_of(b).1);
-    let ratio = Rational::from(&ours.first()?.0 / &theirs.first()?.0);
-    Expr::linear(Rational::new(), [(1.into(), a), (-ratio.clone(), b)])
-        .is_zero()
-        .then_some(ratio)
+    let (ratio, offset) = as_affine_image(a, b)?;
+    offset.is_zero().then_some(ratio)
 }

@@ -19,6 +19,12 @@ impl Model {
         self.domains.iter().map(|domain| domain.variable).collect()
     }
 
+    /// The nodes with symbols that are defined at every feasible point: those outside branches.
+    pub fn required_nodes(&self) -> Vec<Expr> {
+        let is_wanted = |expr: Expr| expr.has_symbols() && !matches!(expr.node(), Node::Select(..));
+        Expr::postorder_where(&self.exprs(), is_wanted)
+    }
+
     pub fn relations(&self) -> Vec<Relation> {
         let constraints = self.constraints.iter();
         constraints.map(|constraint| constraint.relation).collect()
@@ -148,4 +154,14 @@ pub(crate) fn is_affine(expr: Expr) -> bool {
         .1
         .iter()
         .all(|term| term.1.as_symbol().is_some())
+}
+
+/// The numbers `r` and `c` with `a == r * b + c`.
+pub(super) fn as_affine_image(a: Expr, b: Expr) -> Option<(Rational, Rational)> {
+    let (ours, theirs) = (terms_of(a).1, terms_of(b).1);
+    let ((above, first), (below, other)) = (ours.first()?, theirs.first()?);
+    (first == other && !below.is_zero()).then_some(())?;
+    let ratio = Rational::from(above / below);
+    let offset = Expr::linear(Rational::new(), [(1.into(), a), (-ratio.clone(), b)]);
+    Some((ratio, offset.as_rational()?.clone()))
 }

@@ -64,12 +64,10 @@ fn feasible_box(model: &Model) -> Vec<Interval> {
     }
 }
 
-/// The monomials that are no factor of another. Those in a branch are left out, since they may be
-/// undefined at a feasible point.
+/// The monomials that are no factor of another.
 fn monomials(model: &Model) -> Vec<Monomial> {
     let mut outermost = model.exprs();
-    let is_wanted = |expr: Expr| expr.has_symbols() && !matches!(expr.node(), Node::Select(..));
-    for expr in Expr::postorder_where(&outermost.clone(), is_wanted) {
+    for expr in model.required_nodes() {
         if powers_of(expr).is_none() {
             outermost.extend(expr.node().children());
         }

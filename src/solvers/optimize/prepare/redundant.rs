@@ -1,9 +1,10 @@
 //! Equations that every feasible point satisfies anyway, but that a relaxation would not know.
 
 use super::logarithms::Logarithms;
+use super::model::as_affine_image;
 use super::monomials::logarithms_of_monomials;
 use super::squares::as_quadratic;
-use super::{Model, terms_of};
+use super::{Model, factors_of, terms_of};
 use crate::algebra::{Constraint, Expr, Relation};
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,10 +16,23 @@ const MAX_NEW_PRODUCTS: usize = 60;
 pub(crate) fn redundant_constraints(model: &Model) -> Vec<Constraint> {
     let mut constraints = products_of_equations(model);
     constraints.extend(logarithms_of_monomials(model));
+    constraints.extend(model.required_nodes().into_iter().filter_map(divided_out));
     if let Some(convex_form) = Logarithms::of(model).with_relative_entropies() {
         constraints.push(convex_form.equals(model.objective));
     }
     constraints
+}
+
+/// `(r u + c)/u == r + c/u`, also under a power. The right side reads `u` once, and is convex or
+/// concave in it.
+fn divided_out(quotient: Expr) -> Option<Constraint> {
+    let mut factors: [_; 2] = factors_of(quotient).try_into().ok()?;
+    factors.sort_by_key(|factor| factor.1);
+    let [(below, negative), (above, exponent)] = factors;
+    (exponent > 0 && negative == -exponent).then_some(())?;
+    let (ratio, offset) = as_affine_image(above, below).filter(|image| !image.1.is_zero())?;
+    let divided = Expr::linear(ratio, [(offset, below.powi(-1))]);
+    Some(divided.powi(exponent).equals(quotient))
 }
 
 /// Linear equations multiplied by a variable that already multiplies enough of their terms: the
