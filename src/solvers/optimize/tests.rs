@@ -367,9 +367,14 @@ fn redundant_constraints_hold_at_every_feasible_point() {
             });
             Expr::product(powers.collect::<Vec<_>>())
         };
+        let objective = monomial() - (variables[0] - 1).choose(monomial(), monomial());
+        let constraints = vec![monomial().at_least(fraction(1, 4))];
+        let depth = rng.u32(..2);
+        let shared = random_expr(&mut rng, &variables, depth);
+        let quotient = (shared * 3 - 1) / (shared + rng.i32(-1..=1));
         let model = Model {
-            objective: monomial() - (variables[0] - 1).choose(monomial(), monomial()),
-            constraints: vec![monomial().at_least(fraction(1, 4))],
+            objective: objective + quotient.powi(rng.i32(-2..=2)),
+            constraints,
             domains: random_domains(&mut rng, &variables),
         };
         let implied = Model {
@@ -431,4 +436,38 @@ fn a_variable_that_the_equations_fix_is_not_split() {
         Domain::new(fixed, 0, 1),
     ]);
     optimum_within(80, objective + a / 2 + b * 3 + c * 2, &equations, &domains);
+}
+
+#[test]
+fn a_sum_of_convex_quotients_takes_few_boxes() {
+    // Queues in a ring, each shared by two flows. By convexity and symmetry equal flows are best.
+    let x = symbols(8);
+    let loads = (0..8).map(|i| x[i] + x[(i + 1) % 8] * 2);
+    let delay = Expr::sum(loads.map(|load| load / (-load + 4)));
+    let total = Expr::sum(x.clone()).equals(8);
+    let domains: Vec<_> = x
+        .iter()
+        .map(|&x| Domain::new(x, 0, fraction(5, 4)))
+        .collect();
+    assert!(optimum_within(20, delay, &[total], &domains).contains(24.0));
+}
+
+#[test]
+fn a_point_is_proved_at_the_end_of_an_unstable_recurrence() {
+    // The greatest eigenvalue of a graded tridiagonal matrix, whose vector falls below 1e-20.
+    let (x, value) = (symbols(20), Expr::symbol("value"));
+    let entry = |i: usize| x.get(i).copied().unwrap_or(0.into());
+    let row = |i: usize| entry(i.wrapping_sub(1)) + x[i] * (-2 * i as i64) + entry(i + 1);
+    let mut equations: Vec<_> = (0..20).map(|i| row(i).equals(value * x[i])).collect();
+    equations.push(Expr::sum(x.iter().map(|x| x.powi(2))).equals(1));
+    let mut domains = cube(&x, (-1).into(), 1);
+    domains.push(Domain::new(value, 0, 5));
+    let mut matrix = nalgebra::DMatrix::from_fn(20, 20, |i, j| f64::from(i.abs_diff(j) == 1));
+    (0..20).for_each(|i| matrix[(i, i)] = -2.0 * i as f64);
+    let greatest = matrix.symmetric_eigenvalues().max();
+    assert!(
+        optimum_within(300, -value, &equations, &domains)
+            .inflate(1e-12)
+            .contains(-greatest)
+    );
 }

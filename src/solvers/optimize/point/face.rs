@@ -45,9 +45,11 @@ pub(crate) fn prove_on_face(
         Depth::Fractions,
         Depth::Integers,
     ];
-    depths.into_iter().find_map(|depth| {
-        prove_at_depth(model, &values, depth, budget).filter(|witness| witness.value.hi() < target)
-    })
+    let is_better = |witness: &Witness| witness.value.hi() < target;
+    let on_face = |depth| prove_at_depth(model, &values, depth, budget).filter(is_better);
+    // Elimination along a recurrence can magnify rounding errors, so the model is also tried whole.
+    let whole = || prove_near(Arc::new(Reduction::identity(model)), x.to_vec()).filter(is_better);
+    depths.into_iter().find_map(on_face).or_else(whole)
 }
 
 /// A proved feasible point near `x`, with simple fractions wherever `x` suggests them.

@@ -13,6 +13,8 @@ const MAX_ROWS: usize = 1500;
 const MAX_ENTRIES: usize = 1 << 22;
 /// An inequality must hold by this share of the size of its terms, to survive outward rounding.
 const MARGIN: f64 = 2e-14;
+/// If rounding keeps an equation from doing as well, it is left to Newton's method from this near.
+const NEWTON_REACH: f64 = 1e-10;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Projector<'a> {
@@ -65,7 +67,7 @@ impl<'a> Projector<'a> {
     /// Gauss-Newton steps of least norm. Returns the objective if they reach the constraints.
     pub fn project(&mut self, x: &mut [f64]) -> Option<f64> {
         let mut held = vec![false; self.relations.len()];
-        for _ in 0..MAX_STEPS {
+        for step in 1..=MAX_STEPS {
             x.iter_mut()
                 .zip(self.region)
                 .for_each(|(x, &side)| *x = nearest_in(side, *x));
@@ -82,7 +84,9 @@ impl<'a> Projector<'a> {
                     .map(|(i, slope)| (slope * x[i]).abs());
                 let size = terms.filter(|term| term.is_finite()).sum::<f64>() + 1e-30;
                 let margin = MARGIN * size + self.margins[k];
-                let is_met = if relation == Relation::Equal {
+                let is_met = if relation == Relation::Equal && step == MAX_STEPS {
+                    value.abs() <= NEWTON_REACH * size.max(1.0)
+                } else if relation == Relation::Equal {
                     value.abs() <= MARGIN * size
                 } else {
                     value <= -margin
