@@ -264,27 +264,36 @@ impl Part<'_> {
         solutions
     }
 
-    /// One box around all that a short search leaves of the domain.
+    /// One box around all that short searches leave of the domain.
     fn around_infinitely_many(&self) -> Result<Solutions, SolveError> {
-        let budget = self
-            .options
-            .budget
-            .clone()
-            .with_max_boxes(self.boxes + SHORT_SEARCH);
-        let found = search::solve(
-            self.problem,
-            &SolveOptions {
-                budget,
-                audit: false,
-                ..self.options.clone()
-            },
-            self.boxes,
-        )?;
+        let mut sides = self.hull_after_short_search(self.options.tol)?;
+        if !sides.iter().all(Enclosure::is_bounded) {
+            // A fine search spends its boxes on the first piece of a curve, and never looks far out.
+            let coarse = self.hull_after_short_search(self.options.tol.max(1.0))?;
+            (sides.iter_mut().zip(coarse)).for_each(|(side, other)| *side = side.intersect(&other));
+        }
+        let is_interior =
+            |(side, domain): (&Interval, &Domain)| side.is_interior(&domain.inner(DOUBLE_BITS));
+        Ok(self.solutions(vec![Root {
+            boundary: !sides.iter().zip(&self.problem.domains).all(is_interior),
+            ..Root::new(&sides, Proof::Unknown(Doubt::Infinite))
+        }]))
+    }
+
+    fn hull_after_short_search(&self, tol: f64) -> Result<Vec<Interval>, SolveError> {
+        // On several threads, chance would decide which boxes are left.
+        let budget = self.options.budget.clone().with_threads(1);
+        let options = SolveOptions {
+            budget: budget.with_max_boxes(self.boxes + SHORT_SEARCH),
+            audit: false,
+            tol,
+            ..self.options.clone()
+        };
+        let found = search::solve(self.problem, &options, self.boxes)?;
         let boxes = found.roots.iter().map(Root::bounds).chain(found.pending);
-        let sides = boxes
+        Ok(boxes
             .reduce(|a, b| hull(&a, &b))
-            .unwrap_or_else(|| self.domain());
-        Ok(self.solutions(vec![Root::new(&sides, Proof::Unknown(Doubt::Infinite))]))
+            .unwrap_or_else(|| self.domain()))
     }
 
     /// The whole domain as one box.

@@ -437,6 +437,30 @@ fn a_stop_that_leaves_a_cluster_unsettled_is_reported() {
 }
 
 #[test]
+fn bounded_curves_in_an_unbounded_domain_get_a_bounded_box() {
+    let [x, y, z] = ["x", "y", "z"].map(Expr::symbol);
+    // Then y = 7.5/(2x^2 - 3), so the solutions are the two arcs with 3 <= x^2 <= 4.
+    let system = [
+        z.equals(x * y),
+        (x * z * 2 - y * 3).equals(Expr::from(15) / 2),
+        (-x * z).at_most(-6),
+    ];
+    let free = |variable| Domain::with_ends(variable, None, None);
+    let sides = Domain::with_ends(y, Some(Expr::from(-7) / 2), Some(Expr::from(5) / 2));
+    let options = SolveOptions {
+        groebner: Some(true),
+        ..SolveOptions::default()
+    };
+    let roots = solve(&system, &[free(x), sides, free(z)], &options)
+        .unwrap()
+        .roots;
+    assert_eq!(proofs(&roots), [Proof::Unknown(Doubt::Infinite)]);
+    let x = roots[0].bounds()[0];
+    assert!(Interval::new(-2.0, 2.0).is_subset(&x) && roots[0].boundary);
+    assert!(x.mag() < 4.0, "{x:?}");
+}
+
+#[test]
 fn the_unstable_root_of_a_long_band_is_proved() {
     let n = 150;
     let x = |i: i64| {
