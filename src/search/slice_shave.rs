@@ -4,7 +4,7 @@
 //! empty. The hull over the living lanes loses no solution, since the slices cover the variable.
 
 use super::slot_set::SlotSet;
-use super::{Empty, Propagator, System};
+use super::{Empty, Propagator, Shaver, System};
 use crate::arith::slices::{
     Mask, RegisterWork, Registers, SLICES, Slices, StoredSlices, Term, run_in_registers,
 };
@@ -49,6 +49,8 @@ pub(crate) struct SliceShaver<'a> {
     system: &'a System<Interval>,
     sums: Vec<Option<Sum>>,
     lanes: Lanes<'a>,
+    /// Takes the place of the lanes, if there is one.
+    scalar: Option<Shaver<Interval>>,
 }
 
 /// The state of the propagation.
@@ -87,6 +89,17 @@ impl<'a> SliceShaver<'a> {
             system,
             sums: system.tape().ops().iter().map(Sum::new).collect(),
             lanes,
+            scalar: None,
+        }
+    }
+
+    /// The lanes do not look into the branches of a choice. If the system has one, this shaves slice
+    /// by slice instead, on the propagator's clock and without telling what shrinks.
+    pub fn through_branches(system: &'a System<Interval>) -> Self {
+        let has_choice = (system.tape().ops().iter()).any(|op| matches!(op, Op::Select(..)));
+        Self {
+            scalar: has_choice.then(Shaver::new),
+            ..Self::new(system)
         }
     }
 
@@ -113,6 +126,9 @@ impl<'a> SliceShaver<'a> {
         variable: Slot,
         mut narrowed: impl FnMut(Slot, Interval, Interval),
     ) -> Result<(), Empty> {
+        if let Some(scalar) = &mut self.scalar {
+            return scalar.shave(propagator, variable);
+        }
         let side = propagator.ranges()[variable];
         if !(side.width() < f64::MAX && side.width() > 1e-12 * side.mag().max(1e-30)) {
             return Ok(());

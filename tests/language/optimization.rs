@@ -323,3 +323,13 @@ fn results_and_errors_read_well() {
     assert!(error("minimize(x, x in [0, 1], subject_to = {x})").contains("expected"));
     assert!(error("minimize({x, y}, x in [0, 1])").contains("expected"));
 }
+
+#[test]
+fn shaving_looks_into_the_branches_of_a_choice() {
+    // The cube rises faster than the sine can fall, so the least value is sin(4) - 1024.
+    eval(
+        "minimize(2piecewise(y <= 0, (-2x/(x - 3))^3, x) + sin(x), x in [4, 9], y in [-13, -7], max_boxes = 5)",
+    )
+    .at("value")
+    .within("-1024.759", "-1024.756");
+}

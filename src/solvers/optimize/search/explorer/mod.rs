@@ -52,7 +52,7 @@ impl<'a> Explorer<'a> {
             incumbent,
             budget,
             propagator: Propagator::new(&compiled.lifted.system),
-            shaver: SliceShaver::new(&compiled.lifted.system),
+            shaver: SliceShaver::through_branches(&compiled.lifted.system),
             taylor: Taylor::new(&compiled.intervals, &compiled.relations, &compiled.inner),
             relaxation: Relaxation::new(&compiled.lifted, first),
             brancher: Brancher::new(compiled, first),
