@@ -17,6 +17,11 @@ const MAX_QUEUE_BYTES: usize = 160 << 20;
 const PLUNGE_WORK: u64 = 20_000;
 /// With this many boxes too small to split, going on cannot close the gap.
 const MAX_UNSPLITTABLE: usize = 300;
+/// One without a finite bound counts as this many: with it left, no lower bound can be given.
+const HOPELESS: usize = 150;
+/// After this many boxes were queued, those without a finite bound are followed depth first, which
+/// soon shows whether they can be split away.
+const PATIENCE: i64 = 1000;
 
 /// A box, as the ranges of all slots, with a lower bound on the global minimisers in it.
 #[derive(Clone, Debug)]
@@ -25,9 +30,9 @@ pub(crate) struct Node {
     pub lower: f64,
 }
 
-/// Ordered so that the least bound is the greatest, and among equal bounds the oldest.
+/// Ordered so that the least bound is the greatest, and among equal bounds the least rank.
 #[derive(Debug)]
-struct Queued(Node, u64);
+struct Queued(Node, i64);
 
 impl Ord for Queued {
     fn cmp(&self, other: &Self) -> Ordering {
@@ -56,7 +61,7 @@ impl Eq for Queued {}
 #[derive(Debug, Default)]
 struct Pool {
     queue: BinaryHeap<Queued>,
-    serial: u64,
+    serial: i64,
     busy: usize,
     waiting: usize,
     /// Boxes that are done with, but may hold a global minimiser.
@@ -66,9 +71,12 @@ struct Pool {
 }
 
 impl Pool {
-    fn push(&mut self, node: Node) {
+    /// Until there is a feasible point, the oldest box goes first, so that all parts are looked at.
+    fn push(&mut self, node: Node, has_point: bool) {
         self.serial += 1;
-        self.queue.push(Queued(node, self.serial));
+        let dives = has_point && node.lower == f64::NEG_INFINITY && self.serial > PATIENCE;
+        let rank = if dives { -self.serial } else { self.serial };
+        self.queue.push(Queued(node, rank));
     }
 }
 
@@ -95,7 +103,7 @@ impl<'a> Frontier<'a> {
     ) -> Self {
         let capacity = MAX_QUEUE_BYTES / (size_of_val(&*root.ranges) + 2 * size_of::<Queued>());
         let mut pool = Pool::default();
-        pool.push(root);
+        pool.push(root, false);
         Self {
             incumbent,
             budget,
@@ -210,7 +218,8 @@ impl<'a> Frontier<'a> {
             self.plunge(explorer, &mut stack, dives);
             pool = self.lock();
             pool.busy -= 1;
-            stack.drain(..).for_each(|node| pool.push(node));
+            let has_point = self.incumbent.upper().is_finite();
+            stack.drain(..).for_each(|node| pool.push(node, has_point));
             if pool.waiting > 0 {
                 self.changed.notify_all();
             }
@@ -255,8 +264,11 @@ impl<'a> Frontier<'a> {
 
     fn settle(&self, node: Node, is_unsplittable: bool) {
         let mut pool = self.lock();
+        if is_unsplittable {
+            let is_hopeless = node.lower == f64::NEG_INFINITY && pool.serial > PATIENCE;
+            pool.unsplittable += if is_hopeless { HOPELESS } else { 1 };
+        }
         pool.settled.push(node);
-        pool.unsplittable += usize::from(is_unsplittable);
         if pool.unsplittable > MAX_UNSPLITTABLE {
             self.is_paused.store(true, Relaxed);
         }
