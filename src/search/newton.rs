@@ -5,7 +5,7 @@
 //! in `X`. Each operator checks that hypothesis, and does nothing where it fails.
 
 use super::elimination::solve_sparse;
-use crate::arith::{DOUBLE_BITS, Enclosure, Matrix, Regularity};
+use crate::arith::{DOUBLE_BITS, Enclosure, Matrix, Regularity, magnitude};
 use crate::forms::{Jacobian, Tape};
 
 /// Beyond this many unknowns the dense inverse of the Jacobian is not formed.
@@ -172,10 +172,8 @@ impl<'a, T: Enclosure> Newton<'a, T> {
             return false;
         }
         let n = region.len();
-        let distance = |(k, entry): (usize, &T)| {
-            let (lo, hi) = entry.sub(&entry.int((k % (n + 1) == 0).into())).to_f64s();
-            lo.abs().max(hi.abs())
-        };
+        let distance =
+            |(k, entry): (usize, &T)| magnitude(&entry.sub(&entry.int((k % (n + 1) == 0).into())));
         let defect: Vec<f64> = self.matrix.iter().enumerate().map(distance).collect();
         // Power iteration looks for `u`; the margin covers the rounding of a sum of `n` products.
         let mut weights = vec![1.0; n];
