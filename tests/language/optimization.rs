@@ -333,3 +333,21 @@ fn shaving_looks_into_the_branches_of_a_choice() {
     .at("value")
     .within("-1024.759", "-1024.756");
 }
+
+#[test]
+fn a_bound_that_stays_infinite_ends_the_search() {
+    let script = "minimize(x*y/(x^2 + y^2 + x*y) + z*x, x in [-1, 1], y in [-1, 1], z in [0, 1], max_boxes = 10^6)";
+    let result = run_with(&["--json", "--threads", "1", "-e", script], "");
+    let result = result.ended_with(3).last();
+    result.at("value").contains("-2");
+    result.at("stats.boxes").within("1", "200000");
+}
+
+#[test]
+fn a_real_pole_is_found_among_false_ones() {
+    let mixture = "exp(-((k - m)/s)^2)/s + exp(-((k - n)/t)^2)/t";
+    let domains = "m in [0, 9], n in [0, 9], s in [0, 9], t in [0, 9]";
+    let script = format!("minimize(-sum(log({mixture}) for k in 1..5), {domains})");
+    let result = run_with(&["--json", "--threads", "1", "-e", &script], "");
+    result.last().at("status").is("unbounded");
+}

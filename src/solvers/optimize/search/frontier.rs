@@ -17,11 +17,9 @@ const MAX_QUEUE_BYTES: usize = 160 << 20;
 const PLUNGE_WORK: u64 = 20_000;
 /// With this many boxes too small to split, going on cannot close the gap.
 const MAX_UNSPLITTABLE: usize = 300;
-/// One without a finite bound counts as this many: with it left, no lower bound can be given.
-const HOPELESS: usize = 150;
-/// After this many boxes were queued, those without a finite bound are followed depth first, which
-/// soon shows whether they can be split away.
-const PATIENCE: i64 = 1000;
+/// After this much work, boxes without a finite bound are followed depth first. One that cannot be
+/// split then ends the search, as no lower bound can be given.
+const PATIENCE: u64 = 30_000_000;
 
 /// A box, as the ranges of all slots, with a lower bound on the global minimisers in it.
 #[derive(Clone, Debug)]
@@ -62,6 +60,7 @@ impl Eq for Queued {}
 struct Pool {
     queue: BinaryHeap<Queued>,
     serial: i64,
+    work: u64,
     busy: usize,
     waiting: usize,
     /// Boxes that are done with, but may hold a global minimiser.
@@ -74,7 +73,7 @@ impl Pool {
     /// Until there is a feasible point, the oldest box goes first, so that all parts are looked at.
     fn push(&mut self, node: Node, has_point: bool) {
         self.serial += 1;
-        let dives = has_point && node.lower == f64::NEG_INFINITY && self.serial > PATIENCE;
+        let dives = has_point && node.lower == f64::NEG_INFINITY && self.work > PATIENCE;
         let rank = if dives { -self.serial } else { self.serial };
         self.queue.push(Queued(node, rank));
     }
@@ -215,8 +214,10 @@ impl<'a> Frontier<'a> {
                 )
             });
             stack.push(node);
+            let start = explorer.work();
             self.plunge(explorer, &mut stack, dives);
             pool = self.lock();
+            pool.work += explorer.work() - start;
             pool.busy -= 1;
             let has_point = self.incumbent.upper().is_finite();
             stack.drain(..).for_each(|node| pool.push(node, has_point));
@@ -265,8 +266,8 @@ impl<'a> Frontier<'a> {
     fn settle(&self, node: Node, is_unsplittable: bool) {
         let mut pool = self.lock();
         if is_unsplittable {
-            let is_hopeless = node.lower == f64::NEG_INFINITY && pool.serial > PATIENCE;
-            pool.unsplittable += if is_hopeless { HOPELESS } else { 1 };
+            let is_hopeless = node.lower == f64::NEG_INFINITY && pool.work > PATIENCE;
+            pool.unsplittable += 1 + if is_hopeless { MAX_UNSPLITTABLE } else { 0 };
         }
         pool.settled.push(node);
         if pool.unsplittable > MAX_UNSPLITTABLE {
