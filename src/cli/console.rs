@@ -2,6 +2,7 @@
 
 use crate::budget::Budget;
 use crate::lang::{Error, Host, Result, Value, output};
+use signal_hook::{consts::SIGINT, flag};
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -24,6 +25,8 @@ pub(super) struct Console {
     json: bool,
     pub is_repl: bool,
     pub interrupt: Arc<AtomicBool>,
+    /// In a script, Ctrl-C was pressed a moment ago.
+    pressed: Arc<AtomicBool>,
     closed: Arc<AtomicBool>,
     progress: Arc<Mutex<Progress>>,
 }
@@ -72,6 +75,7 @@ impl Console {
             json,
             is_repl,
             interrupt: Arc::default(),
+            pressed: Arc::default(),
             closed: Arc::default(),
             progress: Arc::new(Mutex::new(progress)),
         }
@@ -111,28 +115,25 @@ impl Console {
 
     /// From now on Ctrl-C ends the computation, and only insistence ends the process.
     pub fn catch_interrupts(&self) {
-        let (flag, is_repl) = (self.interrupt.clone(), self.is_repl);
-        let (mut last, mut ignored): (Option<Instant>, u32) = (None, 0);
-        // If this fails, Ctrl-C ends the process as it does by default.
-        let _ = ctrlc::set_handler(move || {
-            ignored = if flag.swap(true, Ordering::Relaxed) {
-                ignored + 1
-            } else {
-                0
-            };
-            let is_double = last
-                .replace(Instant::now())
-                .is_some_and(|last| last.elapsed() < DOUBLE_PRESS);
-            match (is_repl, ignored) {
-                // The terminal has echoed `^C`.
-                (true, 0) => report(ERASE_LINE),
-                (true, 1) => {
-                    report("\nstill finishing a step; press Ctrl-C again to leave surebox\n")
+        // If any of this fails, Ctrl-C ends the process as it does by default.
+        if self.is_repl {
+            let (interrupt, mut ignored) = (self.interrupt.clone(), 0);
+            let _ = ctrlc::set_handler(move || {
+                let is_pending = interrupt.swap(true, Ordering::Relaxed);
+                ignored = if is_pending { ignored + 1 } else { 0 };
+                match ignored {
+                    // The terminal has echoed `^C`.
+                    0 => report(ERASE_LINE),
+                    1 => report("\nstill finishing a step; press Ctrl-C again to leave surebox\n"),
+                    _ => std::process::exit(INTERRUPTED),
                 }
-                (false, 0) if !is_double => {}
-                _ => std::process::exit(INTERRUPTED),
-            }
-        });
+            });
+        } else {
+            // Flags need no thread, which would cost a short script as much as all the rest.
+            let _ = flag::register_conditional_shutdown(SIGINT, INTERRUPTED, self.pressed.clone())
+                .and_then(|_| flag::register(SIGINT, self.pressed.clone()))
+                .and_then(|_| flag::register(SIGINT, self.interrupt.clone()));
+        }
     }
 
     /// The reader of standard output has gone.
@@ -155,6 +156,14 @@ impl Console {
 }
 
 impl Host for Console {
+    fn resume(&mut self) {
+        let pressed = self.pressed.clone();
+        let _ = std::thread::Builder::new().spawn(move || {
+            std::thread::sleep(DOUBLE_PRESS);
+            pressed.store(false, Ordering::Relaxed);
+        });
+    }
+
     fn display(&mut self, value: &Value) -> Result<()> {
         if self.json {
             return self.line(&output::json(value)?);

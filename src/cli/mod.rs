@@ -21,17 +21,16 @@ const STOPPED: u8 = 3;
 /// Does what the process's arguments ask, and gives the exit status.
 pub fn main() -> ExitCode {
     let arguments = Arguments::of_process();
-    // Deep recursion in a script needs more stack than the main thread has.
-    let worker = std::thread::Builder::new()
-        .stack_size(limits::STACK_BYTES)
-        .spawn(move || run(&arguments));
-    match worker {
-        Ok(worker) => worker.join().unwrap_or(ExitCode::from(FAILED)),
-        Err(cause) => {
-            console::report(&format!("error: cannot start a thread: {cause}\n"));
-            ExitCode::from(FAILED)
-        }
+    // Deep recursion in a script needs more stack than the main thread has. A thread of its own would
+    // take longer to wake than a small problem takes to solve. `grow` panics if it gets no memory.
+    let mut probe = Vec::<u8>::new();
+    if let Err(cause) = probe.try_reserve_exact(limits::STACK_BYTES) {
+        console::report(&format!("error: no room for the stack: {cause}\n"));
+        return ExitCode::from(FAILED);
     }
+    drop(std::hint::black_box(probe));
+    std::panic::catch_unwind(|| stacker::grow(limits::STACK_BYTES, || run(&arguments)))
+        .unwrap_or(ExitCode::from(FAILED))
 }
 
 fn run(arguments: &Arguments) -> ExitCode {

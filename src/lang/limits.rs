@@ -34,7 +34,7 @@ pub(crate) const DIGITS: usize = 1_000_000;
 pub(crate) const MEGABYTES: u64 = 2_000;
 /// Memory for the expressions of one repeated derivative.
 pub(crate) const DERIVATIVE_MEGABYTES: u64 = 200;
-/// The stack of the thread that evaluates. Only what is used takes memory.
+/// The stack on which scripts run. Only what is used takes memory.
 pub(crate) const STACK_BYTES: usize = 256 << 20;
 /// Evaluation steps inside one another, over all calls.
 pub(crate) const EVALUATION_DEPTH: usize = 60_000;

@@ -18,6 +18,8 @@ pub(crate) trait Host {
     /// Shows a line from `print` or `help`.
     fn print(&mut self, text: &str) -> Result<()>;
     fn warn(&mut self, rendered: &str);
+    /// Learns that a solver has stopped at an interruption.
+    fn resume(&mut self);
 }
 
 /// The defaults of each solver call.

@@ -158,3 +158,29 @@ fn ctrl_c_ends_an_endless_loop() {
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("interrupted"));
 }
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_stops_a_solver_and_a_second_one_the_script() {
+    let endless = "solve(sin(x^2) == y^2 + 2 - 2*sin(x^2)^2 - 2*cos(x^2)^2 + 1.0001, x in [1, 1e9], y in [-1, 1])";
+    let mut child = surebox()
+        .args(["--json", "-e", &format!("1\n{endless}.status\n{endless}")])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    let press = |pause: u64| {
+        std::thread::sleep(std::time::Duration::from_millis(pause));
+        let kill = format!("kill -INT {}", child.id());
+        std::process::Command::new("sh")
+            .args(["-c", &kill])
+            .status()
+            .unwrap();
+    };
+    lines.next();
+    press(500);
+    assert_eq!(lines.next().unwrap().unwrap(), "\"stopped\"");
+    press(0);
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}

@@ -243,8 +243,10 @@ impl<'a> Call<'a> {
     /// Says that the result was cut short and why, and makes the exit status 3.
     pub fn stopped(&mut self, reason: impl ToString) {
         self.session.stopped = true;
-        self.session.is_abandoned |=
-            meter::take_interrupt() && self.session.settings.is_interactive;
+        if meter::take_interrupt() {
+            self.session.is_abandoned |= self.session.settings.is_interactive;
+            self.session.host.resume();
+        }
         self.warn(format!(
             "stopped early: {}; the result is incomplete or wider, but true",
             reason.to_string()
