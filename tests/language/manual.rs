@@ -96,7 +96,9 @@ fn the_transcript_of_the_readme_is_current() {
         .find(|block| block.1.starts_with("> "));
     for exchange in transcript.unwrap().1[2..].split("\n> ") {
         let (input, expected) = exchange.split_once('\n').unwrap();
-        assert_alike(&crate::support::text(input), expected, "the README");
+        // On several threads, chance decides which of several minimisers is shown.
+        let run = run_with(&["--threads", "1", "-e", input], "").ended_with(0);
+        assert_alike(run.stdout.trim_end(), expected, "the README");
     }
 }
 
