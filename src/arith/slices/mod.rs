@@ -69,10 +69,11 @@ impl<R: Registers> Row<R> {
         let below = radicand / above.powi(degree - 1) * Self::splat(1.0 - slack);
         let above = size.at_most(huge).choose(above, Self::splat(f64::INFINITY));
         let below = tiny.at_most(size) & below;
-        let is_negative = self.below(Self::splat(0.0));
+        // A NaN fails both comparisons, and so is given no bound.
+        let zero = Self::splat(0.0);
         Slices {
-            lo: is_negative.choose(-above, below),
-            hi: is_negative.choose(-below, above),
+            lo: zero.at_most(self).choose(below, -above),
+            hi: self.below(zero).choose(-below, above),
         }
     }
 }

@@ -119,3 +119,9 @@ fn roots_are_tight() {
         );
     }
 }
+
+#[test]
+fn the_root_of_an_end_that_says_nothing_says_nothing() {
+    let root = Row::<row::Portable>::splat(f64::NAN).root(3);
+    assert_eq!(root.store().get(0), Interval::ENTIRE);
+}
