@@ -36,7 +36,7 @@ pub(super) struct Span {
 
 impl Blocks {
     /// One block, unless `system` has as many equations as unknowns, and they fall apart.
-    pub fn new(system: &System<Interval>) -> Self {
+    fn new(system: &System<Interval>) -> Self {
         let (n, relations) = (system.variable_count(), system.given_relations());
         let mut rows = system.tape().cones();
         rows.truncate(relations.len());
@@ -52,13 +52,6 @@ impl Blocks {
             last: of_variable.iter().copied().max().unwrap_or(0),
             of_variable,
         }
-    }
-
-    /// Makes one block of all.
-    pub fn join(&mut self) {
-        self.of_variable.fill(0);
-        self.of_row.fill(0);
-        self.last = 0;
     }
 
     pub fn all(&self) -> Span {
@@ -99,9 +92,13 @@ impl Blocks {
 }
 
 impl System<Interval> {
+    pub(super) fn blocks(&self) -> &Blocks {
+        self.blocks.get_or_init(|| Blocks::new(self))
+    }
+
     /// Whether a search takes up some of the unknowns before others.
     pub fn has_blocks(&self) -> bool {
-        Blocks::new(self).last > 0
+        self.blocks().last > 0
     }
 }
 

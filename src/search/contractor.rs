@@ -68,7 +68,9 @@ pub(crate) struct Contractor<'a> {
     newton: Option<Newton<'a, Interval>>,
     smear: Smear,
     budget: &'a Budget,
-    blocks: Blocks,
+    blocks: &'a Blocks,
+    /// Whether the focus follows the order of the blocks, or stays on all.
+    follows_blocks: bool,
     /// The blocks of `focus`. The next two fields are of these too.
     span: Span,
     focus: Focus,
@@ -107,7 +109,7 @@ impl<'a> Contractor<'a> {
             }
         }
         is_nonlinear.truncate(n);
-        let blocks = Blocks::new(system);
+        let blocks = system.blocks();
         let mut contractor = Self {
             propagator: Propagator::new(system),
             shaver: SliceShaver::new(system),
@@ -117,6 +119,7 @@ impl<'a> Contractor<'a> {
             budget,
             span: blocks.all(),
             blocks,
+            follows_blocks: true,
             focus: Focus::default(),
             is_large: false,
             box_cost: 0.0,
@@ -135,7 +138,7 @@ impl<'a> Contractor<'a> {
 
     /// From now on, works on all unknowns at once.
     pub fn join_blocks(&mut self) {
-        self.blocks.join();
+        self.follows_blocks = false;
         self.focus_on(self.blocks.all());
     }
 
@@ -162,6 +165,9 @@ impl<'a> Contractor<'a> {
 
     /// Turns to the blocks that are worth work now. Says whether they reach further than before.
     fn refocus(&mut self, splittable: impl Fn(Interval) -> bool) -> bool {
+        if !self.follows_blocks {
+            return false;
+        }
         let (old, new) = (self.span, self.blocks.span(self.current_box(), splittable));
         if new != old {
             self.focus_on(new);

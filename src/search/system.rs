@@ -1,5 +1,6 @@
 //! Constraints compiled for contraction.
 
+use super::blocks::Blocks;
 use super::gather::with_completed_powers;
 use super::redundancy::implied_equations;
 use crate::algebra::{Constraint, Expr, Relation};
@@ -20,6 +21,7 @@ pub(crate) struct System<T> {
     reader_starts: Vec<usize>,
     required: Vec<bool>,
     neighbours: OnceLock<Vec<Vec<usize>>>,
+    pub(super) blocks: OnceLock<Blocks>,
 }
 
 impl<T: Enclosure> System<T> {
@@ -68,6 +70,7 @@ impl<T: Enclosure> System<T> {
             reader_starts,
             required,
             neighbours: OnceLock::new(),
+            blocks: OnceLock::new(),
             given: constraints.len(),
             tape,
         }

@@ -220,8 +220,7 @@ impl Worker for Brancher<'_> {
             return false;
         }
         let start = self.contractor.work();
-        let pruned = self.prune(&mut cell);
-        if pruned.is_ok() {
+        if self.prune(&mut cell).is_ok() {
             cell.parent_work = self.contractor.work() - start;
             self.split(cell, children);
         }
