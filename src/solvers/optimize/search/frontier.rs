@@ -66,6 +66,8 @@ struct Pool {
     /// Boxes that are done with, but may hold a global minimiser.
     settled: Vec<Node>,
     unsplittable: usize,
+    /// Going on cannot close the gap.
+    is_stuck: bool,
     stop: Option<Stop>,
 }
 
@@ -140,7 +142,7 @@ impl<'a> Frontier<'a> {
 
     pub fn is_finished(&self) -> bool {
         let pool = self.lock();
-        pool.queue.is_empty() || pool.stop.is_some() || pool.unsplittable > MAX_UNSPLITTABLE
+        pool.queue.is_empty() || pool.stop.is_some() || pool.is_stuck
     }
 
     /// The boxes that may hold a global minimiser, and why the search ended early.
@@ -267,10 +269,11 @@ impl<'a> Frontier<'a> {
         let mut pool = self.lock();
         if is_unsplittable {
             let is_hopeless = node.lower == f64::NEG_INFINITY && pool.work > PATIENCE;
-            pool.unsplittable += 1 + if is_hopeless { MAX_UNSPLITTABLE } else { 0 };
+            pool.unsplittable += 1;
+            pool.is_stuck |= is_hopeless || pool.unsplittable > MAX_UNSPLITTABLE;
         }
         pool.settled.push(node);
-        if pool.unsplittable > MAX_UNSPLITTABLE {
+        if pool.is_stuck {
             self.is_paused.store(true, Relaxed);
         }
         if pool.settled.len() > self.capacity {
