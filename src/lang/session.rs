@@ -18,7 +18,7 @@ pub(crate) trait Host {
     /// Shows a line from `print` or `help`.
     fn print(&mut self, text: &str) -> Result<()>;
     fn warn(&mut self, rendered: &str);
-    /// Learns that a solver has stopped at an interruption.
+    /// Learns that a script goes on after a solver has stopped at an interruption.
     fn resume(&mut self);
 }
 

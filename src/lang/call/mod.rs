@@ -244,8 +244,11 @@ impl<'a> Call<'a> {
     pub fn stopped(&mut self, reason: impl ToString) {
         self.session.stopped = true;
         if meter::take_interrupt() {
-            self.session.is_abandoned |= self.session.settings.is_interactive;
-            self.session.host.resume();
+            if self.session.settings.is_interactive {
+                self.session.is_abandoned = true;
+            } else {
+                self.session.host.resume();
+            }
         }
         self.warn(format!(
             "stopped early: {}; the result is incomplete or wider, but true",
