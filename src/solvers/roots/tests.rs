@@ -44,6 +44,14 @@ fn xy() -> [Expr; 2] {
     ["x", "y"].map(Expr::symbol)
 }
 
+/// `x[i]` for `i` from 1 to `n`, and zero beyond.
+fn band(n: i64) -> impl Fn(i64) -> Expr {
+    move |i| match (1..=n).contains(&i) {
+        true => Expr::indexed("x", &[i]),
+        false => 0.into(),
+    }
+}
+
 /// A system with a known list of solutions: in the coordinates `u = L x`, with `L` unit lower
 /// triangular, equation `i` vanishes on a few planes `u[i] = r`; the equations are then mixed.
 fn planted(random: &mut fastrand::Rng) -> (Vec<Constraint>, Vec<Domain>, Vec<Vec<Rational>>) {
@@ -310,13 +318,7 @@ fn half_lines_are_ruled_out() {
 #[test]
 fn a_long_chain_needs_few_boxes() {
     let n = 700;
-    let x = |i: i64| {
-        if (1..=n).contains(&i) {
-            Expr::indexed("x", &[i])
-        } else {
-            0.into()
-        }
-    };
+    let x = band(n);
     let chain: Vec<Constraint> = (1..=n)
         .map(|i| ((x(i) * -2 + 3) * x(i) + 1).equals(x(i - 1) + x(i + 1) * 2))
         .collect();
@@ -463,13 +465,7 @@ fn bounded_curves_in_an_unbounded_domain_get_a_bounded_box() {
 #[test]
 fn the_unstable_root_of_a_long_band_is_proved() {
     let n = 150;
-    let x = |i: i64| {
-        if (1..=n).contains(&i) {
-            Expr::indexed("x", &[i])
-        } else {
-            0.into()
-        }
-    };
+    let x = band(n);
     let bratu =
         |i| (x(i - 1) - x(i) * 2 + x(i + 1) + x(i).apply(Unary::Exp) / (n + 1).pow(2)).equals(0);
     let arch = |i: i64| {
