@@ -5,6 +5,7 @@ mod data;
 mod kaucher;
 mod matrices;
 mod systems;
+mod table;
 mod values;
 
 use super::Builtin;
@@ -60,15 +61,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .about("Fits `X p = y` to measurements with bounded errors: `consistent`, `parameters`, `outliers` (row numbers) and `predict(row)`, which also takes a list of rows. If there are outliers, `without_outliers` has the `parameters` and `predict` of the other rows.")
         .guarantee("Every parameter vector that agrees with all rows lies in `parameters`. Each outlier contradicts the rows that are kept.")
         .budgeted().example("fit({{1, i} for i in 1..4}, {2.1, 2.8, 4.3, 4.9} ± 0.5)"),
-    Builtin::new("read_csv(path)", data::read_csv)
-        .about("The rows of a table, below any title and header. A cell is an exact number, an interval (`[1, 2]` or `1.5 ± 0.5`), or a string in a column of text. The separator, the decimal mark and the encoding are found from the file.")
-        .options(&[
-            ("columns", "the columns to read, by name or number"),
-            ("separator", "one character"),
-            ("decimal", "\".\" or \",\""),
-            ("skip = 0", "lines to pass over at the start"),
-        ])
-        .example("function total_height(path)\n  {t, h} = transpose(read_csv(path, columns = {\"time\", \"height\"}))\n  return sum(h)\nend"),
+    table::READ_CSV,
     Builtin::new("formal_solve(A, b)", systems::formal_solve)
         .about("A vector of proper or improper intervals that gives `b` when it is multiplied by `A` in Kaucher's arithmetic.")
         .guarantee("It is checked in exact arithmetic; otherwise a warning bounds its residual. There may be other solutions.")
