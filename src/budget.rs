@@ -1,5 +1,7 @@
 //! Limits on a computation, and its line to the user: interruption in, progress out.
 
+pub(crate) mod threads;
+
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,6 +15,8 @@ pub enum Stop {
     Interrupted,
     BoxLimit,
     MemoryLimit,
+    /// Only one piece of a divided search was searched.
+    Piece,
 }
 
 impl fmt::Display for Stop {
@@ -22,6 +26,7 @@ impl fmt::Display for Stop {
             Self::Interrupted => "interrupted",
             Self::BoxLimit => "the limit on boxes was reached",
             Self::MemoryLimit => "the limit on memory was reached",
+            Self::Piece => "this is one piece of a divided search",
         })
     }
 }
