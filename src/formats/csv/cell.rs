@@ -107,9 +107,74 @@ impl Style {
     }
 }
 
-/// Whether the text is a number or an interval in some style.
+/// Whether the text is a number or an interval in some style, and is not likelier a date.
 pub(super) fn is_numeric(text: &str) -> bool {
-    ['.', ',']
-        .into_iter()
-        .any(|mark| Style::grouped(mark).read(text).is_some())
+    let reads = |mark| Style::grouped(mark).read(text).is_some();
+    (reads('.') || reads(',')) && !is_date(text)
+}
+
+pub(super) fn year(text: &str) -> Option<u16> {
+    text.parse()
+        .ok()
+        .filter(|year| text.len() == 4 && (1800..=2200).contains(year))
+}
+
+/// The two parts of `3/4`, if neither has more than two digits.
+pub(super) fn short_fraction(text: &str) -> Option<[u8; 2]> {
+    let part = |part: &str| {
+        part.parse()
+            .ok()
+            .filter(|number| part.len() <= 2 && *number > 0)
+    };
+    let (above, below) = text.split_once('/')?;
+    Some([part(above)?, part(below)?])
+}
+
+/// `1/2024`, `2024/01`, `2023/24`, `2023/2024` or `01/24`.
+pub(super) fn is_date(text: &str) -> bool {
+    let Some((left, right)) = text.split_once('/') else {
+        return false;
+    };
+    let is_month = |text: &str| {
+        text.parse()
+            .is_ok_and(|month: u8| (1..=12).contains(&month))
+    };
+    match (year(left), year(right)) {
+        (Some(first), _) => {
+            is_month(right)
+                || right
+                    .parse()
+                    .is_ok_and(|next| [first + 1, (first + 1) % 100].contains(&next))
+        }
+        (None, Some(_)) => is_month(left),
+        (None, None) => {
+            short_fraction(text).is_some() && (left.starts_with('0') || right.starts_with('0'))
+        }
+    }
+}
+
+/// Whether the text is one of the usual ways to write that there is no value.
+pub(super) fn is_missing(text: &str) -> bool {
+    const MARKS: [&str; 19] = [
+        "", "-", "--", "–", "—", ".", "..", "?", "NA", "na", "<NA>", "\\N", "None", "nil", "n.a.",
+        "n.d.", "ND", "inf", "Inf",
+    ];
+    let is_spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?']);
+    MARKS.contains(&text)
+        || is_spreadsheet_error
+        || ["n/a", "#n/a", "nan", "null"].contains(&text.to_lowercase().trim_start_matches('-'))
+}
+
+/// Whether the text is plainly a unit, or no word at all.
+pub(super) fn is_unit(text: &str) -> bool {
+    const UNITS: &str = "m s g A K V W J N C F T H S l L Pa Hz eV Ω ohm mol bar rad deg ppm min sec h d yr in ft lb psi rpm dB";
+    let is_known = |text: &str| UNITS.split(' ').any(|unit| unit == text);
+    let base = text.trim_end_matches(['2', '3', '²', '³']);
+    is_known(base)
+        || base
+            .strip_prefix(['p', 'n', 'µ', 'μ', 'u', 'm', 'c', 'd', 'h', 'k', 'M', 'G'])
+            .is_some_and(is_known)
+        || text.starts_with(['[', '('])
+        || text.contains(['/', '%', '°', '^', '·'])
+        || !text.contains(char::is_alphanumeric)
 }

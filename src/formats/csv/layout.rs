@@ -1,76 +1,166 @@
-//! Which rows of a file are headings, and which columns hold numbers.
+//! The role of each row of a file, and which columns hold numbers.
 
-use super::cell::{Cell, Style, is_numeric};
+use super::cell::{Cell, Style, is_date, is_numeric, short_fraction};
+use super::headings::{self, Pattern};
 use super::split::Row;
-use super::{Column, quoted};
+use super::{Column, Options, quoted};
 
 /// A file's rows, by their roles.
 pub(super) struct Layout {
     /// The title, the header, and a row of units.
     headings: Vec<Row>,
+    /// The last comment above the data, which is where NumPy and gnuplot name the columns.
+    caption: Option<Row>,
     pub data: Vec<Row>,
     pub is_numeric: Vec<bool>,
+    /// The lines that may have been given the wrong role.
+    pub doubts: Vec<String>,
+}
+
+/// A doubt about the first of `rows`, which stands for them all.
+fn doubt_about<'a>(
+    mut rows: impl Iterator<Item = &'a Row>,
+    doubt: impl Fn(&Row) -> String,
+) -> Option<String> {
+    let first = doubt(rows.next()?);
+    Some(match rows.count() {
+        0 => first,
+        others => format!("{first} ({others} more like it)"),
+    })
 }
 
 impl Layout {
-    pub fn of(mut rows: Vec<Row>) -> Result<Self, String> {
-        let kinds: Vec<Vec<bool>> = rows
-            .iter()
-            .map(|row| row.fields.iter().map(|field| is_numeric(field)).collect())
-            .collect();
-        let with_numbers = || kinds.iter().filter(|row| row.contains(&true));
-        let mut counts = vec![0; kinds.iter().map(Vec::len).max().unwrap_or(0)];
-        kinds.iter().for_each(|row| {
-            row.iter()
-                .zip(&mut counts)
-                .for_each(|(&is_number, count)| *count += usize::from(is_number))
+    pub fn of(rows: Vec<Row>, options: &Options) -> Result<Self, String> {
+        let (blanks, rows): (Vec<_>, Vec<_>) =
+            rows.into_iter().partition(|row| row.fields.is_empty());
+        let has_comments = (options.comments).unwrap_or_else(|| {
+            rows.iter()
+                .any(|row| !row.is_comment && row.filled().any(is_numeric))
         });
-        let most = with_numbers().count();
-        let is_usual = |j: usize| 2 * counts[j] > most;
-        let is_complete = |row: &Vec<bool>| {
-            row.contains(&true)
-                && (0..counts.len()).all(|j| !is_usual(j) || row.get(j) == Some(&true))
-        };
-        let first = kinds
-            .iter()
-            .position(is_complete)
-            .or(kinds.iter().position(|row| row.contains(&true)));
-        let first = first.ok_or("it has no row of numbers")?;
-        // A row above the first complete one is faulty data if it looks like data.
-        let is_heading = |row: &Row| {
-            let looks_numeric = |j: usize| {
-                row.field(j)
-                    .trim_start_matches(['-', '+', '[', '.'])
-                    .starts_with(|c: char| c.is_ascii_digit())
-            };
-            let filled: Vec<usize> = (0..row.fields.len())
-                .filter(|&j| is_usual(j) && !row.field(j).is_empty())
-                .collect();
-            !filled.iter().any(|&j| is_numeric(row.field(j)))
-                && (filled.is_empty() || !filled.into_iter().all(looks_numeric))
-        };
-        let start = rows[..first]
-            .iter()
-            .rposition(is_heading)
-            .map_or(0, |last| last + 1);
-        let mut data = rows.split_off(start);
-        data.retain(|row| rows.iter().all(|heading| heading.fields != row.fields));
-        let numbers_in = |j: usize| {
-            kinds[start..]
-                .iter()
-                .filter(|row| row.get(j) == Some(&true))
-                .count()
-        };
-        let filled = |j: usize| data.iter().filter(|row| !row.field(j).is_empty()).count();
+        let (comments, mut headings): (Vec<_>, Vec<_>) = rows
+            .into_iter()
+            .partition(|row| has_comments && row.is_comment);
+        let below_header = headings.get(usize::from(options.header == Some(true))..);
+        let pattern = below_header
+            .and_then(Pattern::of)
+            .ok_or("it has no row of numbers")?;
+        let mut doubts = Vec::new();
+        let mut data =
+            headings.split_off(headings::count(&headings, &pattern, options, &mut doubts));
+        // Joined files repeat their headings.
+        data.retain(|row| {
+            row.filled().any(is_numeric)
+                || headings.iter().all(|heading| heading.fields != row.fields)
+        });
+        let start = data
+            .first()
+            .ok_or("it has no row of numbers below its header")?
+            .line;
+        if let Some(row) = data.iter().find(|row| row.has_open_quote) {
+            return Err(format!("line {}: a quote is not closed", row.line));
+        }
         let width = data.iter().map(|row| row.fields.len()).max().unwrap_or(0);
-        let is_numeric = (0..width)
-            .map(|j| numbers_in(j) > 0 && 4 * numbers_in(j) >= filled(j))
-            .collect();
-        Ok(Self {
-            headings: rows,
+        let holds_numbers = |j: usize| {
+            let filled = data
+                .iter()
+                .map(|row| row.field(j))
+                .filter(|field| !field.is_empty());
+            let numbers = filled.clone().filter(|field| is_numeric(field)).count();
+            numbers > 0 && 4 * numbers >= filled.count()
+        };
+        let is_numeric = (0..width).map(holds_numbers).collect();
+        let top = headings.last().map_or(start, |row| row.line);
+        if options.comments.is_none() {
+            let may_be_data = |row: &Row| row.fields.len() == width && pattern.is_complete(row);
+            let doubted = comments
+                .iter()
+                .filter(|row| row.line > top || may_be_data(&row.uncommented()));
+            doubts.extend(doubt_about(doubted, |row| {
+                format!("{} is passed over as a comment; give `comments = false` if it is data, or `comments = true`", row.place())
+            }));
+        }
+        let caption = comments.into_iter().rfind(|row| row.line < start);
+        let mut layout = Self {
+            headings,
+            caption,
             data,
             is_numeric,
-        })
+            doubts,
+        };
+        layout.account_for_blanks(&blanks, top)?;
+        layout.align_with_row_names();
+        Ok(layout)
+    }
+
+    /// In a file of one column, an empty cell is written as `""` or as a blank line.
+    fn account_for_blanks(&mut self, blanks: &[Row], top: usize) -> Result<(), String> {
+        if self.data.iter().any(|row| row.written > 1) {
+            return Ok(());
+        }
+        let blanks = blanks.iter().filter(|row| row.line > top);
+        if let Some(row) = blanks.clone().find(|row| row.starts_with_quote) {
+            return Err(format!(
+                "line {}: the cell is empty, so a number is missing",
+                row.line
+            ));
+        }
+        let is_double_spaced = self.data.len() > 3
+            && self
+                .data
+                .windows(2)
+                .all(|pair| pair[1].line == pair[0].line + 2);
+        let end = self.data[self.data.len() - 1].line;
+        let gaps = blanks.filter(|row| row.line < end && !is_double_spaced);
+        self.doubts.extend(doubt_about(gaps, |row| {
+            format!("line {} is empty and is passed over, but in a file of one column it may be a missing number", row.line)
+        }));
+        Ok(())
+    }
+
+    /// R writes a name before each row, and no heading above those.
+    fn align_with_row_names(&mut self) {
+        let Some(header) = self.headings.last_mut() else {
+            return;
+        };
+        let names: rustc_hash::FxHashSet<&str> = self.data.iter().map(|row| row.field(0)).collect();
+        let is_short = self
+            .data
+            .iter()
+            .all(|row| row.fields.len() == header.written + 1);
+        let are_quoted =
+            header.starts_with_quote && self.data.iter().all(|row| row.starts_with_quote);
+        let are_counted = (1..)
+            .zip(&self.data)
+            .all(|(count, row)| row.field(0) == count.to_string());
+        // Without quotes, the extra field is as likely to come from a decimal comma.
+        let is_plain = are_quoted && (are_counted || header.separator != b',');
+        let is_likely = are_quoted
+            || (header.separator != b','
+                && header.written > 1
+                && (are_counted || !self.is_numeric[0]));
+        if is_short && is_likely && names.len() == self.data.len() {
+            header.fields.insert(0, String::new());
+            if !is_plain {
+                self.doubts.push("the header is one field short, so the first column is taken as the names of the rows".into());
+            }
+        }
+    }
+
+    /// The columns with this name in a heading, or else in the caption.
+    fn named(&self, name: &str, used: &[usize]) -> Vec<usize> {
+        let among = |rows: &[Row]| -> Vec<usize> {
+            let has_name = |j: &usize| rows.iter().any(|row| row.field(*j) == name);
+            used.iter().copied().filter(has_name).collect()
+        };
+        let mut captions: Vec<Row> = self
+            .caption
+            .iter()
+            .flat_map(|row| [row.clone(), row.uncommented()])
+            .collect();
+        captions.retain(|row| row.fields.len() == self.is_numeric.len());
+        Some(among(&self.headings))
+            .filter(|found| !found.is_empty())
+            .unwrap_or_else(|| among(&captions))
     }
 
     /// The columns asked for, or else all that have a name or a value.
@@ -102,17 +192,11 @@ impl Layout {
                 .get(*place)
                 .copied()
                 .ok_or_else(|| format!("it has only {} columns", used.len())),
-            Column::Named(name) => {
-                let mut places = used
-                    .iter()
-                    .copied()
-                    .filter(|&j| self.headings.iter().any(|row| row.field(j) == name));
-                match (places.next(), places.next()) {
-                    (Some(j), None) => Ok(j),
-                    (None, _) => Err(format!("no column with data is named {}", quoted(name))),
-                    _ => Err(format!("two columns are named {}", quoted(name))),
-                }
-            }
+            Column::Named(name) => match self.named(name, &used)[..] {
+                [j] => Ok(j),
+                [] => Err(format!("no column with data is named {}", quoted(name))),
+                _ => Err(format!("two columns are named {}", quoted(name))),
+            },
         };
         wanted.iter().map(find).collect()
     }
@@ -158,15 +242,45 @@ impl Layout {
         ))
     }
 
+    /// `3/4` is a fraction, but may have been meant as a day or a month.
+    pub fn doubt_about_dates(&self, column: usize) -> Option<String> {
+        let fields = || self.data.iter().map(|row| row.field(column));
+        let are_short = fields().all(|field| short_fraction(field).is_some());
+        let is_unreduced =
+            |[above, below]: [u8; 2]| (2..=above).any(|k| above % k == 0 && below % k == 0);
+        let may_be_date = |field| {
+            is_date(field) || (are_short && short_fraction(field).is_some_and(is_unreduced))
+        };
+        let row = self
+            .data
+            .iter()
+            .find(|row| self.is_numeric[column] && may_be_date(row.field(column)))?;
+        let field = quoted(row.field(column));
+        Some(format!(
+            "{field} in line {} is read as a fraction, but may be a date",
+            row.line
+        ))
+    }
+
     pub fn cell(&self, row: &Row, column: usize, style: Style) -> Result<Cell, String> {
         let field = row.field(column);
-        let fault = |what: String| Err(format!("line {}, column {}: {what}", row.line, column + 1));
-        if !self.is_numeric[column] {
-            return if field.contains('\n') && row.fields.len() < self.is_numeric.len() {
-                fault("a quote is not closed".into())
+        let fault = |what: String| {
+            let is_first = self.headings.is_empty() && row.line == self.data[0].line;
+            let hint = if is_first {
+                "; if this line is a header, give `header = true`"
             } else {
-                Ok(Cell::Text(field.to_owned()))
+                ""
             };
+            Err(format!(
+                "line {}, column {}: {what}{hint}",
+                row.line,
+                column + 1
+            ))
+        };
+        if !self.is_numeric[column] {
+            return Ok(Cell::Text(
+                row.fields.get(column).cloned().unwrap_or_default(),
+            ));
         }
         match style.read(field) {
             Some(Cell::Interval(Some(lo), Some(hi))) if lo > hi => fault(format!(

@@ -1,6 +1,7 @@
 //! Tables of exact numbers and intervals, from files as people and spreadsheets save them.
 
 mod cell;
+mod headings;
 mod layout;
 mod split;
 #[cfg(test)]
@@ -25,14 +26,30 @@ pub(crate) struct Options {
     pub decimal_mark: Option<char>,
     /// Lines to pass over at the start.
     pub skip: usize,
+    /// Whether the first line that is left is the header. Either way, all the others are data.
+    pub header: Option<bool>,
+    /// Whether lines that begin with `# ` are comments.
+    pub comments: Option<bool>,
     pub columns: Option<Vec<Column>>,
+}
+
+impl Options {
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.columns
+            .iter()
+            .flatten()
+            .filter_map(|column| match column {
+                Column::Named(name) => Some(name.as_str()),
+                Column::Numbered(_) => None,
+            })
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct Table {
     pub rows: Vec<Vec<Cell>>,
-    /// A choice that the file left open.
-    pub warning: Option<String>,
+    /// The choices that the file left open.
+    pub warnings: Vec<String>,
 }
 
 /// The start of a field, for a message.
@@ -61,17 +78,17 @@ pub(crate) fn parse(text: &str, options: &Options) -> Result<Table, String> {
         .next()
         .and_then(|line| line.trim_matches('"').strip_prefix("sep=")?.bytes().next());
     let skip = options.skip.max(declared.is_some().into());
-    let text: String = text
-        .lines()
-        .enumerate()
-        .flat_map(|(number, line)| [if number < skip { "" } else { line }, "\n"])
-        .collect();
+    let skipped: usize = text.split_inclusive('\n').take(skip).map(str::len).sum();
+    let text = &text[skipped..];
     let given = options.separator.or(declared);
     let separator = given.or((options.decimal_mark == Some(',')
         && !text.contains([';', '\t', '|', ' ', '"']))
     .then_some(b';'));
-    let separator = separator.unwrap_or_else(|| split::likely_separator(&text));
-    let layout = Layout::of(split::rows(&text, separator))?;
+    let separator = separator.unwrap_or_else(|| split::likely_separator(text));
+    let layout = Layout::of(
+        split::rows(text, separator, skip.saturating_add(1)),
+        options,
+    )?;
     let columns = layout.chosen_columns(options.columns.as_deref())?;
     let numeric = layout.data.iter().flat_map(|row| {
         columns
@@ -84,11 +101,14 @@ pub(crate) fn parse(text: &str, options: &Options) -> Result<Table, String> {
         None => style_of(numeric, separator)?,
     };
     let is_open = separator == b',' && given.is_none() && options.decimal_mark.is_none();
-    let warning = doubt.or(if is_open {
+    let mut warnings = layout.doubts.clone();
+    warnings.extend(doubt.or(if is_open {
         layout.doubt_about_commas()?
     } else {
         None
-    });
+    }));
+    warnings.extend(layout.doubt_about_total());
+    warnings.extend(columns.iter().find_map(|&j| layout.doubt_about_dates(j)));
     let read = |row: &Row| {
         columns
             .iter()
@@ -97,7 +117,7 @@ pub(crate) fn parse(text: &str, options: &Options) -> Result<Table, String> {
     };
     Ok(Table {
         rows: layout.data.iter().map(read).collect::<Result<_, _>>()?,
-        warning: warning.or_else(|| layout.doubt_about_total()),
+        warnings,
     })
 }
 

@@ -94,6 +94,170 @@ fn a_fault_or_an_ambiguity_is_named_with_its_line() {
         assert!(message.contains(cause), "{text}: {message}");
     }
     for text in ["1,5\n2,6\n", "a,1.5\nb,2\nTotal,3.5\n"] {
-        assert!(parse(text, &Options::default()).unwrap().warning.is_some());
+        assert!(parse(text, &Options::default()).unwrap().warnings.len() == 1);
     }
+}
+
+fn warnings(text: &str, options: &Options) -> String {
+    parse(text, options).unwrap().warnings.join("\n")
+}
+
+fn column(name: &str) -> Options {
+    Options {
+        columns: Some(vec![Column::Named(name.into())]),
+        ..Options::default()
+    }
+}
+
+#[test]
+fn a_missing_number_is_an_error_in_any_row() {
+    for missing in ["", "NA", "NaN", "#DIV/0!", "?", "n/a", "<0.5", "NULL"] {
+        for (table, line) in [
+            ("name,h\nash,@\nelm,2.5\noak,4\n", 2),
+            ("Trees\n\nname;h\nash;@\nyew;@\nelm;2.5\noak;4\n", 4),
+            ("t,h\n0,@\n1,2.5\n3,4\n", 2),
+            ("h\n\"@\"\n2.5\n4\n", 2),
+            ("h\n2.5\n4\n\"@\"\n", 4),
+        ] {
+            let text = table.replace('@', missing);
+            let message = shown(&text, &Options::default()).expect_err(&text);
+            assert!(
+                message.starts_with(&format!("line {line}")),
+                "{text}: {message}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_line_that_may_be_data_is_not_passed_over_in_silence() {
+    for (text, rows, warning) in [
+        (
+            "name,h\nash,tall\nelm,2.5\n",
+            "'elm' 5/2",
+            "line 2, `ash tall`, is passed over",
+        ),
+        ("h\npending\n2.5\n", "5/2", "line 2, `pending`"),
+        ("t,h\n-,-\n1,2.5\n", "1 5/2", "line 2, `- -`"),
+        ("ash,\nelm,2.5\n", "'elm' 5/2", "line 1, `ash`"),
+        (
+            "t,h\n1,1.5\n# 2,2.5\n# 3,3\n",
+            "1 3/2",
+            "comments = true` (1 more like it)",
+        ),
+        (
+            "# 1,1.5\n2,2.5\n",
+            "2 5/2",
+            "line 1, `# 1 1.5`, is passed over as a comment",
+        ),
+        ("h\n1.5\n\n2.5\n", "3/2; 5/2", "line 3 is empty"),
+        (
+            "name,2020,2021\nash,1.5,4\n",
+            "'ash' 3/2 4",
+            "a header of years",
+        ),
+        ("id,2020,2021\n7,1.5,4\n", "7 3/2 4", "a header of years"),
+        (
+            "name,2020\nash,1.5\n",
+            "'name' 2020; 'ash' 3/2",
+            "`header = true`",
+        ),
+        ("0,1,2\n1.5,3,4\n", "0 1 2; 3/2 3 4", "`header = true`"),
+        ("p,h\n1/3,1\n1/2024,2\n", "1/3 1; 1/2024 2", "may be a date"),
+        ("p,h\n3/5,1\n3/6,2\n", "3/5 1; 1/2 2", "may be a date"),
+        (
+            "t h\n1 0 1.5\n2 1 3\n",
+            "1 0 3/2; 2 1 3",
+            "names of the rows",
+        ),
+    ] {
+        assert_eq!(
+            shown(text, &Options::default()).as_deref(),
+            Ok(rows),
+            "{text}"
+        );
+        let given = warnings(text, &Options::default());
+        assert!(given.contains(warning), "{text}: {given}");
+    }
+}
+
+#[test]
+fn plain_headings_need_no_warning() {
+    let unset = Options::default;
+    for (text, options, rows) in [
+        ("Trees,\nname,h\nunit,cm\nash,1.5\n", unset(), "'ash' 3/2"),
+        ("Trees\n\nh\n1.5\n\n", unset(), "3/2"),
+        ("# run 7\n# by \"me\n1 1.5\n", unset(), "1 3/2"),
+        ("| t | h |\n|---|---|\n| 1 | 1.5 |\n", unset(), "1 3/2"),
+        ("name,2020,2021\nash,1.5,4.5\n", column("2021"), "9/2"),
+        ("# of runs,h\n1,1.5\n", column("h"), "3/2"),
+        ("# of runs,h\n1,1.5\n", column("# of runs"), "1"),
+        ("# t h\n1 1.5\n", column("t"), "1"),
+        ("id,h\n# 1,1.5\n# 2,4\n", unset(), "'# 1' 3/2; '# 2' 4"),
+        (
+            "\"t\" \"h\"\n\"1\" 0 1.5\n\"2\" 1 3\n",
+            column("h"),
+            "3/2; 3",
+        ),
+        ("\"h\"\n\"ash\" 1.5\n\"elm\" 3\n", column("h"), "3/2; 3"),
+        (
+            "month,h\n1/2024,1\n02/24,2\n2023/24,3\n",
+            unset(),
+            "'1/2024' 1; '02/24' 2; '2023/24' 3",
+        ),
+        (
+            "5,7\n1.5,2\n",
+            Options {
+                header: Some(true),
+                ..unset()
+            },
+            "3/2 2",
+        ),
+        (
+            "2020,2021\n1.5,2\n",
+            Options {
+                header: Some(false),
+                ..unset()
+            },
+            "2020 2021; 3/2 2",
+        ),
+        (
+            "a,1.5\n# b,2\n",
+            Options {
+                comments: Some(false),
+                ..unset()
+            },
+            "'a' 3/2; '# b' 2",
+        ),
+    ] {
+        assert_eq!(shown(text, &options).as_deref(), Ok(rows), "{text}");
+        assert_eq!(warnings(text, &options), "", "{text}");
+    }
+}
+
+#[test]
+fn what_is_in_quotes_comes_back_unchanged() {
+    let pieces = [
+        "a", " ", "\n", "\n\n", "# ", ",", ";", "\t", "\"", "[", "]", "± ", "```",
+    ];
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..500 {
+        let separator = random.choice([",", ";", "\t", " "]).unwrap();
+        let mut note = || {
+            (0..6).fold("x".to_owned(), |note, _| {
+                note + random.choice(pieces).unwrap()
+            })
+        };
+        let notes = [note(), note(), note()];
+        let row = |note: &String| format!("\"{}\"{separator}1.5\n", note.replace('"', "\"\""));
+        let text = format!("note{separator}h\n") + &notes.iter().map(row).collect::<String>();
+        let wanted = notes.map(|note| format!("'{note}' 3/2")).join("; ");
+        assert_eq!(shown(&text, &Options::default()), Ok(wanted), "{text}");
+    }
+    let swallowing = "name,h\n\"ash,1.5\nelm,2\n\"oak,3\n";
+    assert!(
+        shown(swallowing, &Options::default())
+            .unwrap_err()
+            .contains("line 2: a quote")
+    );
 }

@@ -14,6 +14,8 @@ pub(super) const READ_CSV: Builtin = Builtin::new("read_csv(path)", read_csv)
         ("separator", "one character"),
         ("decimal", "\".\" or \",\""),
         ("skip = 0", "lines to pass over at the start"),
+        ("header", "whether the first line after those is the header; all later lines are then data"),
+        ("comments", "whether lines that begin with `# ` are comments"),
     ])
     .example("function total_height(path)\n  {t, h} = transpose(read_csv(path, columns = {\"time\", \"height\"}))\n  return sum(h)\nend");
 
@@ -43,6 +45,8 @@ fn read_csv(call: &mut Call) -> Result<Value> {
         skip: call
             .read("skip", |arg| arg.count(0..=usize::MAX))?
             .unwrap_or(0),
+        header: call.read("header", Arg::boolean)?,
+        comments: call.read("comments", Arg::boolean)?,
         columns: call.read("columns", |arg| arg.vector(column))?,
     };
     let path = call.path(call.arg(0))?;
@@ -57,7 +61,7 @@ fn read_csv(call: &mut Call) -> Result<Value> {
         }
         None => unreadable(cause),
     })?;
-    if let Some(warning) = table.warning {
+    for warning in table.warnings {
         call.warn(warning);
     }
     let is_foreign = |cell: &Cell| matches!(cell, Cell::Text(text) if !text.is_ascii());
