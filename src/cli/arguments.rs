@@ -1,10 +1,12 @@
 //! The arguments of the command.
 
-use super::console::Console;
+use super::console::{self, Console};
+use super::ibex;
 use crate::budget::Budget;
 use crate::lang::{Settings, library};
 use clap::builder::PossibleValuesParser;
-use clap::{CommandFactory, Parser, Subcommand, ValueHint};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -32,13 +34,7 @@ pub(super) struct Arguments {
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: Option<PathBuf>,
     /// Run this text; may be given several times
-    #[arg(
-        short,
-        long,
-        value_name = "TEXT",
-        conflicts_with = "file",
-        allow_hyphen_values = true
-    )]
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
     pub eval: Vec<String>,
     /// Print one line of JSON for each result, and nothing else on standard output
     #[arg(long, global = true)]
@@ -47,7 +43,7 @@ pub(super) struct Arguments {
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS))]
     threads: Option<u16>,
     /// Stop each solver call after this long, with a wider answer
-    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(short, long, global = true, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// The tolerance of each solver call that gives none
     #[arg(long, global = true, value_name = "T", value_parser = tolerance)]
@@ -82,7 +78,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
-fn tolerance(text: &str) -> Result<f64, &'static str> {
+pub(super) fn tolerance(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|&tol: &f64| tol > 0.0 && tol.is_finite())
@@ -92,16 +88,34 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
 impl Arguments {
     /// The arguments of this process. Wrong ones end it with status 2.
     pub fn of_process() -> Self {
-        let arguments = Self::parse();
-        if arguments.command.is_some() && (arguments.file.is_some() || !arguments.eval.is_empty()) {
-            Self::command()
-                .error(
-                    clap::error::ErrorKind::ArgumentConflict,
-                    "give one of a command, a file and --eval",
-                )
-                .exit();
+        let mut command = Self::command().args(ibex::arguments());
+        let given = command.get_matches_mut();
+        let mut arguments = Self::from_arg_matches(&given).unwrap_or_else(|error| error.exit());
+        let translated = arguments
+            .check_inputs()
+            .and_then(|()| ibex::translate(&given));
+        let (tol, notes) = translated
+            .unwrap_or_else(|message| command.error(ErrorKind::ArgumentConflict, message).exit());
+        arguments.tol = arguments.tol.into_iter().chain(tol).reduce(f64::min);
+        for note in notes {
+            console::report(&format!("note: {note}\n"));
         }
         arguments
+    }
+
+    fn check_inputs(&self) -> Result<(), String> {
+        let inputs = [
+            self.command.is_some(),
+            self.file.is_some(),
+            !self.eval.is_empty(),
+        ];
+        match &self.eval[..] {
+            _ if inputs.iter().filter(|&&is_given| is_given).count() <= 1 => Ok(()),
+            [number] if tolerance(number).is_ok() => Err(format!(
+                "`-e` runs a text; for the precision that IBEX takes with `-e`, write `--tol {number}`"
+            )),
+            _ => Err("give one of a command, a file and --eval".into()),
+        }
     }
 
     /// The description of the command, with the names of the models for a shell to complete.

@@ -3,6 +3,7 @@
 mod arguments;
 mod console;
 mod editor;
+mod ibex;
 mod repl;
 
 use crate::formats::text;

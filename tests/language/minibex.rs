@@ -63,3 +63,47 @@ fn errors_and_warnings_show_their_place() {
     let odd = run_model("odd.bch", SYSTEM.replace("2*y", "y*2^3^2")).ended_with(0);
     assert!(odd.stderr.contains("warning") && odd.stderr.contains("(a^b)^c"));
 }
+
+#[test]
+fn the_flags_of_ibex_are_taken_or_answered() {
+    let with = |flags: &str, model: &str| {
+        let arguments: Vec<&str> = flags.split(' ').chain(["--json", "-"]).collect();
+        run_with(&arguments, model)
+    };
+    let quiet = with("-t 60 -s --rigor --eps-min 1e-12", SYSTEM).ended_with(0);
+    quiet.last().at("roots.1.box").narrower_than("1e-12");
+    assert_eq!(quiet.stderr, "");
+    let goal = "variables x in [0, 9]; minimize sin(x) + x/9;";
+    with("-r 1e-3 -a 1e-11", goal)
+        .ended_with(0)
+        .last()
+        .at("value")
+        .narrower_than("1e-11");
+    with("-t 0", goal).ended_with(3);
+    for (flags, status, counterpart) in [
+        ("--eps-h 1e-8", 0, "--slack"),
+        ("--stop-at-first", 0, "verify"),
+        ("--initial-loup -5", 0, "constraint"),
+        ("-o out.cov", 2, "--json"),
+        ("-e 1e-6", 2, "--tol 1e-6"),
+    ] {
+        let run = with(flags, SYSTEM).ended_with(status);
+        assert!(run.stderr.contains(counterpart), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn quotients_with_a_removable_pole_are_bounded_at_zero() {
+    for (function, at_zero) in [("-sinc", "-1"), ("atanhc", "1"), ("atanhccc", "1/3")] {
+        let model = format!("variables x in [-0.5, 0.6]; minimize {function}(x);");
+        let result = run_with(&["--json", "-"], model).ended_with(0).last();
+        result.at("value").contains(at_zero).narrower_than("1e-6");
+    }
+    let model = "variables x in [-3, 3]; constraints sinc(x) = 0.5; end";
+    let result = run_with(&["--json", "-"], model).ended_with(0).last();
+    result
+        .at("roots")
+        .has_len(2)
+        .at("2.box.1")
+        .contains("1.8954942670339809471");
+}

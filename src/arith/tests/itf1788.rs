@@ -118,12 +118,10 @@ fn vectors(folder: &Path) -> Option<Vec<Vector>> {
 }
 
 #[test]
+#[ignore = "needs the ITF1788 vectors in $SUREBOX_CORPUS/itf1788"]
 fn every_applicable_vector_is_enclosed() {
-    let default = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/corpus");
-    let corpus = std::env::var("SUREBOX_CORPUS").unwrap_or(default.into());
-    let Some(vectors) = vectors(&Path::new(&corpus).join("itf1788")) else {
-        return eprintln!("skipped: no ITF1788 vectors under {corpus}");
-    };
+    let corpus = std::env::var("SUREBOX_CORPUS").expect("SUREBOX_CORPUS is set");
+    let vectors = vectors(&Path::new(&corpus).join("itf1788")).expect("it has a folder itf1788");
     let mut count = 0;
     for vector in vectors
         .iter()

@@ -5,12 +5,14 @@ use super::scope::{Binding, Outcome, Scope};
 use super::syntax::{Kind, Node, Place, Suffix};
 use super::value::{Index, Value};
 use crate::algebra::Expr;
+use crate::arith::Unary;
 use rug::Rational;
 
 const LEFT_GROUPED_POWER: &str =
     "`a^b^c` is read as IBEX reads it, `(a^b)^c`; add brackets to say what you mean";
 const GREEDY_SIGN: &str = "this sign covers the whole product after it, as in IBEX: `x^-2*y` is \
     `x^(-2*y)` and `x/-2*y` is `x/(-2*y)`; add brackets to say what you mean";
+const TRUNCATED: &str = "this is not a whole number, so its fraction is dropped, as in IBEX";
 
 /// Gives an operation's complaint its place.
 pub(super) fn placed<T>(result: Result<T, String>, place: Place) -> Outcome<T> {
@@ -59,15 +61,23 @@ impl<'a> Scope<'a> {
         placed(self.value(node)?.scalar(), node.place)
     }
 
+    /// An index, a size or a loop's bound. IBEX drops the fraction of one that has any.
     pub fn integer(&mut self, node: &Node<'a>) -> Outcome<i64> {
         if let Some(small) = self.plain_integer(node) {
             return Ok(small);
         }
-        let number = self.scalar(node)?.as_rational();
-        number
-            .filter(|number| number.is_integer())
-            .and_then(|number| number.numer().to_i64())
-            .ok_or_else(|| Problem::new(node.place, "expected a constant integer"))
+        let number = self.scalar(node)?;
+        let is_constant = !number.has_symbols() && !number.has_uncertainty();
+        let whole = number.apply(Unary::Sign) * number.apply(Unary::Abs).apply(Unary::Floor);
+        let small = whole
+            .as_rational()
+            .filter(|_| is_constant)
+            .and_then(|whole| whole.numer().to_i64());
+        let small = small.ok_or_else(|| Problem::new(node.place, "expected a constant integer"))?;
+        if whole != number {
+            self.warn(node.place, TRUNCATED);
+        }
+        Ok(small)
     }
 
     /// The usual indices, such as `i + 1`, without a detour through the expression graph.

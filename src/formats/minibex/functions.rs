@@ -170,15 +170,27 @@ impl<'a> Scope<'a> {
     fn of_scalars(&self, name: &str, arguments: &[Expr], place: Place) -> Outcome<Expr> {
         let x = arguments[0];
         let fold = |f| arguments[1..].iter().fold(x, |a, &b| a.apply_binary(f, b));
-        let filled = |at_zero: Expr, quotient| x.apply(Unary::Abs).choose(at_zero, quotient);
+        // A quotient says nothing on an interval around 0, so it is held between two bounds of its series.
+        let filled = |quotient: Expr, least: Expr, excess: Expr| {
+            let held = quotient
+                .apply_binary(Binary::Min, least + excess)
+                .apply_binary(Binary::Max, least);
+            x.apply(Unary::Abs).choose(least, held)
+        };
+        let (square, one) = (x.powi(2), Expr::from(1));
+        let tail = |divisor: i32| x.powi(4) / (one - square) / divisor;
         let unbounded = || Problem::new(place, format!("this interval has no finite `{name}`"));
         let end = |side: usize| self.ends(x, place)?[side].ok_or_else(unbounded);
         Ok(match name {
             "ln" => x.apply(Unary::Log),
             "sqr" => x.powi(2),
-            "sinc" => filled(1.into(), x.apply(Unary::Sin) / x),
-            "atanhc" => filled(1.into(), x.apply(Unary::Atanh) / x),
-            "atanhccc" => filled(Expr::from(1) / 3, (x.apply(Unary::Atanh) - x) / x.powi(3)),
+            "sinc" => filled(x.apply(Unary::Sin) / x, one - square / 6, x.powi(4) / 120),
+            "atanhc" => filled(x.apply(Unary::Atanh) / x, one + square / 3, tail(5)),
+            "atanhccc" => filled(
+                (x.apply(Unary::Atanh) - x) / x.powi(3),
+                one / 3 + square / 5,
+                tail(7),
+            ),
             "pow" => fold(Binary::Pow),
             "atan2" => fold(Binary::Atan2),
             "min" => fold(Binary::Min),
@@ -224,5 +236,5 @@ fn cross(left: &Value, right: &Value) -> Result<Value, String> {
         return Err("`cross` needs two vectors of 3".to_owned());
     };
     let entries = [(1, 2), (2, 0), (0, 1)].map(|(i, j)| u[i] * v[j] - u[j] * v[i]);
-    Ok(Value::new(left.shape(), entries.into()))
+    Ok(Value::new(Shape::matrix(3, 1), entries.into()))
 }

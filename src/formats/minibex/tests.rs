@@ -64,6 +64,10 @@ fn follows_the_precedence_of_ibex_and_warns_where_it_surprises() {
 fn computes_with_vectors_and_matrices() {
     let pairs = [
         ("v'*v", "sum(i = 1:3, v(i)^2)"),
+        ("v*v", "v'*v"),
+        ("(x; y)*M*(1; 0)", "x + 3*y"),
+        ("(v*v*v)(2)", "v(2)*(v'*v)"),
+        ("(1, 0, 0)*cross(v', (0, 0, 1))", "v(2)"),
         ("(x, y)*M*(1; 0)", "x + 3*y"),
         ("M(2, :)*v(2:3)", "3*v(2) + 4*v(3)"),
         ("M[1][0] + M'(2)(1) + trace(M*M)", "3 + 2 + 29"),
@@ -81,6 +85,14 @@ fn computes_with_vectors_and_matrices() {
     let array = "constants c[2][2][3] = (((0,1,2); (3,4,5)); ((6,7,8); (9,10,11)));
                  variables x; minimize c(2, 1, 3) + 100*c[0][1][1]";
     assert_eq!(model(array).objective, Some(408.into()));
+}
+
+#[test]
+fn drops_the_fraction_of_an_index_or_a_bound() {
+    assert_same("v(5/2)", "v(2)", 1);
+    assert_same("v(4/2)", "v(2)", 0);
+    assert_same("v(sqrt(10))", "v(3)", 1);
+    assert_same("sum(i = -3/2:5/2, x^i)", "1/x + 1 + x + x^2", 2);
 }
 
 #[test]
@@ -139,7 +151,7 @@ fn errors_name_their_place() {
     refused("(x + 1 = 2", "; end", "expected `)`");
     refused("2x = 1", "x =", "an operator");
     refused("2(x + 1) = 1", "x +", "constant integer");
-    refused("v*v = 1", "v =", "cannot multiply");
+    refused("v'*v' = 1", "v' =", "cannot multiply");
     refused("v + x = 1", "x =", "cannot add");
     refused("x = [2, 1]", "[2", "lower end first");
     refused("x = oo", "oo", "end of an interval");
@@ -200,12 +212,11 @@ fn models_under(folder: &Path) -> Vec<PathBuf> {
 }
 
 #[test]
+#[ignore = "needs SUREBOX_CORPUS, a folder of Minibex models"]
 fn reads_every_model_of_the_corpus() {
-    let beside = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
-    let paths = models_under(&std::env::var_os("SUREBOX_CORPUS").map_or(beside, PathBuf::from));
-    if paths.is_empty() {
-        println!("skipped: the corpus is absent");
-    }
+    let folder = std::env::var_os("SUREBOX_CORPUS").expect("SUREBOX_CORPUS is set");
+    let paths = models_under(Path::new(&folder));
+    assert!(!paths.is_empty(), "there is no model under {folder:?}");
     let failures: Vec<String> = paths
         .iter()
         .filter_map(|path| {

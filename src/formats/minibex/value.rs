@@ -129,7 +129,8 @@ impl Value {
         Self::from_fn(Shape::matrix(columns, rows), |i, j| self.at(j, i))
     }
 
-    /// The matrix product, or a multiple if either is a scalar.
+    /// The matrix product, or a multiple if either is a scalar. As in IBEX, a column serves as a row
+    /// where only that fits, so `u*v` is the dot product of two columns.
     pub fn times(&self, other: &Self) -> Result<Self, String> {
         match (self, other, self.shape(), other.shape()) {
             (Self::Scalar(factor), array, ..) | (array, Self::Scalar(factor), ..) => {
@@ -139,9 +140,10 @@ impl Value {
                 Shape::matrix(left.rows, right.columns),
                 |i, j| Expr::sum((0..left.columns).map(|k| self.at(i, k) * other.at(k, j))),
             )),
-            (.., left, right) => Err(format!(
-                "cannot multiply {left} by {right}; the dot product of columns is `u'*v`"
-            )),
+            (.., left, right) if left.columns == 1 && left.rows == right.rows => {
+                self.transposed().times(other)
+            }
+            (.., left, right) => Err(format!("cannot multiply {left} by {right}")),
         }
     }
 
