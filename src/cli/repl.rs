@@ -67,16 +67,23 @@ pub(super) fn run(session: &mut Session, console: &Console) -> Result<()> {
 /// What `input` asks to be run, or `None` to leave.
 fn script_for(input: &str) -> Option<String> {
     let line = input.trim();
+    let is_search = line.starts_with('?') || line.starts_with("help ");
     let topic = (line.strip_prefix('?'))
         .or(line.strip_suffix('?'))
         .or(line.strip_prefix("help "))
         .or_else(|| line.strip_prefix("help(")?.strip_suffix(')'))
         .map(str::trim)
-        .filter(|topic| topic.chars().all(syntax::is_name_part));
+        .filter(|topic| {
+            topic
+                .chars()
+                .all(|c| syntax::is_name_part(c) || (is_search && matches!(c, ' ' | '-')))
+        });
     Some(match (line, topic) {
         ("exit" | "quit" | "exit()" | "quit()", _) => return None,
         ("help", _) => "help()".to_owned(),
-        (_, Some(word)) if syntax::KEYWORDS.contains(&word) => format!("help(\"{word}\")"),
+        (_, Some(word)) if syntax::KEYWORDS.contains(&word) || word.contains([' ', '-']) => {
+            format!("help(\"{word}\")")
+        }
         (_, Some(topic)) => format!("help({topic})"),
         // A pasted transcript, whose other lines are results.
         _ if line.starts_with(PROMPT) => {
@@ -118,6 +125,7 @@ mod tests {
     fn shorthands_and_transcripts_become_scripts() {
         for (input, script) in [
             ("?sin", "help(sin)"),
+            ("?least squares", "help(\"least squares\")"),
             ("sin?", "help(sin)"),
             ("help sin", "help(sin)"),
             ("?", "help()"),

@@ -1,6 +1,7 @@
 //! The solvers, each with a typed interface that knows nothing of the language.
 
 pub mod bvp;
+pub mod graph;
 pub mod linear;
 pub mod narrow;
 pub mod ode;

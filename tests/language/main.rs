@@ -18,6 +18,7 @@ mod linear;
 mod manual;
 mod minibex;
 mod optimization;
+mod pictures;
 mod programs;
 mod sets;
 mod syntax;

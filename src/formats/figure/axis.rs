@@ -9,13 +9,30 @@ const REACH: f64 = 1e300;
 pub(super) struct Axis {
     lo: f64,
     hi: f64,
+    /// Places on the axis are decimal logarithms of what its labels say.
+    is_logarithmic: bool,
 }
 
 impl Axis {
+    fn new(lo: f64, hi: f64) -> Self {
+        Self {
+            lo,
+            hi,
+            is_logarithmic: false,
+        }
+    }
+
+    pub fn logarithmic_if(self, is_logarithmic: bool) -> Self {
+        Self {
+            is_logarithmic,
+            ..self
+        }
+    }
+
     /// Shows `range` with a `margin`, a share of its width, at either end.
     pub fn around(range: Interval, margin: f64) -> Self {
         if range.is_empty() {
-            return Self { lo: -1.0, hi: 1.0 };
+            return Self::new(-1.0, 1.0);
         }
         let [lo, hi] = [range.lo(), range.hi()].map(|end| end.clamp(-REACH, REACH));
         let size = lo.abs().max(hi.abs());
@@ -24,10 +41,7 @@ impl Axis {
             width if width <= 1e-12 * size => 0.5 * size,
             width => margin * width,
         };
-        Self {
-            lo: lo - pad,
-            hi: hi + pad,
-        }
+        Self::new(lo - pad, hi + pad)
     }
 
     pub fn length(self) -> f64 {
@@ -40,6 +54,7 @@ impl Axis {
         Self {
             lo: self.lo - pad,
             hi: self.hi + pad,
+            ..self
         }
     }
 
@@ -59,6 +74,51 @@ impl Axis {
 
     /// At most about `count` round values with their labels; fewer if the labels are long.
     pub fn ticks(self, count: usize) -> Vec<(f64, String)> {
+        if !self.is_logarithmic {
+            return self.even_ticks(count);
+        }
+        if self.length() < 1.0 {
+            let [lo, hi] = [self.lo, self.hi].map(|end| 10_f64.powf(end.clamp(-300.0, 300.0)));
+            let ticks = Self::around(Interval::new(lo, hi), 0.0)
+                .even_ticks(count)
+                .into_iter();
+            return ticks
+                .map(|(value, label)| (value.log10(), label))
+                .filter(|tick| (self.lo..=self.hi).contains(&tick.0))
+                .collect();
+        }
+        let decades_per_tick = self.length() / count as f64;
+        let digits: &[u8] = if decades_per_tick < 0.4 {
+            &[1, 2, 5]
+        } else {
+            &[1]
+        };
+        let strides = [1, 2, 5, 10, 20, 50, 100];
+        let stride = strides
+            .into_iter()
+            .find(|&stride| f64::from(stride) >= decades_per_tick)
+            .unwrap_or(200);
+        let is_everyday = self.lo >= -4.0 && self.hi < 6.0;
+        let tick = |digit: u8, power: i32| {
+            let label = match is_everyday {
+                true => format!(
+                    "{:.*}",
+                    (-power).max(0) as usize,
+                    f64::from(digit) * 10_f64.powi(power)
+                ),
+                false if power == 0 => digit.to_string(),
+                false => format!("{digit}e{power}"),
+            };
+            (f64::from(digit).log10() + f64::from(power), label)
+        };
+        (self.lo.floor() as i32..=self.hi.ceil() as i32)
+            .filter(|power| power % stride == 0)
+            .flat_map(|power| digits.iter().map(move |&digit| tick(digit, power)))
+            .filter(|tick| (self.lo..=self.hi).contains(&tick.0))
+            .collect()
+    }
+
+    fn even_ticks(self, count: usize) -> Vec<(f64, String)> {
         let size = self.lo.abs().max(self.hi.abs());
         let count = if self.length() < 1e-4 * size {
             count.min(4)

@@ -3,13 +3,14 @@
 //! Boxes are rounded outward to the drawing's grid, so that none is too small to be seen.
 
 mod axis;
+mod chain;
 mod raster;
 mod svg;
 mod terminal;
 #[cfg(test)]
 mod tests;
 
-use crate::arith::Interval;
+use crate::arith::{Enclosure, Interval, Scalar, Unary};
 use axis::Axis;
 
 /// A horizontal and a vertical side.
@@ -44,6 +45,8 @@ pub(crate) struct Figure {
     pub layers: Vec<Layer>,
     /// Both axes measure the same kind of thing, so circles should be round where that fits.
     pub is_plane: bool,
+    /// Along such an axis, the marks and the view hold decimal logarithms.
+    is_logarithmic: [bool; 2],
 }
 
 impl Figure {
@@ -67,16 +70,62 @@ impl Figure {
 
     /// Draws `other` on top, in the same axes.
     pub fn overlay(mut self, other: Self) -> Self {
+        if self.labels.iter().all(String::is_empty) {
+            self.labels.clone_from(&other.labels);
+        }
         for k in 0..2 {
             self.view[k] = (self.view[k].is_some() || other.view[k].is_some())
                 .then(|| self.extent(k).hull(&other.extent(k)));
-            if self.labels[k] != other.labels[k] {
+            if self.labels[k] != other.labels[k] && !other.labels.iter().all(String::is_empty) {
                 self.labels[k].clear();
             }
         }
         self.is_plane |= other.is_plane;
         self.layers.extend(other.layers);
         self
+    }
+
+    /// Makes axis `k` logarithmic, and tells whether some mark has no place on it.
+    pub fn make_logarithmic(&mut self, k: usize) -> bool {
+        let logarithm =
+            |side: Interval| side.unary(Unary::Log) / Interval::point(10.0).unary(Unary::Log);
+        let mut has_lost = false;
+        let mut convert = |sides: &mut Rectangle| {
+            has_lost |= sides[k].hi() <= 0.0;
+            sides[k] = logarithm(sides[k]);
+        };
+        let mut has_cut_line = false;
+        for layer in &mut self.layers {
+            match &mut layer.marks {
+                Marks::Area(boxes) | Marks::Boxes(boxes) | Marks::Points(boxes) => {
+                    boxes.iter_mut().for_each(&mut convert)
+                }
+                Marks::Heat(cells) => cells.iter_mut().for_each(|cell| convert(&mut cell.0)),
+                Marks::Lines(lines) => {
+                    has_cut_line |= lines.iter().flatten().any(|point| point[k] <= 0.0);
+                    *lines = lines
+                        .iter()
+                        .flat_map(|line| line.split(|point| point[k] <= 0.0))
+                        .map(<[_]>::to_vec)
+                        .collect();
+                    lines
+                        .iter_mut()
+                        .flatten()
+                        .for_each(|point| point[k] = point[k].log10());
+                }
+            }
+        }
+        self.view[k] = self.view[k].map(logarithm).filter(Interval::is_bounded);
+        self.is_logarithmic[k] = true;
+        self.is_plane = false;
+        has_lost || has_cut_line
+    }
+
+    /// Whether there is any mark.
+    pub fn is_blank(&self) -> bool {
+        self.layers
+            .iter()
+            .all(|layer| layer.marks.rectangles().next().is_none())
     }
 
     fn extent(&self, k: usize) -> Interval {
@@ -97,7 +146,8 @@ impl Figure {
             .layers
             .iter()
             .any(|layer| matches!(layer.marks, Marks::Heat(_)));
-        [0, 1].map(|k| Axis::around(self.extent(k), if is_heat { 0.0 } else { 0.04 }))
+        let margin = if is_heat { 0.0 } else { 0.04 };
+        [0, 1].map(|k| Axis::around(self.extent(k), margin).logarithmic_if(self.is_logarithmic[k]))
     }
 }
 

@@ -1,8 +1,10 @@
 //! A figure as an SVG file.
 
 use super::axis::Axis;
+use super::chain::{self, Link};
 use super::raster::Raster;
 use super::{Figure, Layer, Marks, Rectangle, heat_scale, shortened};
+use std::ops::Range;
 
 /// The size of the frame around the marks, and the space to its left and right.
 const WIDTH: f64 = 640.0;
@@ -14,6 +16,8 @@ const LINE: f64 = 22.0;
 const PARTS: usize = 4;
 /// A layer with more boxes is drawn as the cells that they cover, in at most this many blocks.
 const MAX_BOXES: usize = 5000;
+/// A line may stand for boxes that reach no further than this from their centres, in pixels.
+const CHAIN_REACH: f64 = 2.0;
 const MAX_LEGEND: usize = 24;
 
 /// Colours of Okabe and Ito's palette, which readers with any colour blindness can tell apart.
@@ -197,7 +201,10 @@ impl Canvas {
     }
 
     fn marks(&mut self, marks: &Marks, colour: &str) {
-        let rectangles: Vec<Rectangle> = marks.rectangles().collect();
+        let mut rectangles: Vec<Rectangle> = marks.rectangles().collect();
+        if matches!(marks, Marks::Boxes(_)) && rectangles.len() > MAX_BOXES {
+            rectangles = self.chains(rectangles, colour);
+        }
         match marks {
             Marks::Area(_) => {
                 let (path, is_each) = self.path(&rectangles, MAX_BOXES);
@@ -231,6 +238,46 @@ impl Canvas {
             }
             Marks::Heat(cells) => self.heat(cells),
         }
+    }
+
+    /// If the boxes mostly form a few chains, draws those as lines. Gives the boxes that are left.
+    fn chains(&mut self, rectangles: Vec<Rectangle>, colour: &str) -> Vec<Rectangle> {
+        /// In parts of a pixel: what straightening may cost, and then rounding to the grid.
+        const TOLERANCE: f64 = 0.75;
+        const ROUNDING: f64 = 0.75;
+        let link = |sides: &Rectangle| {
+            let [across, up] = [0, 1].map(|k| self.axes[k].cells(sides[k], Self::GRID[k]));
+            let middle = |cells: &Range<usize>| (cells.start + cells.end) as f64 / 2.0;
+            let link = Link {
+                centre: [middle(&across), Self::GRID[1] as f64 - middle(&up)],
+                radii: [across.len(), up.len()].map(|length| length as f64 / 2.0),
+            };
+            let is_shown = !across.is_empty() && !up.is_empty();
+            (is_shown && link.reach() <= CHAIN_REACH * PARTS as f64).then_some(link)
+        };
+        let links: Vec<Link> = rectangles.iter().filter_map(link).collect();
+        let chains: Vec<&[Link]> = links.chunk_by(Link::touches).collect();
+        if links.is_empty() || chains.len() > MAX_BOXES.min(links.len() / 10) {
+            return rectangles;
+        }
+        let left = rectangles
+            .iter()
+            .filter(|sides| link(sides).is_none())
+            .copied()
+            .collect();
+        let corners = chains
+            .iter()
+            .flat_map(|chain| chain::corners(chain, TOLERANCE).into_iter().enumerate());
+        let path: String = corners
+            .map(|(k, [x, y])| format!("{}{x:.0} {y:.0}", if k == 0 { 'M' } else { ' ' }))
+            .collect();
+        let width =
+            2.0 * (links.iter().map(Link::reach).fold(0.0, f64::max) + TOLERANCE + ROUNDING);
+        self.line(format!(
+            r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width="{:.0}" stroke-linecap="round"/>"#,
+            width.ceil()
+        ));
+        left
     }
 
     fn rings(&mut self, rectangles: &[Rectangle], colour: &str) {

@@ -1,4 +1,5 @@
 use super::axis::Axis;
+use super::chain::{self, Link};
 use super::{Figure, Marks};
 use crate::arith::Interval;
 
@@ -58,6 +59,47 @@ fn text_stays_text_and_any_box_can_be_drawn() {
                 .iter()
                 .any(|bad| drawn.contains(bad)),
             "{drawn}"
+        );
+    }
+}
+
+#[test]
+fn a_logarithmic_axis_is_marked_at_round_numbers() {
+    let labels = |lo: f64, hi: f64| {
+        let axis = Axis::around(Interval::new(lo.log10(), hi.log10()), 0.0);
+        let ticks = axis.logarithmic_if(true).ticks(6);
+        for (place, label) in &ticks {
+            assert!((label.parse::<f64>().unwrap().log10() - place).abs() < 1e-9);
+        }
+        ticks.into_iter().map(|tick| tick.1).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        labels(0.009, 1100.0),
+        ["0.01", "0.1", "1", "10", "100", "1000"]
+    );
+    assert_eq!(labels(0.9, 60.0), ["1", "2", "5", "10", "20", "50"]);
+    assert_eq!(
+        labels(1e-21, 30.0),
+        ["1e-20", "1e-15", "1e-10", "1e-5", "1"]
+    );
+    assert_eq!(labels(1.9, 5.1), ["2", "3", "4", "5"]);
+}
+
+#[test]
+fn the_line_that_stands_for_a_chain_covers_its_centres() {
+    let spiral = (0..20_000).map(|k| f64::from(k) / 500.0);
+    let link = |t: f64| Link {
+        centre: [9.0 * t * t.cos(), 9.0 * t * t.sin()],
+        radii: [1.0; 2],
+    };
+    let links: Vec<Link> = spiral.map(link).collect();
+    let corners = chain::corners(&links, 0.5);
+    assert!(corners.len() < links.len() / 10);
+    for link in links.iter().step_by(7) {
+        assert!(
+            corners
+                .windows(2)
+                .any(|ends| chain::distance(link.centre, [ends[0], ends[1]]) <= 0.5)
         );
     }
 }

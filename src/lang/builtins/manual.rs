@@ -145,41 +145,64 @@ fn paragraph_or_table(block: &str) -> String {
     table(&rows.collect::<Vec<_>>())
 }
 
-/// The built-ins whose description has `word`, if there are any.
-pub(super) fn mentions(word: &str) -> Option<String> {
-    let word = word.to_lowercase();
-    let has_word = |text: &str| {
-        word.len() > 2
-            && text
-                .to_lowercase()
-                .split(|c: char| !c.is_alphanumeric())
-                .any(|known| known.starts_with(&word))
+/// Other names of tasks, and the built-ins that do them.
+#[rustfmt::skip]
+const TASKS: &[(&str, &[&str])] = &[
+    ("least squares regression curve fitting parameter estimation", &["fit", "minimize"]),
+    ("root finding zeros nonlinear systems", &["solve", "verify"]),
+    ("linear quadratic nonlinear integer programming optimization", &["minimize", "maximize"]),
+    ("numerical integration quadrature", &["integrate"]),
+    ("initial value problem simulation", &["ode"]),
+    ("partial differential equations pde", &["elliptic", "goursat"]),
+    ("error propagation uncertainty", &["range"]),
+    ("import load data spreadsheet", &["read_csv"]),
+];
+
+/// The built-ins and files of the library whose descriptions have every word of `phrase`.
+pub(super) fn mentions(phrase: &str) -> Option<String> {
+    let words_of = |text: &str| -> Vec<String> {
+        text.split(|c: char| !c.is_alphanumeric())
+            .map(str::to_lowercase)
+            .collect()
     };
-    let found = AREAS.iter().flat_map(|&(title, builtins)| {
-        builtins.iter().filter(move |builtin| {
-            [title, builtin.about, builtin.guarantee]
-                .into_iter()
-                .any(has_word)
-        })
-    });
-    let rows: Vec<_> = found
-        .map(|builtin| {
-            (
-                builtin.name(),
-                builtin
-                    .about
-                    .split_inclusive(". ")
-                    .next()
-                    .unwrap_or_default(),
-            )
-        })
+    let mut wanted = words_of(phrase);
+    wanted.retain(|word| word.len() > 2);
+    let has_all = |text: String| {
+        let known = words_of(&text);
+        let has = |word: &String| {
+            known
+                .iter()
+                .any(|known| known.starts_with(word) || word.strip_suffix('s') == Some(known))
+        };
+        !wanted.is_empty() && wanted.iter().all(has)
+    };
+    let mut rows = Vec::new();
+    for &(title, builtins) in AREAS {
+        for builtin in builtins {
+            let (name, about) = (builtin.name(), builtin.about);
+            let does_task = TASKS
+                .iter()
+                .any(|task| task.1.contains(&name) && has_all(task.0.to_owned()));
+            if does_task || has_all([title, name, about, builtin.guarantee].join(" ")) {
+                rows.push((
+                    name.to_owned(),
+                    about
+                        .split_inclusive(". ")
+                        .next()
+                        .unwrap_or_default()
+                        .to_owned(),
+                ));
+            }
+        }
+    }
+    let entries =
+        library::all().filter(|entry| has_all(entry.header().collect::<Vec<_>>().join(" ")));
+    rows.extend(entries.map(|entry| (format!("use {}", entry.name()), entry.summary())));
+    let rows: Vec<_> = rows
+        .iter()
+        .map(|(name, about)| (name.as_str(), about))
         .collect();
-    (!rows.is_empty()).then(|| {
-        format!(
-            "These built-ins have to do with `{word}`:\n{}",
-            table(&rows)
-        )
-    })
+    (!rows.is_empty()).then(|| format!("These have to do with `{phrase}`:\n{}", table(&rows)))
 }
 
 pub(super) fn library_entry(entry: Entry) -> String {

@@ -12,7 +12,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .about("Writes the values on one line, with spaces between them. With `--json` it writes to standard error.")
         .example("print(\"the width is\", wid([1, 3]))"),
     Builtin::lazy("help(name?)", help)
-        .about("Describes a built-in, a model, a module, a topic of the language, or a function of your own from the comment above it; without a name, lists the built-ins and the topics. Any other word is looked for in their descriptions.")
+        .about("Describes a built-in, a model, a module, a topic of the language, or a function of your own from the comment above it; without a name, lists the built-ins and the topics. Any other word, or phrase in quotes, is looked for in their descriptions.")
         .example("help(enclose)"),
     Builtin::lazy("clear(names...)", clear)
         .about("Makes global variables symbols again; without names, all of them.")

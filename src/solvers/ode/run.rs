@@ -79,6 +79,8 @@ pub(super) struct Run<S: Set> {
     tube: Vec<Interval>,
     /// The longest step allowed.
     max_length: f64,
+    /// For a picture, the record has parts of steps, in which no state moves much further than this.
+    resolution: Vec<f64>,
     is_complete: bool,
     is_smooth: bool,
     /// The greatest error so far, as a share of the width that the data caused.
@@ -108,6 +110,7 @@ impl<S: Set> Run<S> {
             position,
             tube: Vec::new(),
             max_length: f64::INFINITY,
+            resolution: Vec::new(),
             is_complete: false,
             is_smooth: true,
             worst_looseness: 0.0,
@@ -188,7 +191,10 @@ impl<S: Set> Run<S> {
                 });
             }
             stepper.guess = stepper.guess.min(self.max_length);
-            let step = self.step(&mut stepper, &mut formulas, limit, rounded_limit)?;
+            let mut step = self.step(&mut stepper, &mut formulas, limit, rounded_limit)?;
+            if !self.resolution.is_empty() && step.order > 1 {
+                self.record_parts(&stepper, &mut step);
+            }
             self.record(step, max_looseness.is_finite());
         }
         Ok(())
@@ -290,6 +296,35 @@ impl<S: Set> Run<S> {
             .collect()
     }
 
+    /// Records all parts of `step` but the last, and leaves it with the tube of that.
+    fn record_parts(&mut self, stepper: &Stepper, step: &mut Step) {
+        const MOST_PARTS: f64 = 512.0;
+        let sides = step
+            .tube
+            .iter()
+            .zip(&self.position.bounds)
+            .zip(&self.resolution);
+        let moves = sides.map(|((tube, end), pixel)| {
+            (tube.width() - end.width()) / pixel.max(end.width() / 4.0)
+        });
+        // The first steps are long on a logarithmic axis of time.
+        let length = step.end - step.start;
+        let wanted = moves.fold(100.0 * length / step.start, f64::max);
+        let count = if self.tube.len() > MAX_TUBE_SIDES / 4 {
+            1.0
+        } else {
+            wanted.clamp(1.0, MOST_PARTS).ceil()
+        };
+        let mut from = step.start;
+        for k in 1..count as u32 {
+            let to = (step.start + length * (f64::from(k) / count)).clamp(from, step.end);
+            self.clocks.push(to);
+            self.tube.extend(stepper.part(step, [from, to]));
+            from = to;
+        }
+        step.tube = stepper.part(step, [from, step.end]).collect();
+    }
+
     fn record(&mut self, step: Step, watches_looseness: bool) {
         self.is_complete = step.reaches_limit;
         self.is_smooth &= step.order > 1;
@@ -361,8 +396,15 @@ pub(super) trait Track: Send + Sync {
     fn tube(&self, clocks: Interval) -> Vec<Interval>;
     /// The states at every moment of `clock`, which has been reached.
     fn at(&self, clock: &BigInterval, budget: &Budget) -> Vec<BigInterval>;
-    /// The same run up to `end`, in steps of at most `length`, if it gets there.
-    fn with_short_steps(&self, end: f64, length: f64, budget: &Budget) -> Option<Box<dyn Track>>;
+    /// The same run up to `end`, in steps of at most `length`, if it gets there. With a `resolution`
+    /// for each state, a step that moves further is recorded in parts.
+    fn with_short_steps(
+        &self,
+        end: f64,
+        length: f64,
+        resolution: &[f64],
+        budget: &Budget,
+    ) -> Option<Box<dyn Track>>;
     /// The states where the run ended.
     fn last(&self) -> Vec<BigInterval>;
     fn last_models(&self) -> Option<Vec<TaylorModel>>;
@@ -375,9 +417,15 @@ impl<S: Set> Track for Run<S> {
         &self.clocks
     }
 
-    fn with_short_steps(&self, end: f64, length: f64, budget: &Budget) -> Option<Box<dyn Track>> {
+    fn with_short_steps(
+        &self,
+        end: f64,
+        length: f64,
+        resolution: &[f64],
+        budget: &Budget,
+    ) -> Option<Box<dyn Track>> {
         let mut run = Self::from(self.scheme.clone(), self.checkpoints.first()?.clone());
-        run.max_length = length;
+        (run.max_length, run.resolution) = (length, resolution.to_vec());
         let limit = Interval::point(end).convert(self.scheme.centers.bits());
         run.advance(&limit, f64::INFINITY, budget).ok()?;
         Some(Box::new(run))

@@ -256,24 +256,40 @@ impl OdeSolution {
         legs.into_iter().flat_map(ascending).collect()
     }
 
-    /// The tube in `count` even slices on each side of the start, each a box of the time and the states.
+    /// The tube in slices for a picture, each a box of the time and the states. On each side of the
+    /// start there are at least `count`, and more where a state would cross over a `count`th of its range.
     pub fn slices(&self, count: u16, budget: &Budget) -> Vec<Vec<Interval>> {
         let mut slices = Vec::new();
         for leg in &self.legs {
             let edge = |k: u16| leg.clock() * (f64::from(k) / f64::from(count));
-            let finer =
-                |track: &dyn Track| track.with_short_steps(leg.clock(), edge(1) / 2.0, budget);
+            // A set in several pieces is too wide to look like a curve.
+            let resolution: Vec<f64> = match &leg.tracks[..] {
+                [(only, _)] => (only.tube(Interval::new(0.0, leg.clock())).iter())
+                    .map(|side| side.width() / f64::from(count))
+                    .collect(),
+                _ => Vec::new(),
+            };
+            let finer = |track: &dyn Track| {
+                track.with_short_steps(leg.clock(), edge(1) / 2.0, &resolution, budget)
+            };
             let finer: Vec<_> = leg.tracks().map(finer).collect();
-            slices.extend((0..count).map(|k| {
-                let [from, to] =
-                    [k, k + 1].map(|k| leg.system.time(edge(k)).value::<Interval>(DOUBLE_BITS));
+            let edges = match &finer[..] {
+                [Some(only)] if only.clocks().len() > 1 => only.clocks().to_vec(),
+                _ => (0..=count).map(edge).collect(),
+            };
+            let origin: Interval = leg.system.origin.value(DOUBLE_BITS);
+            slices.extend(edges.windows(2).map(|ends| {
+                let clocks = Interval::new(ends[0], ends[1]);
                 let tracks = finer
                     .iter()
                     .zip(leg.tracks())
                     .map(|(fine, coarse)| fine.as_deref().unwrap_or(coarse));
-                let states =
-                    hull_of(tracks.map(|track| track.tube(Interval::new(edge(k), edge(k + 1)))));
-                [vec![from.hull(&to)], states].concat()
+                let states = hull_of(tracks.map(|track| track.tube(clocks)));
+                [
+                    vec![origin + clocks.scale(leg.system.direction.into())],
+                    states,
+                ]
+                .concat()
             }));
         }
         slices

@@ -254,6 +254,25 @@ impl<'a> Stepper<'a> {
             }
         }
     }
+
+    /// The tube of the latest step, which was smooth, between two of its `clocks`: the hull of the
+    /// Taylor polynomial at both, widened by how far a solution can leave its chord.
+    pub fn part(&self, step: &Step, clocks: [f64; 2]) -> impl Iterator<Item = Interval> {
+        let times = clocks.map(|clock| {
+            (Interval::point(clock) - Interval::point(step.start)).scale(step.unit.recip())
+        });
+        let bend = (times[1] - times[0])
+            .hull(&Interval::ZERO)
+            .sqr()
+            .scale(-0.25);
+        step.tube.iter().enumerate().map(move |(i, tube)| {
+            let [from, to] = times.map(|time| {
+                horner(self.from_box.of(i), &time)
+                    + step.remainder[i] * time.powi(step.order as i32 + 1)
+            });
+            tube.intersect(&(from.hull(&to) + self.over_step.of(i)[2] * bend))
+        })
+    }
 }
 
 /// Whether a rough step adds little to the width that the set already has.

@@ -5,7 +5,6 @@ mod boxes;
 mod branch_proof;
 mod branches;
 mod compile;
-mod graph;
 mod implicit;
 mod inner_box;
 mod interval_roots;
@@ -22,7 +21,6 @@ mod tests;
 mod trace;
 
 pub(crate) use branches::solve_branches;
-pub(crate) use graph::graph;
 pub(crate) use interval_roots::interval_roots;
 pub(crate) use linear::{LinearSet, linear_set};
 pub use pave::{Paving, pave};

@@ -475,14 +475,3 @@ fn swept_discs_hold_every_point_of_a_ring() {
         assert!(radius * angle.sin() < 0.5 || found.stretches.iter().any(reaches));
     }
 }
-
-#[test]
-fn a_graph_misses_no_spike() {
-    let x = Expr::symbol("x");
-    let spike = (-((x - ratio(1, 3)) * 1_000_000_000).powi(2)).apply(Unary::Exp);
-    let band = graph(spike, x, Interval::new(0.0, 1.0), 100, &Budget::default());
-    assert_eq!(
-        band.iter().filter(|[_, height]| height.hi() >= 1.0).count(),
-        1
-    );
-}

@@ -35,7 +35,7 @@ const METHODS: &[(&str, OdeMethod)] = &[
     ("taylor_model", OdeMethod::TaylorModel),
 ];
 
-/// A tube is drawn in about this many slices of time.
+/// A tube is drawn in at least this many slices of time.
 const TUBE_SLICES: u16 = 1000;
 
 fn ode(call: &mut Call) -> Result<Value> {

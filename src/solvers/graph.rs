@@ -12,23 +12,18 @@ const MAX_HALVINGS: u32 = 6;
 const SEARCHED_COLUMNS: usize = 8;
 const SEARCH_BOXES: u64 = 50;
 
-/// Boxes, `columns` across `span`, that hold every point of the graph of `function`.
+/// A column of boxes between each two of the ascending `edges`, which hold every point of the graph.
 pub(crate) fn graph(
     function: Expr,
     variable: Expr,
-    span: Interval,
-    columns: usize,
+    edges: &[f64],
     budget: &Budget,
 ) -> Vec<[Interval; 2]> {
     let tape = Tape::compile(&[function], &[variable], DOUBLE_BITS);
     let mut expansion = Expansion::new(&tape);
-    let edge = |k: usize| {
-        let share = k as f64 / columns as f64;
-        (span.lo() * (1.0 - share) + span.hi() * share).clamp(span.lo(), span.hi())
-    };
     let mut boxes = Vec::new();
-    for k in 0..columns {
-        let column = Interval::point(edge(k)).hull(&Interval::point(edge(k + 1)));
+    for ends in edges.windows(2) {
+        let column = Interval::point(ends[0]).hull(&Interval::point(ends[1]));
         let halvings = if budget.check().is_ok() {
             MAX_HALVINGS
         } else {
@@ -99,5 +94,23 @@ fn push_heights(
         ] {
             push_heights(expansion, half, halvings - 1, heights);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::Unary;
+
+    #[test]
+    fn a_graph_misses_no_spike() {
+        let x = Expr::symbol("x");
+        let spike = (-((x - Expr::rational((1, 3))) * 1_000_000_000).powi(2)).apply(Unary::Exp);
+        let edges: Vec<f64> = (0..=100).map(|k| f64::from(k) / 100.0).collect();
+        let band = graph(spike, x, &edges, &Budget::default());
+        assert_eq!(
+            band.iter().filter(|[_, height]| height.hi() >= 1.0).count(),
+            1
+        );
     }
 }
