@@ -33,12 +33,17 @@ impl fmt::Display for Stop {
 
 impl std::error::Error for Stop {}
 
+/// How long after the deadline a step may be expected to end, and still be begun.
+const GRACE: Duration = Duration::from_millis(200);
+
 type ProgressSink = Arc<dyn Fn(&dyn Fn() -> String) + Send + Sync>;
 
 /// What a computation may spend. The default has no limit and uses every core.
 #[derive(Clone, Default)]
 pub struct Budget {
     deadline: Option<Instant>,
+    /// The next step would not have ended by the deadline.
+    is_overdue: Arc<AtomicBool>,
     max_boxes: Option<u64>,
     threads: Option<usize>,
     interrupt: Option<Arc<AtomicBool>>,
@@ -50,6 +55,7 @@ impl Budget {
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
         let deadline = Instant::now().checked_add(timeout);
         self.deadline = self.deadline.into_iter().chain(deadline).min();
+        self.is_overdue = Arc::default();
         self
     }
 
@@ -92,13 +98,24 @@ impl Budget {
         {
             return Err(Stop::Interrupted);
         }
-        if self
-            .deadline
-            .is_some_and(|deadline| Instant::now() >= deadline)
-        {
+        if self.deadline.is_some_and(|deadline| {
+            self.is_overdue.load(Ordering::Relaxed) || Instant::now() >= deadline
+        }) {
             return Err(Stop::Timeout);
         }
         Ok(())
+    }
+
+    /// [`Self::check`] before a step that cannot be cut short, and should take about `time`. If that
+    /// would overrun the deadline, the time counts as spent from now on.
+    pub(crate) fn affords(&self, time: Duration) -> Result<(), Stop> {
+        if self
+            .deadline
+            .is_some_and(|deadline| Instant::now() + time > deadline + GRACE)
+        {
+            self.is_overdue.store(true, Ordering::Relaxed);
+        }
+        self.check()
     }
 
     /// [`Self::check`] for a search that has processed `boxes` boxes.

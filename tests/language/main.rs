@@ -22,3 +22,4 @@ mod pictures;
 mod programs;
 mod sets;
 mod syntax;
+mod units;

@@ -2,9 +2,13 @@
 
 use super::Builtin;
 use crate::algebra::{Constraint, Domain, Expr};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
+use crate::formats::decimal::Digits;
 use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
 use crate::solvers::optimize::{self, OptimizeOptions, Optimum, OptimumStatus};
 use crate::solvers::roots::SolveError;
+use rug::Float;
+use rug::float::Round;
 
 const OPTIONS: &[(&str, &str)] = &[
     (
@@ -12,8 +16,8 @@ const OPTIONS: &[(&str, &str)] = &[
         "equations and inequalities that the point must satisfy",
     ),
     (
-        "tol = 1e-6",
-        "the value is at most `tol * max(1, abs(value))` wide",
+        "tol",
+        "the value is at most `tol * max(1, abs(value))` wide; without it, about six digits in any units",
     ),
     (
         "all = false",
@@ -64,21 +68,32 @@ fn run(call: &mut Call, solver: Solver, noun: &'static str) -> Result<Value> {
     let domains = call.unknowns(1, &exprs)?;
     let options = options(call)?;
     let optimum = solver(objective, &constraints, &domains, &options).map_err(Error::new)?;
-    Ok(record(call, optimum, options.all, noun))
+    // With `digits` the point is refined too, and then its box says how far.
+    let is_refined = options.digits.is_some() && optimum.status == OptimumStatus::Complete;
+    let spans = domains
+        .iter()
+        .map(|domain| domain.outer::<Interval>(DOUBLE_BITS).width());
+    let spans: Option<Vec<f64>> = (!is_refined).then(|| spans.collect());
+    let record = record(call, optimum, options.all);
+    Ok(record
+        .with_summary(move |record| summary(record, noun, spans.as_deref()))
+        .into())
 }
 
 pub(super) fn options(call: &Call) -> Result<OptimizeOptions> {
-    let tol = call.tol(OptimizeOptions::default().tol)?;
+    let (tol, defaults) = (call.given_tol()?, OptimizeOptions::default());
     Ok(OptimizeOptions {
-        tol,
+        tol: tol.unwrap_or(defaults.tol),
+        is_tol_given: tol.is_some(),
         all: call.flag("all")?,
         digits: call.digits()?,
         audit: call.audit(),
         budget: call.budget()?,
+        ..defaults
     })
 }
 
-fn record(call: &mut Call, optimum: Optimum, all: bool, noun: &'static str) -> Value {
+fn record(call: &mut Call, optimum: Optimum, all: bool) -> Record {
     let reasons: Vec<String> = optimum.caveats.iter().map(ToString::to_string).collect();
     let status = match optimum.status {
         OptimumStatus::Complete => "complete",
@@ -107,11 +122,37 @@ fn record(call: &mut Call, optimum: Optimum, all: bool, noun: &'static str) -> V
             (!reasons.is_empty()).then(|| Value::from(reasons.join("; ").as_str())),
         )
         .with_stats(optimum.stats)
-        .with_summary(move |record| summary(record, noun))
-        .into()
 }
 
-fn summary(record: &Record, noun: &str) -> String {
+/// `x ≈ 1.23457` for a side of the best point. That point is only near a minimiser, by about the
+/// square root of the tolerance, so its sixteen digits would mislead.
+fn roughly(variable: &Value, side: &Value, span: f64) -> Option<String> {
+    const DIGITS: f64 = 6.0;
+    let Value::Interval(side) = side else {
+        return None;
+    };
+    let side = side.float(DOUBLE_BITS);
+    let outer: Interval = side.convert(DOUBLE_BITS);
+    // The digits that all points of a narrow domain share tell nothing.
+    let count = DIGITS + (outer.mag() / span).log10().clamp(0.0, 10.0).floor();
+    let is_narrow = outer.is_bounded() && outer.width() <= 1e-6 * outer.mag().max(span.min(1.0));
+    is_narrow.then(|| {
+        let middle = if outer.contains_zero() {
+            0.0
+        } else {
+            outer.mid()
+        };
+        let digits = Digits::rounded(
+            &Float::with_val(DOUBLE_BITS, middle),
+            count.max(DIGITS) as usize,
+            Round::Nearest,
+        );
+        format!("{} ≈ {}", output::brief(variable), digits.trimmed())
+    })
+}
+
+/// `spans` are the widths of the domains, if the point is to be shown [`roughly`].
+fn summary(record: &Record, noun: &str, spans: Option<&[f64]>) -> String {
     /// The most boxes, and the most sides of one, that are shown.
     const SHOWN: usize = 20;
     let text = |name: &str| match record.get(name) {
@@ -119,12 +160,25 @@ fn summary(record: &Record, noun: &str) -> String {
         _ => String::new(),
     };
     let variables = record.items("vars");
-    let place = |sides: &Value| match sides {
-        Value::List(sides) => format!(
-            "  at {}",
-            output::named_first(SHOWN, &variables, sides, "     ")
-        ),
-        _ => String::new(),
+    let spans = spans.filter(|_| record.get("minimizers").is_none());
+    let place = |sides: &Value| {
+        let Value::List(sides) = sides else {
+            return String::new();
+        };
+        let part = |(index, (variable, side))| {
+            let rough = spans.and_then(|spans| roughly(variable, side, spans[index]));
+            rough.unwrap_or_else(|| output::described(&output::brief(variable), side))
+        };
+        let pairs = variables.iter().zip(sides.iter()).enumerate();
+        let mut parts: Vec<String> = pairs.take(SHOWN).map(part).collect();
+        if variables.len() > SHOWN {
+            parts.push(format!("and {} more unknowns", variables.len() - SHOWN));
+        }
+        let line = format!("  at {}", parts.join(", "));
+        match line.chars().count() <= output::line_width() {
+            true => line,
+            false => format!("  at {}", parts.join("\n     ")),
+        }
     };
     let claim = record
         .get("value")

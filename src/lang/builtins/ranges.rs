@@ -18,7 +18,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .guarantee("It holds the value of `f` at every point of the domains where `f` is defined.")
         .options(&[
             ("form", "\"natural\", \"horner\", \"mean_value\", \"slope\", \"bicentered\", \"taylor\", \"affine\" or \"bernstein\""),
-            ("tol = 1e-6", "without a form: the excess width, relative to the size of the values or to 1"),
+            ("tol", "without a form: the excess width, relative to the size of the values or to 1; without it, each end has about six digits in any units"),
             ("exact = false", "with a form: compute with rational bounds"),
         ])
         .budgeted().binds()

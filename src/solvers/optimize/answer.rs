@@ -31,6 +31,8 @@ pub enum Caveat {
     MaybeAtInfinity,
     OnStrictInequality,
     UncertainCoefficients,
+    /// The default tolerance, or `digits`, was met only relative to the size of the objective.
+    FewDigits,
 }
 
 impl fmt::Display for Caveat {
@@ -43,6 +45,7 @@ impl fmt::Display for Caveat {
             Self::MaybeDiscontinuous => "the objective may jump, so the optimum may not be attained",
             Self::MaybeAtInfinity => "the optimum may be approached only at infinity",
             Self::OnStrictInequality => "the optimum may lie on a strict inequality, and then it is not attained",
+            Self::FewDigits => "the value is too near 0 for all its digits, so they count from the size of the objective",
             Self::UncertainCoefficients => "the value holds the optimum for every choice of the interval coefficients, and may be wider than the tolerance",
         })
     }

@@ -1,6 +1,11 @@
 //! Cholesky's factorisation in floating point, in place and within the matrix's envelope, so that
 //! a banded matrix is cheap and a loop allocates nothing.
 
+use crate::budget::Budget;
+
+/// The rows between two looks at the clock.
+const ROWS_PER_CHECK: usize = 64;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cholesky {
     lower: Vec<f64>,
@@ -10,11 +15,22 @@ pub(super) struct Cholesky {
 
 impl Cholesky {
     /// Factors the matrix with the lower triangle of `matrix`, stored by rows, and with
-    /// `diagonal(i)` in place of its diagonal. Fails unless that looks positive definite.
-    pub fn factor(&mut self, n: usize, matrix: &[f64], diagonal: impl Fn(usize) -> f64) -> bool {
+    /// `diagonal(i)` in place of its diagonal. Fails unless that looks positive definite,
+    /// and if the `budget` runs out.
+    pub fn factor(
+        &mut self,
+        n: usize,
+        matrix: &[f64],
+        diagonal: impl Fn(usize) -> f64,
+        budget: Option<&Budget>,
+    ) -> bool {
         self.lower.resize(n * n, 0.0);
         self.starts.clear();
         for i in 0..n {
+            if (i + 1) % ROWS_PER_CHECK == 0 && budget.is_some_and(|budget| budget.check().is_err())
+            {
+                return false;
+            }
             let source = &matrix[i * n..][..i];
             let start = source.iter().position(|&entry| entry != 0.0).unwrap_or(i);
             self.starts.push(start);

@@ -18,6 +18,7 @@ mod search;
 mod shape;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 mod unbounded;
 mod uncertain;
 mod whole;
@@ -31,12 +32,20 @@ use crate::budget::Budget;
 use prepare::Model;
 use std::time::Instant;
 
+const DEFAULT_TOL: f64 = 1e-6;
+
 /// How to optimise. Start from the default and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct OptimizeOptions {
-    /// The value is at most `tol * max(1, |value|)` wide.
+    /// The value is at most `tol * max(1, |value|)` wide. Left at its default, the tolerance does not
+    /// depend on units: the size of the objective stands in for the 1, if it is smaller or beyond
+    /// 1e9, and the width is relative to the value alone where that takes little more work.
     pub tol: f64,
+    /// Whether `tol` was given, though it may equal the default.
+    pub(crate) is_tol_given: bool,
+    /// The part of the tolerance that this optimum may use.
+    pub(crate) share: f64,
     /// Enclose every optimal point.
     pub all: bool,
     /// Refine the value to this many decimal digits.
@@ -49,12 +58,24 @@ pub struct OptimizeOptions {
 impl Default for OptimizeOptions {
     fn default() -> Self {
         Self {
-            tol: 1e-6,
+            tol: DEFAULT_TOL,
+            is_tol_given: false,
+            share: 1.0,
             all: false,
             digits: None,
             audit: false,
             budget: Budget::default(),
         }
+    }
+}
+
+impl OptimizeOptions {
+    fn tol(&self) -> f64 {
+        self.share * self.tol
+    }
+
+    fn is_scale_free(&self) -> bool {
+        !self.is_tol_given && self.tol == DEFAULT_TOL
     }
 }
 
@@ -110,7 +131,7 @@ pub(crate) fn range(
         domains,
     });
     let options = OptimizeOptions {
-        tol: 0.5 * options.tol,
+        share: 0.5,
         ..options.clone()
     };
     let least = minimize(model.objective, &[], &model.domains, &options)?;

@@ -5,23 +5,27 @@ use super::bound::{bound_at_infinity, bound_unbounded_variables};
 use super::point::Witness;
 use super::prepare::Model;
 use super::refine::{self, Stationary};
-use super::search::{Compiled, Explorer, Frontier, Incumbent, Node, Tolerance};
+use super::search::{Best, Compiled, Explorer, Frontier, Incumbent, Node, Tolerance};
 use super::{minimizers, unbounded};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::budget::{Budget, Stop};
 use crate::search::Propagator;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Starting threads costs more than a search of this many boxes, or of this much work.
 const BOXES_BEFORE_THREADS: u64 = 24;
 const WORK_BEFORE_THREADS: u64 = 1_000_000;
 
-#[derive(Clone, Copy)]
 pub(super) struct Request<'a> {
     pub tolerance: Tolerance,
     pub all: bool,
     /// The precision to refine the optimum to.
     pub bits: Option<u32>,
+    /// The best point of an earlier search of the same model.
+    pub start: Option<&'a Best>,
+    /// Whether to end with these bounds after so much work, although they are not close enough.
+    pub gives_up: Option<&'a dyn Fn(Interval, u64) -> bool>,
     pub budget: &'a Budget,
     pub boxes: &'a AtomicU64,
     /// Words a lower and an upper bound for the progress line.
@@ -38,6 +42,9 @@ pub(super) enum Evidence {
 pub(super) struct Part {
     pub enclosure: Enclosures,
     pub evidence: Option<Evidence>,
+    pub best: Option<Arc<Best>>,
+    /// The interval operations that the search took.
+    pub work: u64,
     pub stop: Option<Stop>,
     /// The search brought its bounds together.
     pub is_closed: bool,
@@ -52,6 +59,9 @@ impl Part {
         let Request { budget, boxes, .. } = *request;
         let compiled = &Compiled::new(model.clone(), budget).ok()?;
         let incumbent = &Incumbent::new(request.tolerance);
+        if let Some(Best { witness, guess }) = request.start.cloned() {
+            incumbent.offer(witness, guess);
+        }
         let domains = model.outer_box(DOUBLE_BITS);
         let first = confined(compiled, domains.clone(), incumbent, budget)?;
         let explorer = |first: &Node, seed: usize| {
@@ -83,14 +93,26 @@ impl Part {
         let alone =
             (WORK_BEFORE_THREADS / (1 + explorers[0].work())).clamp(1, BOXES_BEFORE_THREADS);
         let (mut round, mut is_unbounded) = (alone, proves_unbounded());
+        let work = |explorers: &[Explorer]| explorers.iter().map(Explorer::work).sum::<u64>();
+        let growth = if request.gives_up.is_some() { 2 } else { 8 };
         while !is_unbounded && !frontier.is_finished() {
+            let bounds = Interval::new(
+                frontier.lower().max(floor).min(incumbent.upper()),
+                incumbent.upper(),
+            );
+            if request
+                .gives_up
+                .is_some_and(|gives_up| gives_up(bounds, work(&explorers)))
+            {
+                break;
+            }
             if round > alone {
                 explorers
                     .extend((explorers.len()..budget.threads()).map(|seed| explorer(&root, seed)));
             }
             frontier.run(&mut explorers, round, request.describe);
             (round, is_unbounded) = (
-                round.max(BOXES_BEFORE_THREADS).saturating_mul(8),
+                round.max(BOXES_BEFORE_THREADS).saturating_mul(growth),
                 proves_unbounded(),
             );
         }
@@ -106,7 +128,7 @@ impl Part {
             minimizers::isolate(
                 &mut explorers[0],
                 remains,
-                domains.len(),
+                &domains,
                 incumbent,
                 is_closed.then_some(budget),
             )
@@ -122,6 +144,8 @@ impl Part {
                 minimizers: regions.iter().map(|region| converted(region)).collect(),
             },
             evidence: witness.map(Evidence::Witness),
+            best: incumbent.best(),
+            work: work(&explorers),
             stop,
             is_closed,
             is_unbounded,
@@ -131,6 +155,31 @@ impl Part {
             refine::refine(&mut part, compiled, &regions, bits, budget);
         }
         Some(part)
+    }
+
+    /// Takes what is better in another search of the same model.
+    pub fn improve(&mut self, other: Self) {
+        let bits = self
+            .enclosure
+            .value
+            .bits()
+            .max(other.enclosure.value.bits());
+        let [old, new] =
+            [&*self, &other].map(|part| part.enclosure.value.convert::<BigInterval>(bits));
+        // The point must have its value within the enclosure, so it goes with the upper end.
+        if old.upper().sub(&new.upper()).is_nonnegative() {
+            (self.enclosure.point, self.evidence) = (other.enclosure.point, other.evidence);
+            (self.best, self.reaches_infinity) = (other.best, other.reaches_infinity);
+        }
+        if other.is_closed {
+            self.enclosure.minimizers = other.enclosure.minimizers;
+        }
+        self.enclosure.value = old.intersect(&new);
+        self.is_unbounded |= other.is_unbounded;
+    }
+
+    pub fn value(&self) -> Interval {
+        self.enclosure.value.convert(DOUBLE_BITS)
     }
 
     pub fn width(&self) -> f64 {
@@ -205,6 +254,9 @@ fn reaches_infinity(
         .flat_map(|variable| tails.map(|tail| (variable, tail)))
         .any(|(variable, tail)| {
             tail.is_subset(&node.ranges[variable]) && {
+                if budget.check().is_err() {
+                    return true;
+                }
                 let mut far = node.ranges[..region.len()].to_vec();
                 far[variable] = tail;
                 bound_at_infinity(&compiled.model, &far)

@@ -19,6 +19,7 @@ use crate::forms::{Jacobian, Tape};
 use crate::search::Newton;
 use crate::solvers::roots::{Refiner, hull};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 /// Narrows `part`, all of whose minimisers lie in `regions`.
 pub(super) fn refine(
@@ -29,8 +30,6 @@ pub(super) fn refine(
     budget: &Budget,
 ) {
     let known: BigInterval = part.enclosure.value.convert(bits);
-    let tape: Tape<BigInterval> = compiled.model.tape(bits);
-    let domains: Vec<BigInterval> = compiled.model.outer_box(bits);
     let mut points: Vec<(Vec<BigInterval>, BigInterval, Evidence)> = Vec::new();
     let mut candidates: Vec<(Vec<BigInterval>, BigInterval)> = Vec::new();
     for region in regions {
@@ -49,13 +48,8 @@ pub(super) fn refine(
             points.push((point, value, Evidence::Stationary(stationary)));
             continue;
         }
-        let sides: Vec<BigInterval> = region
-            .iter()
-            .zip(&domains)
-            .map(|(side, domain)| domain.intersect(&side.convert(bits)))
-            .collect();
-        let value = tape.output_values(&sides).pop();
-        candidates.extend(value.map(|value| (sides, value)));
+        let affordable = affordable_bits(&compiled.model, region, bits, budget);
+        candidates.extend(evaluate(&compiled.model, region, affordable));
         let middle: Vec<f64> = region.iter().map(|side| side.mid()).collect();
         if let Some(witness) = budget
             .check()
@@ -91,6 +85,32 @@ pub(super) fn refine(
         .map(|candidate| candidate.0)
         .collect();
     part.stop = budget.check().err();
+}
+
+/// The part of `region` within the domains, and the objective's values there.
+fn evaluate(
+    model: &Model,
+    region: &[Interval],
+    bits: u32,
+) -> Option<(Vec<BigInterval>, BigInterval)> {
+    let sides = region.iter().zip(model.outer_box::<BigInterval>(bits));
+    let sides: Vec<_> = sides
+        .map(|(side, domain)| domain.intersect(&side.convert(bits)))
+        .collect();
+    let value = model.tape(bits).output_values(&sides).pop()?;
+    Some((sides, value))
+}
+
+/// `bits`, if there is time to evaluate `model` twice with so many. That cannot be cut short.
+fn affordable_bits(model: &Model, region: &[Interval], bits: u32, budget: &Budget) -> u32 {
+    /// A sixteenth of the precision takes about an eightieth of the time.
+    const TRIAL: (u32, u32) = (16, 80);
+    let (began, mut forecast) = (Instant::now(), Duration::ZERO);
+    if bits > 1000 * TRIAL.0 && budget.check().is_ok() {
+        evaluate(model, region, bits / TRIAL.0);
+        forecast = 2 * TRIAL.1 * began.elapsed();
+    }
+    budget.affords(forecast).map_or(DOUBLE_BITS, |()| bits)
 }
 
 /// Optimality conditions that every minimiser in a box satisfies, with its multipliers in a box.

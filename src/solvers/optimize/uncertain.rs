@@ -56,7 +56,11 @@ pub(super) fn minimize(
             .collect()
     });
     let witness = start.and_then(|x| {
-        let projected = prove_near(Arc::new(Reduction::identity(model)), x.clone());
+        let projected = prove_near(
+            Arc::new(Reduction::identity(model)),
+            x.clone(),
+            &options.budget,
+        );
         projected.or_else(|| prove_on_face(model, &x, f64::INFINITY, &options.budget))
     });
     if options.audit

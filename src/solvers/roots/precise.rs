@@ -9,6 +9,7 @@ use crate::forms::Tape;
 use crate::search::{Newton, Propagator, System, Verdict};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 /// What a search in multiprecision found.
 pub(crate) struct Searched {
@@ -54,15 +55,19 @@ impl<'a> Refiner<'a> {
             std::iter::successors(Some(bits), |&b| (b > 2 * known + 64).then_some(b / 2 + 16))
                 .collect();
         let mut point = start.to_vec();
-        let mut steps = 8;
+        let (mut steps, mut last) = (8, Duration::ZERO);
         while let Some(bits) = ladder.pop() {
-            budget.check().ok()?;
+            // Twice the precision takes three times as long, and the proof as long again, twice.
+            budget
+                .affords(last * if ladder.is_empty() { 9 } else { 3 })
+                .ok()?;
+            let began = Instant::now();
             let start = point
                 .iter()
                 .map(|x| x.convert::<BigInterval>(bits).center())
                 .collect();
             point = approximate(&mut self.newton(bits), start, steps, |_| true)?;
-            steps = 2;
+            (steps, last) = (2, began.elapsed());
         }
         self.newton(bits).enclose_root(&point)
     }

@@ -97,7 +97,7 @@ impl Quadratic {
                     1.0
                 }
             };
-            self.cholesky.factor(n, &self.matrix, lowered)
+            self.cholesky.factor(n, &self.matrix, lowered, None)
         });
         let Some(share) = share else {
             parabolas.extend(

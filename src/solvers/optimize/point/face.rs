@@ -4,7 +4,7 @@
 //! The model is restricted to the face that the point seems to lie on, and solved there in exact
 //! arithmetic as far as that goes. Any point of the restricted model is one of the model.
 
-use super::{Projector, Witness};
+use super::{Projector, Witness, natural_size};
 use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::exact::simplest_between;
 use crate::arith::{DOUBLE_BITS, Interval};
@@ -48,7 +48,8 @@ pub(crate) fn prove_on_face(
     let is_better = |witness: &Witness| witness.value.hi() < target;
     let on_face = |depth| prove_at_depth(model, &values, depth, budget).filter(is_better);
     // Elimination along a recurrence can magnify rounding errors, so the model is also tried whole.
-    let whole = || prove_near(Arc::new(Reduction::identity(model)), x.to_vec()).filter(is_better);
+    let whole =
+        || prove_near(Arc::new(Reduction::identity(model)), x.to_vec(), budget).filter(is_better);
     depths.into_iter().find_map(on_face).or_else(whole)
 }
 
@@ -77,6 +78,7 @@ fn prove_at_depth(
     depth: Depth,
     budget: &Budget,
 ) -> Option<Witness> {
+    budget.check().ok()?;
     let face = Model {
         objective: model.objective,
         constraints: model
@@ -97,11 +99,15 @@ fn prove_at_depth(
         .iter()
         .map(|domain| values[&domain.variable])
         .collect();
-    prove_near(Arc::new(reduction), x)
+    prove_near(Arc::new(reduction), x, budget)
 }
 
 /// A proved feasible point of the reduced model, found by projecting `x` onto its constraints.
-pub(crate) fn prove_near(reduction: Arc<Reduction>, mut x: Vec<f64>) -> Option<Witness> {
+pub(crate) fn prove_near(
+    reduction: Arc<Reduction>,
+    mut x: Vec<f64>,
+    budget: &Budget,
+) -> Option<Witness> {
     let model = &reduction.model;
     let (floats, inner) = (model.tape(DOUBLE_BITS), model.inner_box(DOUBLE_BITS));
     let intervals: Tape<Interval> = model.tape(DOUBLE_BITS);
@@ -110,7 +116,7 @@ pub(crate) fn prove_near(reduction: Arc<Reduction>, mut x: Vec<f64>) -> Option<W
     let at_point =
         intervals.output_values(&x.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());
     projector.set_margins(at_point.iter().map(|value| 0.501 * value.width()).collect());
-    projector.project(&mut x)?;
+    projector.project(&mut x, budget)?;
     let basis = projector.basis(&x);
     Witness::prove(&reduction, &intervals, &inner, x, basis)
 }
@@ -123,12 +129,12 @@ fn pinned(domain: Domain, x: f64, depth: Depth) -> Domain {
     if inner.is_empty() && domain.lo.zip(domain.hi).is_some_and(may_be_crossed) {
         return domain;
     }
-    let reach = NEARLY_ZERO * x.abs().max(1.0);
+    let reach = NEARLY_ZERO * x.abs().max(natural_size(domain.outer(DOUBLE_BITS)));
     let distance = |end: &Expr| (end.range().mid() - x).abs();
     let integer =
         |reach: f64| Rational::from_f64(x.round()).filter(|_| (x - x.round()).abs() <= reach);
     let fraction = match depth {
-        Depth::Bounds | Depth::Inequalities => integer(NEARLY_ZERO),
+        Depth::Bounds | Depth::Inequalities => integer(reach.min(NEARLY_ZERO)),
         Depth::Fractions => simple_rational(x, 100.0 * reach),
         Depth::Integers => integer(1e-2),
     };

@@ -28,6 +28,23 @@ pub(super) fn modest_point(side: Interval) -> f64 {
     }
 }
 
+/// A point of `region`, of modest size where a side spans many scales.
+pub(super) fn random_point(region: &[Interval], random: &mut fastrand::Rng) -> Vec<f64> {
+    let coordinate = |&side: &Interval| {
+        let middle = modest_point(side);
+        let reach = (middle - side.lo())
+            .min(side.hi() - middle)
+            .min(1e3 * middle.abs().max(1e-3));
+        middle + reach * (2.0 * random.f64() - 1.0)
+    };
+    region.iter().map(coordinate).collect()
+}
+
+/// What stands for 1 in the thresholds of a variable: less, if all of its `domain` is tiny.
+pub(super) fn natural_size(domain: Interval) -> f64 {
+    (1e3 * domain.mag()).clamp(f64::MIN_POSITIVE, 1.0)
+}
+
 pub(super) fn nearest_in(side: Interval, x: f64) -> f64 {
     x.max(side.lo()).min(side.hi())
 }

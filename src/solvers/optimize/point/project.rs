@@ -3,6 +3,7 @@
 use super::{nearest_in, unit};
 use crate::algebra::Relation;
 use crate::arith::Interval;
+use crate::budget::Budget;
 use crate::forms::Tape;
 use crate::solvers::optimize::cholesky::Cholesky;
 use crate::solvers::optimize::derivatives::Derivatives;
@@ -65,7 +66,7 @@ impl<'a> Projector<'a> {
     }
 
     /// Gauss-Newton steps of least norm. Returns the objective if they reach the constraints.
-    pub fn project(&mut self, x: &mut [f64]) -> Option<f64> {
+    pub fn project(&mut self, x: &mut [f64], budget: &Budget) -> Option<f64> {
         let mut held = vec![false; self.relations.len()];
         for step in 1..=MAX_STEPS {
             x.iter_mut()
@@ -105,7 +106,8 @@ impl<'a> Projector<'a> {
             if is_done {
                 return Some(self.functions.output(self.relations.len()));
             }
-            self.step(x, &rows)?;
+            budget.check().ok()?;
+            self.step(x, &rows, budget)?;
         }
         None
     }
@@ -137,7 +139,7 @@ impl<'a> Projector<'a> {
     }
 
     /// Changes each of `rows` by the amount given with it, to first order.
-    fn step(&mut self, x: &mut [f64], rows: &[(usize, f64)]) -> Option<()> {
+    fn step(&mut self, x: &mut [f64], rows: &[(usize, f64)], budget: &Budget) -> Option<()> {
         let m = Some(rows.len()).filter(|&m| m <= MAX_ROWS && m * x.len() <= MAX_ENTRIES)?;
         let (weights, jacobian) = self.weighted_jacobian(x, rows.iter().map(|row| row.0));
         let mut gram = vec![0.0; m * m];
@@ -151,7 +153,12 @@ impl<'a> Projector<'a> {
             }
         }
         self.cholesky
-            .factor(m, &gram, |a| gram[a * (m + 1)] * (1.0 + 1e-13) + 1e-100)
+            .factor(
+                m,
+                &gram,
+                |a| gram[a * (m + 1)] * (1.0 + 1e-13) + 1e-100,
+                Some(budget),
+            )
             .then_some(())?;
         let mut forces: Vec<f64> = rows.iter().map(|row| row.1).collect();
         self.cholesky.solve(&mut forces);

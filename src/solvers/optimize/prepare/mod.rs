@@ -5,6 +5,7 @@ mod logarithms;
 mod model;
 mod monomials;
 mod redundant;
+mod scale;
 mod squares;
 mod tidy;
 
@@ -12,5 +13,6 @@ pub(super) use eliminate::Reduction;
 pub(super) use logarithms::simplify_logarithms;
 pub(super) use model::{Model, factors_of, is_affine, terms_of};
 pub(super) use redundant::redundant_constraints;
+pub(super) use scale::Scale;
 pub(super) use squares::with_completed_squares;
 pub(super) use tidy::is_at_most;

@@ -9,7 +9,7 @@ mod scout;
 
 pub(super) use explorer::Explorer;
 pub(super) use frontier::{Frontier, Node};
-pub(super) use incumbent::{Incumbent, Tolerance};
+pub(super) use incumbent::{Best, Incumbent, Tolerance};
 
 use super::bound::Lifted;
 use super::prepare::{Model, Reduction, redundant_constraints, with_completed_squares};

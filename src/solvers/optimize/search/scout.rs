@@ -6,7 +6,7 @@ use super::{Compiled, Incumbent};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::solvers::optimize::point::{
-    Guess, LocalSolver, Projector, Witness, modest_point, nearest_in, prove_on_face,
+    Guess, LocalSolver, Projector, Witness, modest_point, nearest_in, prove_on_face, random_point,
 };
 
 /// The first barrier parameters of a descent from afar, and from near a minimum.
@@ -80,16 +80,8 @@ impl<'a> Scout<'a> {
         self.random.bool()
     }
 
-    /// A point of `region`, of modest size where a side spans many scales.
     pub fn random_point(&mut self, region: &[Interval]) -> Vec<f64> {
-        let coordinate = |&side: &Interval| {
-            let middle = modest_point(side);
-            let reach = (middle - side.lo())
-                .min(side.hi() - middle)
-                .min(1e3 * middle.abs().max(1e-3));
-            middle + reach * (2.0 * self.random.f64() - 1.0)
-        };
-        region.iter().map(coordinate).collect()
+        random_point(region, &mut self.random)
     }
 
     /// Tries the point of `region` that is nearest to the origin, and descends from its middle.
@@ -216,7 +208,10 @@ impl<'a> Scout<'a> {
         let Some(projector) = &mut self.projector else {
             return false;
         };
-        if !projector.project(&mut x).is_some_and(|value| value < limit) {
+        if !projector
+            .project(&mut x, self.budget)
+            .is_some_and(|value| value < limit)
+        {
             return false;
         }
         let (basis, may_be_exact) = (projector.basis(&x), projector.measure(&x).1 == 0.0);

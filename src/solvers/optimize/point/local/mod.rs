@@ -115,10 +115,10 @@ impl<'a> LocalSolver<'a> {
         accuracy: impl Fn(f64) -> f64,
         budget: &Budget,
     ) -> Option<Guess> {
-        self.begin(start, region, barrier)?;
+        self.begin(start, region, barrier, &accuracy)?;
         if self.objective_scale == 0.0 {
             self.iterate(&accuracy, budget);
-            self.begin(&self.x.clone(), region, 0.01 * barrier)
+            self.begin(&self.x.clone(), region, 0.01 * barrier, &accuracy)
                 .filter(|()| self.objective_scale > 0.0)?;
         }
         self.iterate(&accuracy, budget);
@@ -133,7 +133,7 @@ impl<'a> LocalSolver<'a> {
         let mut short_steps = 0;
         for _ in 0..MAX_ITERATIONS {
             self.iterations += 1;
-            if budget.check().is_err() || self.newton_step().is_none() {
+            if budget.check().is_err() || self.newton_step(budget).is_none() {
                 break;
             }
             let (slope, (infeasibility, _)) = (self.barrier_slope(), self.merit(0.0));
@@ -160,7 +160,13 @@ impl<'a> LocalSolver<'a> {
     }
 
     /// Moves the start off its bounds, and scales the functions by their gradients there.
-    fn begin(&mut self, start: &[f64], region: &[Interval], barrier: f64) -> Option<()> {
+    fn begin(
+        &mut self,
+        start: &[f64],
+        region: &[Interval],
+        barrier: f64,
+        accuracy: &dyn Fn(f64) -> f64,
+    ) -> Option<()> {
         (self.barrier, self.damping) = (barrier, 0.0);
         self.x.clear();
         self.units.clear();
@@ -192,19 +198,24 @@ impl<'a> LocalSolver<'a> {
         }
         self.functions.evaluate(&self.x);
         self.functions.differentiate();
-        let scale = |output: usize| {
+        let scale = |output: usize, unit: f64| {
             let slopes = self
                 .functions
                 .gradient(output)
                 .map(|(i, slope)| (slope * self.units[i]).abs());
             let (size, value) = (slopes.fold(0.0, f64::max), self.functions.output(output));
-            (size + value)
-                .is_finite()
-                .then(|| size.max(1e-4 * value.abs().min(1.0)).max(1e-8).recip())
+            (size + value).is_finite().then(|| {
+                size.max(1e-4 * value.abs().min(unit))
+                    .max(1e-8 * unit)
+                    .recip()
+            })
         };
-        self.objective_scale = scale(self.rows.len()).map_or(0.0, |scale| scale.min(1e3));
+        // An objective in small units shows itself by the accuracy that is asked of it.
+        let unit = (1e9 * accuracy(self.functions.output(self.rows.len()))).min(1.0);
+        self.objective_scale =
+            scale(self.rows.len(), unit).map_or(0.0, |scale| scale.min(1e3 / unit));
         for (k, row) in self.rows.iter_mut().enumerate() {
-            row.scale = scale(k)?;
+            row.scale = scale(k, 1.0)?;
             let slack =
                 (-row.scale * self.functions.output(k)).max(barrier.sqrt().min(10.0 * barrier));
             row.pair = if row.is_equation {

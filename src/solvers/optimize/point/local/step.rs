@@ -1,6 +1,7 @@
 //! The direction in which the interior-point method moves.
 
 use super::{LocalSolver, Pair};
+use crate::budget::Budget;
 
 /// The weight of a linearised equation in the Newton matrix. Being finite, it copes with equations
 /// that depend on each other.
@@ -8,13 +9,13 @@ const EQUATION_WEIGHT: f64 = 1e8;
 
 impl LocalSolver<'_> {
     /// The Newton step of the barrier problem, with slacks and multipliers eliminated.
-    pub(super) fn newton_step(&mut self) -> Option<()> {
+    pub(super) fn newton_step(&mut self, budget: &Budget) -> Option<()> {
         self.functions.differentiate();
         let weights = self.rows.iter().map(|row| row.scale * row.pair.dual);
         self.functions
             .hessian(weights.chain([self.objective_scale]), &mut self.matrix);
         self.assemble();
-        self.factor()?;
+        self.factor(budget)?;
         self.cholesky.solve(&mut self.step);
         let barrier = self.barrier;
         let complete = |pair: &mut Pair, slack_step: f64| {
@@ -77,7 +78,7 @@ impl LocalSolver<'_> {
     }
 
     /// Damps the Newton matrix until it is positive definite, so that the step descends.
-    fn factor(&mut self) -> Option<()> {
+    fn factor(&mut self, budget: &Budget) -> Option<()> {
         let n = self.x.len();
         let mut damping = if self.damping > 1e-5 {
             self.damping / 8.0
@@ -93,7 +94,10 @@ impl LocalSolver<'_> {
                 };
                 self.matrix[i * (n + 1)] * (1.0 + 1e-14) + damping / (unit * unit)
             };
-            if self.cholesky.factor(n, &self.matrix, diagonal) {
+            if self
+                .cholesky
+                .factor(n, &self.matrix, diagonal, Some(budget))
+            {
                 self.damping = damping;
                 return Some(());
             }
