@@ -1,29 +1,13 @@
-//! What searches share: contractors, bisectors, linear programs and the work queue.
+//! What searches share: the engine that drives them, the contractors that prove, and the heuristics
+//! that steer.
 
-mod bisect;
-mod blocks;
-mod contractor;
-mod elimination;
-mod gather;
+pub(crate) mod boxes;
+pub(crate) mod engine;
 mod groups;
+mod guess;
 pub(crate) mod lp;
-mod newton;
-mod propagate;
-mod queue;
-mod redundancy;
-mod relax;
-mod shave;
-mod slice_shave;
-mod slot_set;
-mod system;
+mod proof;
 
-pub(crate) use bisect::{Smear, split_point};
-pub(crate) use contractor::{Contractor, Effort};
 pub(crate) use groups::Groups;
-pub(crate) use newton::{Newton, Verdict};
-pub(crate) use propagate::{Empty, Propagator};
-pub(crate) use queue::{Worker, explore};
-pub(crate) use relax::Relaxation;
-pub(crate) use shave::Shaver;
-pub(crate) use slice_shave::SliceShaver;
-pub(crate) use system::System;
+pub(crate) use guess::*;
+pub(crate) use proof::*;

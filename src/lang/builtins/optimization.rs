@@ -5,8 +5,8 @@ use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::formats::decimal::Digits;
 use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
+use crate::solvers::SolveError;
 use crate::solvers::optimize::{self, OptimizeOptions, Optimum, OptimumStatus};
-use crate::solvers::roots::SolveError;
 use rug::Float;
 use rug::float::Round;
 

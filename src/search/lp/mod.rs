@@ -34,7 +34,7 @@ pub(crate) enum Outcome {
 
 /// The proof that no point satisfies the rows and bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Infeasible;
+pub(crate) struct Infeasible(());
 
 /// The affine map `x = origin + unit * z` under which the tableau sees a column as `z`.
 #[derive(Clone, Copy, Debug)]
@@ -134,7 +134,7 @@ impl Lp {
         let old = self.program.bounds[column];
         let (lo, hi) = (old.0.max(lo), old.1.min(hi));
         if lo > hi {
-            return Err(Infeasible);
+            return Err(Infeasible(()));
         }
         if (lo, hi) != old {
             self.program.bounds[column] = (lo, hi);
@@ -201,7 +201,7 @@ impl Lp {
     pub(crate) fn proved_minimum(&mut self) -> Result<f64, Infeasible> {
         let (program, multipliers) = (&self.program, &self.multipliers);
         if self.outcome == Outcome::Infeasible && self.certificate.refutes(program, multipliers) {
-            return Err(Infeasible);
+            return Err(Infeasible(()));
         }
         Ok(self
             .certificate
@@ -213,7 +213,7 @@ impl Lp {
     pub(crate) fn narrow_by_duals(&mut self, cutoff: f64) -> Result<(), Infeasible> {
         let minimum = self.proved_minimum()?;
         if minimum > cutoff {
-            return Err(Infeasible);
+            return Err(Infeasible(()));
         }
         let gap = (cutoff - minimum).next_up();
         for column in 0..self.scales.len() {

@@ -199,5 +199,5 @@ fn duals_narrow_a_costly_column() {
     lp.solve();
     lp.narrow_by_duals(2.0).unwrap();
     assert!((0.5..0.5001).contains(&lp.bounds(1).1));
-    assert_eq!(lp.narrow_by_duals(0.9), Err(Infeasible));
+    assert_eq!(lp.narrow_by_duals(0.9), Err(Infeasible(())));
 }

@@ -7,7 +7,7 @@ use crate::algebra::{Constraint, Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Regularity};
 use crate::budget::Budget;
 use crate::forms::{Expansion, Tape};
-use crate::search::{Empty, Newton, Propagator, Relaxation, Shaver, System, Verdict};
+use crate::search::{Newton, Propagator, Refuted, Relaxation, Shaver, System, Verdict, nonempty};
 
 /// What a method needs of a system, compiled once for all threads.
 pub(crate) struct Compiled<T> {
@@ -81,10 +81,8 @@ impl<'a, T: Enclosure> Contractor<'a, T> {
         finding
     }
 
-    fn step(&mut self, region: &mut [T]) -> Result<Finding, Empty> {
-        if region.iter().any(T::is_empty) {
-            return Err(Empty);
-        }
+    fn step(&mut self, region: &mut [T]) -> Result<Finding, Refuted> {
+        region.iter().try_for_each(nonempty)?;
         let (method, budget) = (self.compiled.method, self.budget);
         let relations = self.compiled.system.relations();
         let equations = &mut self.equations;
@@ -111,7 +109,7 @@ impl<'a, T: Enclosure> Contractor<'a, T> {
         }
     }
 
-    fn propagate(&mut self, region: &mut [T], shave: bool) -> Result<Finding, Empty> {
+    fn propagate(&mut self, region: &mut [T], shave: bool) -> Result<Finding, Refuted> {
         self.propagator.load(region)?;
         self.propagator.propagate()?;
         let mut shaver = Shaver::new();
@@ -122,7 +120,7 @@ impl<'a, T: Enclosure> Contractor<'a, T> {
         Ok(Finding::Unknown)
     }
 
-    fn relax(&mut self, region: &mut [T]) -> Result<Finding, Empty> {
+    fn relax(&mut self, region: &mut [T]) -> Result<Finding, Refuted> {
         if let Some((relaxation, propagator)) = &mut self.relaxation {
             let sides: Vec<Interval> = region.iter().map(|s| s.convert(DOUBLE_BITS)).collect();
             propagator.load(&sides)?;
@@ -135,7 +133,7 @@ impl<'a, T: Enclosure> Contractor<'a, T> {
         Ok(Finding::Unknown)
     }
 
-    fn classical(&mut self, region: &mut [T]) -> Result<Finding, Empty> {
+    fn classical(&mut self, region: &mut [T]) -> Result<Finding, Refuted> {
         let Some(newton) = &mut self.newton else {
             return Ok(Finding::Unknown);
         };
@@ -146,7 +144,7 @@ impl<'a, T: Enclosure> Contractor<'a, T> {
             _ => newton.hansen_sengupta(region),
         };
         match verdict {
-            Verdict::Empty => Err(Empty),
+            Verdict::Empty => Ok(Finding::Empty),
             Verdict::Unique => Ok(Finding::Unique),
             // Where elimination meets a zero pivot or there is no inverse, extended division may still cut.
             Verdict::Undecided if before == region && self.compiled.method != Method::Krawczyk => {

@@ -3,7 +3,7 @@
 use super::Finding;
 use crate::arith::{Enclosure, Matrix, dot};
 use crate::forms::{Expansion, Jacobian};
-use crate::search::Empty;
+use crate::search::{Refuted, nonempty};
 
 /// At each `x` of a box, `f(x) = r + A (x - center)` for some `r` in `residual` and `A` in `matrix`.
 pub(super) struct Linearization<T> {
@@ -78,7 +78,7 @@ impl<T: Enclosure> Linearization<T> {
     ///
     /// If the image is interior, no function between `f` and an affine one from the linearization
     /// has a zero on the boundary, so `f` has that one's degree, ±1, and a root.
-    pub fn gauss_seidel(self, region: &mut [T]) -> Result<Finding, Empty> {
+    pub fn gauss_seidel(self, region: &mut [T]) -> Result<Finding, Refuted> {
         let inverse = preconditioner(&self.matrix, region[0].bits());
         let system = self.times(&inverse);
         let mut offsets = system.offsets(region);
@@ -90,9 +90,7 @@ impl<T: Enclosure> Linearization<T> {
             is_interior &= !pivot.contains_zero() && center.add(&rest.div(pivot)).is_interior(side);
             offsets[i] = offset.reverse_mul(pivot, &rest);
             *side = side.intersect(&center.add(&offsets[i]));
-            if side.is_empty() {
-                return Err(Empty);
-            }
+            nonempty(side)?;
         }
         Ok(Finding::exists_if(is_interior))
     }

@@ -10,7 +10,7 @@ use crate::algebra::Expr;
 use crate::arith::{Enclosure, Matrix, Regularity, Unary};
 use crate::forms::Expansion;
 use crate::forms::series::{Recurrences, Series};
-use crate::search::Empty;
+use crate::search::Refuted;
 
 pub(super) struct Runge<T> {
     /// Each point of the rule with its weight.
@@ -47,7 +47,7 @@ impl<T: Enclosure> Runge<T> {
     }
 
     /// On a wide box the remainder outweighs the gain, so Newton's own image is intersected too.
-    pub fn step(&self, equations: &mut Expansion<T>, region: &mut [T]) -> Result<Finding, Empty> {
+    pub fn step(&self, equations: &mut Expansion<T>, region: &mut [T]) -> Result<Finding, Refuted> {
         let Some(plain) = Linearization::about_middle(equations, region, false) else {
             return Ok(Finding::Unknown);
         };

@@ -6,7 +6,7 @@ use crate::algebra::Relation;
 use crate::arith::{Enclosure, Regularity};
 use crate::budget::Budget;
 use crate::forms::Expansion;
-use crate::search::Empty;
+use crate::search::{Refuted, nonempty};
 
 /// An end is settled once a slice from this many halvings cannot be refuted.
 const MAX_HALVINGS: usize = 12;
@@ -20,7 +20,7 @@ pub(super) fn componentwise<T: Enclosure>(
     constraints: &mut Expansion<T>,
     relations: &[Relation],
     region: &mut [T],
-) -> Result<Finding, Empty> {
+) -> Result<Finding, Refuted> {
     if constraints.evaluate(region) < Regularity::Lipschitz {
         return Ok(Finding::Unknown);
     }
@@ -77,7 +77,7 @@ pub(super) fn box_consistency<T: Enclosure>(
     relations: &[Relation],
     region: &mut [T],
     budget: &Budget,
-) -> Result<Finding, Empty> {
+) -> Result<Finding, Refuted> {
     for j in (0..region.len()).take_while(|_| budget.check().is_ok()) {
         for from_above in [false, true] {
             move_end(constraints, relations, region, j, from_above)?;
@@ -92,11 +92,13 @@ fn move_end<T: Enclosure>(
     region: &mut [T],
     j: usize,
     from_above: bool,
-) -> Result<(), Empty> {
+) -> Result<(), Refuted> {
     // The slices not yet refuted, the outermost last.
     let mut slices = vec![(region[j].clone(), 0)];
     for _ in 0..MAX_SLICES {
-        let (slice, halvings) = slices.pop().ok_or(Empty)?;
+        let Some((slice, halvings)) = slices.pop() else {
+            break;
+        };
         region[j] = slice;
         let slice = narrowed_slice(constraints, relations, region, j);
         if slice.is_empty() {
@@ -114,8 +116,8 @@ fn move_end<T: Enclosure>(
         slices.extend([far, near]);
     }
     let left = slices.into_iter().map(|slice| slice.0);
-    region[j] = left.reduce(|a, b| a.hull(&b)).ok_or(Empty)?;
-    Ok(())
+    region[j] = left.fold(T::empty(region[j].bits()), |a, b| a.hull(&b));
+    nonempty(&region[j])
 }
 
 /// What evaluation and a Newton step leave of side `j`.

@@ -1,11 +1,12 @@
 //! Turns the boxes that a search leaves into one box for each minimiser.
 
 use super::point::natural_size;
-use super::search::{Explorer, Incumbent, Node};
+use super::search::{Explorer, Incumbent};
 use crate::arith::Interval;
 use crate::budget::Budget;
+use crate::search::boxes::{box_order, cluster, hull};
+use crate::search::engine::Cell;
 use crate::search::split_point;
-use crate::solvers::roots::{box_order, hull};
 
 use std::collections::VecDeque;
 
@@ -18,45 +19,41 @@ const MAX_BOXES: usize = 2000;
 /// More boxes than this are not compared with each other.
 const MAX_CLUSTERS: usize = 20_000;
 
-/// Disjoint boxes, within `domains`, that hold all global minimisers in `nodes`. With a
-/// `budget`, the nodes are first split until they are narrow, which weeds out near ties.
+/// Disjoint boxes, within `domains`, that hold all global minimisers in `cells`. With a
+/// `budget`, the cells are first split until they are narrow, which weeds out near ties.
 pub(super) fn isolate(
     explorer: &mut Explorer,
-    nodes: Vec<Node>,
+    cells: Vec<Cell>,
     domains: &[Interval],
     incumbent: &Incumbent,
     budget: Option<&Budget>,
 ) -> Vec<Vec<Interval>> {
     let count = domains.len();
     let units: Vec<f64> = domains.iter().copied().map(natural_size).collect();
-    let allowance = MAX_BOXES + 40 * nodes.len().min(MAX_BOXES);
-    let (mut queue, mut narrow) = (VecDeque::from(nodes), Vec::new());
+    let allowance = MAX_BOXES + 40 * cells.len().min(MAX_BOXES);
+    let (mut queue, mut narrow) = (VecDeque::from(cells), Vec::new());
     for _ in (0..allowance).take_while(|_| budget.is_some_and(|budget| budget.check().is_ok())) {
-        let Some(mut node) = queue.pop_front() else {
+        let Some(mut cell) = queue.pop_front() else {
             break;
         };
         if explorer
-            .narrow(&mut node, || incumbent.upper(), || f64::INFINITY)
+            .narrow(&mut cell, &|| incumbent.upper(), &|| f64::INFINITY)
             .is_err()
         {
             continue;
         }
-        let Some((variable, at)) = widest_side(&node.ranges[..count], &units) else {
-            narrow.push(node);
+        let Some((variable, at)) = widest_side(&cell.ranges[..count], &units) else {
+            narrow.push(cell);
             continue;
         };
-        let side = node.ranges[variable];
-        for half in [Interval::new(side.lo(), at), Interval::new(at, side.hi())] {
-            node.ranges[variable] = half;
-            queue.push_back(node.clone());
-        }
+        queue.extend(cell.bisect(variable, at).reversed().into_cells());
     }
     let kept = narrow
         .into_iter()
         .chain(queue)
-        .filter(|node| node.lower <= incumbent.upper());
+        .filter(|cell| cell.lower <= incumbent.upper());
     merge(
-        kept.map(|node| node.ranges[..count].to_vec()).collect(),
+        kept.map(|cell| cell.ranges[..count].to_vec()).collect(),
         &units,
     )
 }
@@ -77,16 +74,10 @@ fn merge(mut boxes: Vec<Vec<Interval>>, units: &[f64]) -> Vec<Vec<Interval>> {
         let gap = (a.lo() - b.hi()).max(b.lo() - a.hi());
         gap <= (NEAR * scale).max(a.width().max(b.width()).min(1e-3 * scale))
     };
-    let mut clusters: Vec<Vec<Interval>> = Vec::new();
-    for mut part in boxes {
-        let is_crowded = clusters.len() > MAX_CLUSTERS;
-        while let Some(k) = clusters
-            .iter()
-            .rposition(|cluster| is_crowded || cluster.iter().zip(&part).zip(units).all(are_near))
-        {
-            part = hull(&part, &clusters.swap_remove(k));
-        }
-        clusters.push(part);
-    }
-    clusters
+    // Comparing each box with each other would take too long, so the rest become one.
+    let rest = boxes
+        .drain(boxes.len().min(MAX_CLUSTERS)..)
+        .reduce(|a, b| hull(&a, &b));
+    let are_near = |a: &Vec<_>, b: &Vec<_>| a.iter().zip(b).zip(units).all(are_near);
+    cluster(boxes.into_iter().chain(rest), are_near, |a, b| hull(&a, &b))
 }

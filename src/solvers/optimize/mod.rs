@@ -2,13 +2,13 @@
 //!
 //! [`prepare`] simplifies the problem exactly and splits it into independent parts. For each part,
 //! [`search`] runs branch and bound, with lower bounds from [`bound`] and upper bounds from the
-//! feasible points that [`point`] finds and proves.
+//! feasible points that [`guess`] finds and [`point`] proves.
 
 mod answer;
 mod bound;
 mod caveats;
-mod cholesky;
 mod derivatives;
+mod guess;
 mod minimizers;
 mod part;
 mod point;
@@ -25,7 +25,7 @@ mod whole;
 
 pub use answer::{Caveat, Optimum, OptimumStatus};
 
-use super::roots::SolveError;
+use super::SolveError;
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{BigInterval, Enclosure, Scalar};
 use crate::budget::Budget;
@@ -155,7 +155,7 @@ fn optimize(
     sign: f64,
 ) -> Result<Optimum, SolveError> {
     let start = Instant::now();
-    super::roots::Problem::checked(&[], domains)?;
+    super::check_domains(domains)?;
     let mut model = Model {
         objective,
         constraints: constraints.to_vec(),

@@ -5,17 +5,16 @@ use super::bound::{bound_at_infinity, bound_unbounded_variables};
 use super::point::Witness;
 use super::prepare::Model;
 use super::refine::{self, Stationary};
-use super::search::{Best, Compiled, Explorer, Frontier, Incumbent, Node, Tolerance};
+use super::search::{Best, BranchAndBound, Compiled, Explorer, Incumbent, Tolerance};
 use super::{minimizers, unbounded};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::budget::{Budget, Stop};
-use crate::search::Propagator;
+use crate::search::engine::{self, Cell, End, State};
+use crate::search::tuning::minimize::{BOXES_BEFORE_THREADS, WORK_BEFORE_THREADS};
+use crate::search::{Propagator, Refuted, not_above, not_false};
+use std::convert::Infallible;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-/// Starting threads costs more than a search of this many boxes, or of this much work.
-const BOXES_BEFORE_THREADS: u64 = 24;
-const WORK_BEFORE_THREADS: u64 = 1_000_000;
 
 pub(super) struct Request<'a> {
     pub tolerance: Tolerance,
@@ -54,21 +53,18 @@ pub(super) struct Part {
 }
 
 impl Part {
-    /// `None` is the proof that the model is infeasible.
-    pub fn solve(model: &Model, request: &Request) -> Option<Self> {
-        let Request { budget, boxes, .. } = *request;
-        let compiled = &Compiled::new(model.clone(), budget).ok()?;
+    /// Fails if the model is infeasible.
+    pub fn solve(model: &Model, request: &Request) -> Result<Self, Refuted> {
+        let budget = request.budget;
+        let compiled = &Compiled::new(model.clone(), budget)?;
         let incumbent = &Incumbent::new(request.tolerance);
         if let Some(Best { witness, guess }) = request.start.cloned() {
             incumbent.offer(witness, guess);
         }
         let domains = model.outer_box(DOUBLE_BITS);
         let first = confined(compiled, domains.clone(), incumbent, budget)?;
-        let explorer = |first: &Node, seed: usize| {
-            Explorer::new(compiled, &first.ranges, incumbent, budget, seed as u64)
-        };
-        let mut explorers = vec![explorer(&first, 0)];
-        explorers[0].scout_first(&first.ranges);
+        let mut explorer = Explorer::new(compiled, &first.ranges, incumbent, budget, 0);
+        explorer.find_first_point(&first.ranges);
 
         // The first box keeps every point as good as the best, so that its bound can be exact.
         let mut root = confined(
@@ -77,84 +73,72 @@ impl Part {
             incumbent,
             budget,
         )?;
-        explorers[0]
-            .narrow(&mut root, || incumbent.upper(), || incumbent.target())
-            .ok()?;
-        explorers[0].rescale(&root.ranges);
-        boxes.fetch_add(1, Relaxed);
-        let (floor, keeps_all) = (root.lower, request.all || request.bits.is_some());
-        let frontier = Frontier::new(root.clone(), keeps_all, incumbent, budget, boxes);
-        let proves_unbounded = || {
-            frontier.lower() == f64::NEG_INFINITY
-                && incumbent.best().is_some_and(|best| {
-                    unbounded::is_proved(&compiled.reduction.model, &best.guess.x, budget)
-                })
+        explorer.narrow(&mut root, &|| incumbent.upper(), &|| incumbent.target())?;
+        explorer.rescale(&root.ranges);
+        let mut state = State::new(vec![root.clone()], request.boxes.load(Relaxed) + 1);
+        state.work = explorer.work();
+        let mut search = Rounds {
+            strategy: BranchAndBound {
+                compiled,
+                incumbent,
+                budget,
+                root: &root,
+                keeps_all: request.all || request.bits.is_some(),
+                until: 0,
+                is_bound_lost: false.into(),
+                describe: request.describe,
+            },
+            explorers: vec![explorer],
+            state,
+            stop: None,
+            is_unbounded: false,
         };
-        let alone =
-            (WORK_BEFORE_THREADS / (1 + explorers[0].work())).clamp(1, BOXES_BEFORE_THREADS);
-        let (mut round, mut is_unbounded) = (alone, proves_unbounded());
-        let work = |explorers: &[Explorer]| explorers.iter().map(Explorer::work).sum::<u64>();
-        let growth = if request.gives_up.is_some() { 2 } else { 8 };
-        while !is_unbounded && !frontier.is_finished() {
-            let bounds = Interval::new(
-                frontier.lower().max(floor).min(incumbent.upper()),
-                incumbent.upper(),
-            );
-            if request
-                .gives_up
-                .is_some_and(|gives_up| gives_up(bounds, work(&explorers)))
-            {
-                break;
-            }
-            if round > alone {
-                explorers
-                    .extend((explorers.len()..budget.threads()).map(|seed| explorer(&root, seed)));
-            }
-            frontier.run(&mut explorers, round, request.describe);
-            (round, is_unbounded) = (
-                round.max(BOXES_BEFORE_THREADS).saturating_mul(growth),
-                proves_unbounded(),
-            );
-        }
+        search.run(request);
+        request.boxes.store(search.state.boxes, Relaxed);
 
-        let lower = frontier.lower().max(floor);
-        let (remains, stop) = frontier.into_remains();
-        let best = incumbent.best();
-        if best.is_none() && remains.is_empty() {
-            return None;
-        }
-        let is_closed = best.is_some() && lower >= incumbent.target();
-        let regions = if keeps_all && !is_unbounded {
-            minimizers::isolate(
-                &mut explorers[0],
-                remains,
+        let Rounds {
+            strategy,
+            state,
+            explorers,
+            is_unbounded,
+            ..
+        } = &mut search;
+        let lower = strategy.lower(state);
+        // With no point and no box left, the bound is infinite.
+        not_above(lower.min(incumbent.upper()), f64::MAX)?;
+        let is_closed = incumbent.best().is_some() && lower >= incumbent.target();
+        let mut regions = Vec::new();
+        if strategy.keeps_all && !*is_unbounded {
+            let remains = state.cells().filter(|cell| cell.lower <= incumbent.upper());
+            let (explorer, budget) = (&mut explorers[0], is_closed.then_some(budget));
+            regions = minimizers::isolate(
+                explorer,
+                remains.cloned().collect(),
                 &domains,
                 incumbent,
-                is_closed.then_some(budget),
-            )
-        } else {
-            Vec::new()
-        };
+                budget,
+            );
+        }
         let witness = incumbent.best().map(|best| best.witness.clone());
         let upper = incumbent.upper();
         let mut part = Self {
             enclosure: Enclosures {
-                value: BigInterval::from_f64s(lower.min(upper).min(f64::MAX), upper, DOUBLE_BITS),
+                value: BigInterval::from_f64s(lower.min(upper), upper, DOUBLE_BITS),
                 point: witness.as_ref().map(|witness| converted(&witness.point())),
                 minimizers: regions.iter().map(|region| converted(region)).collect(),
             },
             evidence: witness.map(Evidence::Witness),
             best: incumbent.best(),
-            work: work(&explorers),
-            stop,
+            work: search.state.work,
+            stop: search.stop,
             is_closed,
-            is_unbounded,
+            is_unbounded: search.is_unbounded,
             reaches_infinity: reaches_infinity(compiled, &first, incumbent, budget),
         };
         if let Some(bits) = request.bits.filter(|_| is_closed) {
             refine::refine(&mut part, compiled, &regions, bits, budget);
         }
-        Some(part)
+        Ok(part)
     }
 
     /// Takes what is better in another search of the same model.
@@ -202,18 +186,70 @@ impl Part {
     }
 }
 
-/// The node of the points of `region` that are as good as the best, with finite sides if possible.
+/// The search, in ever longer rounds. Between them it looks for a reason to end early.
+struct Rounds<'a> {
+    strategy: BranchAndBound<'a>,
+    explorers: Vec<Explorer<'a>>,
+    state: State<(), Infallible>,
+    stop: Option<Stop>,
+    is_unbounded: bool,
+}
+
+impl Rounds<'_> {
+    fn run(&mut self, request: &Request) {
+        let BranchAndBound {
+            compiled,
+            incumbent,
+            ..
+        } = self.strategy;
+        let growth = if request.gives_up.is_some() { 2 } else { 8 };
+        let mut length =
+            (WORK_BEFORE_THREADS / (1 + self.state.work)).clamp(1, BOXES_BEFORE_THREADS);
+        let mut budget = &request.budget.clone().with_threads(1);
+        loop {
+            let (state, upper) = (&mut self.state, incumbent.upper());
+            let lower = self.strategy.lower(state);
+            self.is_unbounded = lower == f64::NEG_INFINITY
+                && incumbent.best().is_some_and(|best| {
+                    unbounded::is_proved(&compiled.reduction.model, &best.guess.x, budget)
+                });
+            let gives_up = |test: &dyn Fn(_, _) -> bool| {
+                test(Interval::new(lower.min(upper), upper), state.work)
+            };
+            if self.is_unbounded
+                || state.pending.is_empty()
+                || self.stop.is_some()
+                || self.strategy.is_stuck(state.undecided.len(), state.work)
+                || request.gives_up.is_some_and(gives_up)
+            {
+                return;
+            }
+            self.strategy.until = state.boxes.saturating_add(length);
+            if let End::Stopped(stop) =
+                engine::run(&self.strategy, &mut self.explorers, state, budget)
+            {
+                self.stop = Some(stop);
+            }
+            (length, budget) = (
+                length.max(BOXES_BEFORE_THREADS).saturating_mul(growth),
+                request.budget,
+            );
+        }
+    }
+}
+
+/// The box of the points of `region` that are as good as the best, with finite sides if possible.
 fn confined(
     compiled: &Compiled,
     mut region: Vec<Interval>,
     incumbent: &Incumbent,
     budget: &Budget,
-) -> Option<Node> {
+) -> Result<Cell, Refuted> {
     let mut propagator = Propagator::new(&compiled.lifted.system);
     let value = Interval::new(f64::NEG_INFINITY, incumbent.upper());
     for is_last in [false, true] {
-        propagator.load(&[&region[..], &[value]].concat()).ok()?;
-        compiled.lifted.propagate(&mut propagator).ok()?;
+        propagator.load(&[&region[..], &[value]].concat())?;
+        compiled.lifted.propagate(&mut propagator)?;
         region.copy_from_slice(&propagator.ranges()[..compiled.lifted.value]);
         let witness = || incumbent.best().map(|best| best.witness.clone());
         if is_last || !bound_unbounded_variables(&compiled.model, witness, &mut region, budget) {
@@ -222,19 +258,16 @@ fn confined(
     }
     // Propagation closes strict inequalities, so it leaves those that hold only with equality.
     let system = &compiled.lifted.system;
-    let mut outputs = system.relations().iter().zip(system.tape().outputs());
-    let may_hold =
-        outputs.all(|(relation, &slot)| relation.decide(&propagator.ranges()[slot]) != Some(false));
-    may_hold.then(|| Node {
-        ranges: propagator.ranges().into(),
-        lower: f64::NEG_INFINITY,
-    })
+    for (relation, &slot) in system.relations().iter().zip(system.tape().outputs()) {
+        not_false(relation.decide(&propagator.ranges()[slot]))?;
+    }
+    Ok(Cell::new(propagator.ranges().to_vec()))
 }
 
 /// Whether points far out along some variable may be as good as the best.
 fn reaches_infinity(
     compiled: &Compiled,
-    first: &Node,
+    first: &Cell,
     incumbent: &Incumbent,
     budget: &Budget,
 ) -> bool {
@@ -243,7 +276,7 @@ fn reaches_infinity(
     if region.iter().all(Enclosure::is_bounded) || !compiled.model.objective.has_symbols() {
         return false;
     }
-    let Some(node) = confined(compiled, region.to_vec(), incumbent, budget) else {
+    let Ok(cell) = confined(compiled, region.to_vec(), incumbent, budget) else {
         return false;
     };
     let tails = [
@@ -253,11 +286,11 @@ fn reaches_infinity(
     (0..region.len())
         .flat_map(|variable| tails.map(|tail| (variable, tail)))
         .any(|(variable, tail)| {
-            tail.is_subset(&node.ranges[variable]) && {
+            tail.is_subset(&cell.ranges[variable]) && {
                 if budget.check().is_err() {
                     return true;
                 }
-                let mut far = node.ranges[..region.len()].to_vec();
+                let mut far = cell.ranges[..region.len()].to_vec();
                 far[variable] = tail;
                 bound_at_infinity(&compiled.model, &far)
                     .is_none_or(|bound| bound <= incumbent.upper())

@@ -17,7 +17,8 @@ use crate::arith::{
 use crate::budget::Budget;
 use crate::forms::{Jacobian, Tape};
 use crate::search::Newton;
-use crate::solvers::roots::{Refiner, hull};
+use crate::search::boxes::hull;
+use crate::solvers::precise::Refiner;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 

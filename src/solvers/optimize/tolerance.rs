@@ -10,6 +10,7 @@ use super::part::{Part, Request};
 use super::prepare::{Model, Scale};
 use super::search::Tolerance;
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Scalar};
+use crate::search::Refuted;
 use rug::Rational;
 use std::sync::atomic::AtomicU64;
 
@@ -45,7 +46,7 @@ impl<'a> Sum<'a> {
         options: &'a OptimizeOptions,
         sign: f64,
         boxes: &'a AtomicU64,
-    ) -> Option<Self> {
+    ) -> Result<Self, Refuted> {
         let (constant, models) = model.separate();
         let scale = |model| match options.is_scale_free() {
             true => Scale::of(model),
@@ -80,7 +81,7 @@ impl<'a> Sum<'a> {
                 sum.add_digits()?;
             }
         }
-        Some(sum)
+        Ok(sum)
     }
 
     /// The part of the tolerance that each part may use.
@@ -122,7 +123,7 @@ impl<'a> Sum<'a> {
         tolerance: Tolerance,
         bits: Option<u32>,
         gives_up: Option<&dyn Fn(Interval, u64) -> bool>,
-    ) -> Option<Part> {
+    ) -> Result<Part, Refuted> {
         let (sign, offset) = (self.sign, self.offset());
         let subject = match self.models.len() {
             1 => "optimum",
@@ -152,7 +153,7 @@ impl<'a> Sum<'a> {
         index: usize,
         width: f64,
         gives_up: Option<&dyn Fn(Interval, u64) -> bool>,
-    ) -> Option<Part> {
+    ) -> Result<Part, Refuted> {
         let (value, mut tolerance) = (self.parts[index].value(), self.required(index));
         if width < RESOLUTION * value.mag() || value.width() > 1.01 * tolerance.at(value.hi()) {
             let size = value.mag().max(self.scales[index].unit);
@@ -164,9 +165,9 @@ impl<'a> Sum<'a> {
     }
 
     /// Parts that are each narrow enough may have a sum that is much smaller than they are.
-    fn make_up_for_cancellation(&mut self) -> Option<()> {
+    fn make_up_for_cancellation(&mut self) -> Result<(), Refuted> {
         if self.is_within(self.unit()) {
-            return Some(());
+            return Ok(());
         }
         let width = self.share() * self.rounded_value().mig().max(self.unit());
         for index in 0..self.parts.len() {
@@ -176,13 +177,13 @@ impl<'a> Sum<'a> {
                 self.parts[index].improve(again);
             }
         }
-        Some(())
+        Ok(())
     }
 
     /// A short search for the sign of a value that may be 0, or just small beside the unit.
-    fn tell_from_zero(&mut self) -> Option<()> {
+    fn tell_from_zero(&mut self) -> Result<(), Refuted> {
         if !self.rounded_value().contains_zero() {
-            return Some(());
+            return Ok(());
         }
         for index in 0..self.parts.len() {
             let (part, mut tolerance) = (&self.parts[index], self.required(index));
@@ -198,12 +199,12 @@ impl<'a> Sum<'a> {
                 self.parts[index].improve(again);
             }
         }
-        Some(())
+        Ok(())
     }
 
     /// Makes the width relative to the value, and to what each part varies by: neither a constant
     /// nor a larger part may hide where a small part has its minimum.
-    fn add_digits(&mut self) -> Option<()> {
+    fn add_digits(&mut self) -> Result<(), Refuted> {
         let (whole, tol) = (self.rounded_value(), self.options.tol());
         let least = if self.unit() > 1.0 { 1.0 } else { 0.0 };
         let size = whole.mig().max(least);
@@ -228,7 +229,7 @@ impl<'a> Sum<'a> {
                 self.parts[index].improve(again);
             }
         }
-        Some(())
+        Ok(())
     }
 
     /// The precision of the answer.

@@ -9,7 +9,7 @@ use super::prepare::{Model, Reduction};
 use super::{Caveat, OptimizeOptions, Optimum, OptimumStatus, whole};
 use crate::algebra::{Domain, Expr, Node};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Reference};
-use crate::solvers::roots::SolveError;
+use crate::solvers::SolveError;
 use std::sync::Arc;
 
 pub(super) fn is_uncertain(model: &Model) -> bool {

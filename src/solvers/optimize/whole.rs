@@ -9,7 +9,8 @@ use crate::algebra::Expr;
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Reference};
 use crate::budget::Stats;
 use crate::forms::Tape;
-use crate::solvers::roots::{SolveError, box_order, hull};
+use crate::search::boxes::{box_order, hull};
+use crate::solvers::SolveError;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The most boxes that the minimisers of several parts multiply out to.
@@ -25,10 +26,10 @@ pub(super) fn minimize(
         .is_scale_free()
         .then(|| model.with_faint_constraints_raised());
     let balanced = raised.as_ref().unwrap_or(model);
-    let solved = Reduction::tidied(balanced).ok().and_then(|mut reduction| {
+    let solved = Reduction::tidied(balanced).and_then(|mut reduction| {
         simplify_logarithms(&mut reduction.model);
         let sum = Sum::solve(&reduction.model, options, sign, &boxes)?;
-        Some(Whole {
+        Ok(Whole {
             reduction,
             sum,
             options,
@@ -38,7 +39,7 @@ pub(super) fn minimize(
         boxes: boxes.load(Relaxed),
         seconds: 0.0,
     };
-    let Some(whole) = solved else {
+    let Ok(whole) = solved else {
         let enclosure = Enclosures {
             value: BigInterval::empty(DOUBLE_BITS),
             point: None,

@@ -1,6 +1,6 @@
 //! What the root solver returns.
 
-use crate::algebra::{Expr, Halt};
+use crate::algebra::Expr;
 use crate::arith::exact::to_big_rational;
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::{Stats, Stop};
@@ -111,65 +111,3 @@ pub struct Solutions {
     pub stop: Option<Stop>,
     pub stats: Stats,
 }
-
-/// Why a problem got no answer.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SolveError {
-    /// A domain is for something other than a symbol, repeats a symbol, or has an end that is no number.
-    BadDomain(Expr),
-    /// [`verify`](super::verify) has no starting value for this unknown.
-    NoGuess(Expr),
-    /// [`verify`](super::verify) needs as many equations as unknowns.
-    TooFewEquations { equations: usize, unknowns: usize },
-    /// Newton's method led [`verify`](super::verify) to no solution.
-    NoRootNearGuess,
-    /// The second arithmetic could not repeat the proof of the root near this point.
-    AuditFailed(String),
-    /// Complex solutions were asked of a system that is not polynomial or rational.
-    NotPolynomial,
-    /// Complex solutions were asked with a domain or an inequality.
-    ComplexOrder,
-    /// Complex solutions were asked of a system beyond the size limits of exact algebra.
-    Algebra(Halt),
-}
-
-impl SolveError {
-    pub(super) fn audit_failed(sides: &[Interval]) -> Self {
-        let middle: Vec<f64> = sides.iter().map(|side| side.mid()).collect();
-        Self::AuditFailed(format!("{middle:?}"))
-    }
-}
-
-impl fmt::Display for SolveError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::BadDomain(variable) => write!(
-                f,
-                "`{variable}` must be a symbol with one domain, whose ends are numbers"
-            ),
-            Self::NotPolynomial => f.write_str("complex solutions need polynomial or rational equations, whose coefficients are rational numbers or their roots"),
-            Self::ComplexOrder => f.write_str("complex numbers have no order, so leave out the domains and inequalities"),
-            Self::Algebra(halt) => halt.fmt(f),
-            Self::NoGuess(variable) => write!(f, "the guess has no value for `{variable}`"),
-            Self::TooFewEquations {
-                equations,
-                unknowns,
-            } => {
-                write!(
-                    f,
-                    "{unknowns} unknowns need as many independent equations, and there are {equations}"
-                )
-            }
-            Self::NoRootNearGuess => {
-                f.write_str("Newton's method found no solution from this guess")
-            }
-            Self::AuditFailed(place) => write!(
-                f,
-                "the audit could not repeat the proof of the root near {place}"
-            ),
-        }
-    }
-}
-
-impl std::error::Error for SolveError {}

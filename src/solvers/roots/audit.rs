@@ -1,12 +1,13 @@
 //! Proving each root again, in an arithmetic that shares no code with the binary64 kernel.
 
-use super::certify::{approximate, hull, is_inside};
 use super::exact::{self, CHECK_BITS};
 use super::{Problem, Proof, Root, SolveError};
 use crate::algebra::Expr;
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Reference, Scalar};
 use crate::forms::Tape;
 use crate::search::Newton;
+use crate::search::approximate;
+use crate::search::boxes::{hull, is_inside};
 
 /// Checks the roots that Newton's operators proved. The other proofs (exact substitution, changes of
 /// sign) never used the kernel; an exact root is substituted once more.

@@ -1,17 +1,19 @@
 //! Merging undecided boxes, and putting roots in order.
 
 use super::Root;
-use super::branch::Floor;
-use super::certify::{Certificate, hull, overlap};
+use super::branch::Resolution;
 use crate::arith::{Enclosure, Interval};
-use std::cmp::Ordering;
+use crate::forms::Tape;
+use crate::search::Newton;
+use crate::search::boxes::{self, box_order, hull, overlap};
+use crate::search::{IsolatedRoot, insert_once};
 
 /// The hull of neighbouring undecided boxes.
 #[derive(Clone, Debug)]
 pub(super) struct Cluster {
     pub sides: Vec<Interval>,
     /// It came of a search that had to be made coarser.
-    pub flooded: bool,
+    pub is_coarse: bool,
     /// Boxes in it that are proved to hold a root of the square system.
     pub witnesses: Vec<Vec<Interval>>,
 }
@@ -20,74 +22,103 @@ impl Cluster {
     pub fn new(sides: Vec<Interval>) -> Self {
         Self {
             sides,
-            flooded: false,
+            is_coarse: false,
             witnesses: Vec::new(),
+        }
+    }
+
+    pub fn coarse(sides: Vec<Interval>) -> Self {
+        Self {
+            is_coarse: true,
+            ..Self::new(sides)
         }
     }
 
     fn take_in(&mut self, other: Self) {
         self.sides = hull(&self.sides, &other.sides);
-        self.flooded |= other.flooded;
+        self.is_coarse |= other.is_coarse;
         self.witnesses.extend(other.witnesses);
     }
 }
 
-/// A total order on boxes, which makes what follows independent of the order of finding them.
-pub(crate) fn box_order(a: &[Interval], b: &[Interval]) -> Ordering {
-    let sides = a
-        .iter()
-        .zip(b)
-        .map(|(a, b)| a.lo().total_cmp(&b.lo()).then(a.hi().total_cmp(&b.hi())));
-    sides.fold(Ordering::Equal, Ordering::then)
-}
-
-/// Joins boxes that touch, or whose gap is small beside the floor or beside both their widths.
-pub(super) fn merge(mut boxes: Vec<Vec<Interval>>, floor: Floor) -> Vec<Cluster> {
+/// Joins boxes that touch, or whose gap is small beside the resolution or beside both their widths.
+pub(super) fn merge(mut boxes: Vec<Vec<Interval>>, resolution: Resolution) -> Vec<Cluster> {
     boxes.sort_by(|a, b| box_order(a, b));
     let are_near = |a: &[Interval], b: &[Interval]| {
         a.iter().zip(b).all(|(a, b)| {
             let gap = (a.lo() - b.hi()).max(b.lo() - a.hi());
             let rounding = 16.0 * f64::EPSILON * a.mig().min(b.mig());
-            gap <= (2.0 * floor.width(*a).min(floor.width(*b)))
+            gap <= (2.0 * resolution.width(*a).min(resolution.width(*b)))
                 .max(rounding)
                 .max(0.25 * a.width().min(b.width()))
         })
     };
-    join(boxes.into_iter().map(Cluster::new), are_near)
+    let is_coarse = resolution.relative > 0.0;
+    let part = |sides| Cluster {
+        is_coarse,
+        ..Cluster::new(sides)
+    };
+    join(boxes.into_iter().map(part), are_near)
 }
 
 fn join(
     parts: impl Iterator<Item = Cluster>,
     are_near: impl Fn(&[Interval], &[Interval]) -> bool,
 ) -> Vec<Cluster> {
-    let mut clusters: Vec<Cluster> = Vec::new();
-    for mut part in parts {
-        while let Some(k) = clusters
+    let unite = |mut part: Cluster, other| {
+        part.take_in(other);
+        part
+    };
+    boxes::cluster(parts, |a, b| are_near(&a.sides, &b.sides), unite)
+}
+
+/// One proof for each root. Two that overlap and cannot be told apart become a cluster.
+pub(super) fn distinct(
+    square: Option<&Tape<Interval>>,
+    mut found: Vec<IsolatedRoot<Interval>>,
+    clusters: &mut Vec<Cluster>,
+) -> Vec<IsolatedRoot<Interval>> {
+    let Some(square) = square.filter(|_| found.len() > 1) else {
+        return found;
+    };
+    let mut newton = Newton::new(square);
+    found.sort_by(|a, b| {
+        box_order(a.root(), b.root()).then_with(|| box_order(a.region(), b.region()))
+    });
+    let (mut roots, mut passed): (Vec<IsolatedRoot<Interval>>, usize) = (Vec::new(), 0);
+    for candidate in found {
+        passed += roots[passed..]
             .iter()
-            .rposition(|cluster| are_near(&cluster.sides, &part.sides))
-        {
-            part.take_in(clusters.swap_remove(k));
+            .take_while(|known| known.root()[0].hi() < candidate.root()[0].lo())
+            .count();
+        if let Err(doubtful) = insert_once(&mut newton, &mut roots, passed, candidate) {
+            let touching = roots
+                .iter()
+                .filter(|known| overlap(known.root(), doubtful.root()));
+            let sides = touching.fold(doubtful.root().to_vec(), |sides, known| {
+                hull(&sides, known.root())
+            });
+            clusters.push(Cluster::new(sides));
         }
-        clusters.push(part);
     }
-    clusters
+    roots
 }
 
 /// Makes all boxes disjoint, so that no solution is listed twice: a cluster takes in what it touches.
 pub(super) fn absorb(
-    mut roots: Vec<Certificate<Interval>>,
+    mut roots: Vec<IsolatedRoot<Interval>>,
     mut clusters: Vec<Cluster>,
-) -> (Vec<Certificate<Interval>>, Vec<Cluster>) {
+) -> (Vec<IsolatedRoot<Interval>>, Vec<Cluster>) {
     loop {
         clusters = join(clusters.into_iter(), overlap);
         let count = roots.len();
-        roots.retain(|certificate| {
+        roots.retain(|found| {
             let host = clusters
                 .iter_mut()
-                .find(|cluster| overlap(&cluster.sides, &certificate.root));
+                .find(|cluster| overlap(&cluster.sides, found.root()));
             let witness = || Cluster {
-                witnesses: vec![certificate.root.clone()],
-                ..Cluster::new(certificate.root.clone())
+                witnesses: vec![found.root().to_vec()],
+                ..Cluster::new(found.root().to_vec())
             };
             host.map(|host| host.take_in(witness())).is_none()
         });

@@ -1,12 +1,12 @@
 //! Parts of a system that share no unknown are solved apart, and their solutions combined.
 
-use super::branch::MAX_ROOT_SIDES;
-use super::certify::hull;
 use super::{Doubt, Problem, Proof, Root, Solutions, SolveError};
 use crate::algebra::{Constraint, Expr};
 use crate::arith::Interval;
 use crate::budget::Stop;
 use crate::search::Groups;
+use crate::search::boxes::hull;
+use crate::search::tuning::solve::MAX_ROOT_SIDES;
 
 /// A part of a problem, with the positions of its unknowns in the whole.
 struct Part {

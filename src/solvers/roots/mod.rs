@@ -4,30 +4,27 @@ mod algebraic;
 mod answer;
 mod audit;
 mod branch;
-mod certify;
+mod branch_proof;
+mod branches;
+mod choice;
 mod cluster;
 mod components;
 mod exact;
-mod precise;
-mod problem;
-mod rival;
+mod near;
 mod search;
 mod settle;
-mod strategy;
 #[cfg(test)]
 mod tests;
+mod turns;
 
-pub use answer::{Doubt, Proof, Root, Solutions, SolveError};
+pub use answer::{Doubt, Proof, Root, Solutions};
 
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::solvers::narrow::Method;
-use crate::solvers::sets::solve_branches;
-pub(crate) use certify::{hull, is_inside};
-pub(crate) use cluster::box_order;
-pub(crate) use precise::Refiner;
-pub(crate) use problem::Problem;
+use crate::solvers::{Problem, SolveError};
+use branches::solve_branches;
 use std::time::Instant;
 
 /// How to solve. Start from the default and set fields.
@@ -107,7 +104,7 @@ pub fn solve(
         (true, true) => return Err(SolveError::NotPolynomial),
         (true, false) => solve_branches(constraints, domains, options)?,
         (false, is_complex) => Expr::with_complex_symbols(is_complex, || {
-            strategy::solve(&Problem::checked(constraints, domains)?, options)
+            choice::solve(&Problem::checked(constraints, domains)?, options)
         })?,
     };
     cluster::sort_roots(&mut solutions.roots);
@@ -133,5 +130,5 @@ pub fn verify(
         .iter()
         .map(|&(_, value)| Interval::point(value))
         .collect();
-    search::root_near(&problem, &start, options)
+    near::root_near(&problem, &start, options)
 }

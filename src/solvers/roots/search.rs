@@ -1,41 +1,31 @@
 //! The interval search for one system, from its domain to its list of roots.
+//!
+//! Where the solutions are not isolated, or drown in rounding, undecided boxes pile up. The search
+//! then starts again at a coarser resolution, and afterwards retries each cluster by itself, finely.
 
-use super::branch::{Brancher, Cell, FLOOD, Floor, Tally};
-use super::certify::{Certificate, approximate, hull, insert_once, overlap};
+use super::branch::{BranchAndPrune, Compiled, Notes, Resolution};
 use super::cluster::{self, Cluster};
-use super::rival::Rival;
 use super::settle::Settler;
+use super::turns::AlgebraTurns;
 use super::{Problem, Root, Solutions, SolveError, SolveOptions, audit};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Stop;
-use crate::forms::Tape;
-use crate::search::{Newton, System, explore};
-use crate::solvers::narrow::Compiled;
+use crate::search::IsolatedRoot;
+use crate::search::boxes::Sides;
+use crate::search::engine::{self, Cell, End, State};
+use crate::search::tuning::solve::*;
 
-/// After a flood of undecided boxes, the search starts again with the next of these relative floors.
-const COARSER_FLOORS: [f64; 9] = [1e-6, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 1e2, 1e30, f64::INFINITY];
-/// At most this many clusters that came of a flood are searched again, each by itself.
-const MAX_RETRIED: usize = 24;
-/// The operations after which a search by blocks first pauses for a trial without them.
-const FIRST_TRIAL: u64 = 2_000_000;
-/// The search has done this many times the work that a trial gets.
-const WORK_PER_TRIAL: u64 = 16;
+type RootState = State<Notes, IsolatedRoot<Interval>>;
 
-#[derive(Default)]
-struct Findings {
-    certificates: Vec<Certificate<Interval>>,
-    undecided: Vec<Vec<Interval>>,
-    pending: Vec<Vec<Interval>>,
-}
-
-struct Search<'a> {
-    system: System<Interval>,
-    square: Option<Tape<Interval>>,
-    chosen: Option<Compiled<Interval>>,
-    options: &'a SolveOptions,
-    rival: Option<&'a Rival<'a>>,
-    boxes: u64,
-    stop: Option<Stop>,
+/// Where the search has got to.
+struct Progress {
+    /// The pass that is running, with the roots of the passes before.
+    state: RootState,
+    /// The relative resolution of that pass.
+    coarseness: f64,
+    /// Coarse clusters that wait to be retried. The pass is on the last, or else on the domain.
+    retries: Vec<Sides>,
+    clusters: Vec<Cluster>,
 }
 
 pub(super) fn solve(
@@ -43,256 +33,191 @@ pub(super) fn solve(
     options: &SolveOptions,
     boxes_spent: u64,
 ) -> Result<Solutions, SolveError> {
-    race(problem, options, boxes_spent, None)
+    beside_algebra(problem, options, boxes_spent, None)
 }
 
-/// [`solve`], which gives `rival` its turns. If that wins, only the count of boxes means anything.
-pub(super) fn race(
+/// [`solve`], which gives `algebra` its turns. If that wins, only the count of boxes means anything.
+pub(super) fn beside_algebra(
     problem: &Problem,
     options: &SolveOptions,
     boxes_spent: u64,
-    rival: Option<&Rival>,
+    algebra: Option<&AlgebraTurns>,
 ) -> Result<Solutions, SolveError> {
-    let mut search = Search {
-        system: System::strengthened(&problem.constraints, &problem.variables, DOUBLE_BITS),
-        square: problem
-            .square_system()
-            .map(|square| Tape::compile(&square, &problem.variables, DOUBLE_BITS)),
-        chosen: options.method.and_then(|method| {
-            Compiled::new(
-                &problem.constraints,
-                &problem.variables,
-                method,
-                DOUBLE_BITS,
-            )
-            .ok()
-        }),
-        options,
-        rival,
-        boxes: boxes_spent,
-        stop: None,
+    let compiled = Compiled::new(problem, options);
+    let passes = Passes {
+        domain: problem.outer_box(DOUBLE_BITS),
+        strategy: BranchAndPrune {
+            compiled: &compiled,
+            resolution: Resolution {
+                absolute: options.tol,
+                relative: 0.0,
+            },
+            budget: &options.budget,
+            algebra,
+            allowance: u64::MAX,
+            is_trial: false,
+        },
     };
-    let (mut findings, mut clusters) = search.without_floods(problem.outer_box(DOUBLE_BITS));
-    let certificates = search.distinct(std::mem::take(&mut findings.certificates), &mut clusters);
-    let (certificates, clusters) = cluster::absorb(certificates, clusters);
+    let mut progress = Progress {
+        state: State::new(vec![Cell::new(passes.domain.clone())], boxes_spent),
+        coarseness: 0.0,
+        retries: Vec::new(),
+        clusters: Vec::new(),
+    };
+    let stop = passes.run(&mut progress);
+    let mut solutions = Solutions {
+        variables: problem.variables.clone(),
+        ..Solutions::default()
+    };
+    solutions.stats.boxes = progress.state.boxes;
+    if passes.has_algebra_won() {
+        return Ok(solutions);
+    }
 
+    passes.gather_undecided(&mut progress);
+    let (state, mut clusters) = (progress.state, progress.clusters);
+    clusters.extend(progress.retries.into_iter().map(Cluster::coarse));
+    let found = cluster::distinct(compiled.square.as_ref(), state.proved, &mut clusters);
+    let (found, clusters) = cluster::absorb(found, clusters);
     let mut settler = Settler::new(problem, options);
-    let mut roots: Vec<Root> = certificates
-        .iter()
-        .filter_map(|certificate| settler.proved(&certificate.root))
+    let mut roots: Vec<Root> = (found.iter())
+        .filter_map(|found| settler.proved(found.root()))
         .collect();
-    clusters
-        .iter()
-        .for_each(|cluster| roots.extend(settler.cluster(cluster)));
+    roots.extend(clusters.iter().flat_map(|cluster| settler.cluster(cluster)));
     if options.audit {
         audit::check(problem, &roots)?;
     }
-    let mut solutions = Solutions {
-        variables: problem.variables.clone(),
+    Ok(Solutions {
         roots,
-        pending: findings.pending,
-        ..Solutions::default()
-    };
-    (solutions.stop, solutions.stats.boxes) = (search.stop.or(settler.stop), search.boxes);
-    Ok(solutions)
-}
-
-pub(super) fn root_near(
-    problem: &Problem,
-    guess: &[Interval],
-    options: &SolveOptions,
-) -> Result<Root, SolveError> {
-    let too_few = || SolveError::TooFewEquations {
-        equations: problem.equations().len(),
-        unknowns: guess.len(),
-    };
-    let square = Tape::compile(
-        &problem.square_system().ok_or_else(too_few)?,
-        &problem.variables,
-        DOUBLE_BITS,
-    );
-    let mut newton = Newton::new(&square);
-    let point = approximate(&mut newton, guess.to_vec(), 200, |_| {
-        options.budget.check().is_ok()
+        pending: passes.sides(state.pending),
+        stop: stop.or(settler.stop),
+        ..solutions
     })
-    .unwrap_or_else(|| guess.to_vec());
-    let mut settler = Settler::new(problem, options);
-    let root = match newton.enclose_root(&point) {
-        Some(sides) => settler.proved(&sides),
-        // No regular root: a search of the neighbourhood tells a multiple or hard one from none.
-        None => {
-            let reach = |x: &Interval| *x + Interval::new(-1e-4, 1e-4).scale(x.mag().max(1.0));
-            let (mut nearby, region) = (problem.clone(), point.iter().map(reach));
-            nearby
-                .domains
-                .iter_mut()
-                .zip(region)
-                .for_each(|(domain, side)| {
-                    [domain.lo, domain.hi] = [side.lo(), side.hi()].map(|end| {
-                        rug::Rational::from_f64(end).map(crate::algebra::Expr::rational)
-                    });
-                });
-            solve(&nearby, options, 0)?
-                .roots
-                .into_iter()
-                .next()
-                .map(|root| Root {
-                    boundary: false,
-                    ..root
-                })
-        }
-    };
-    let root = root.ok_or(SolveError::NoRootNearGuess)?;
-    if options.audit {
-        audit::check(problem, std::slice::from_ref(&root))?;
-    }
-    Ok(root)
 }
 
-impl Search<'_> {
-    /// Searches `region` down to `floor`, unless that brings a flood of undecided boxes.
-    fn run(&mut self, region: &[Interval], floor: Floor) -> Option<Findings> {
-        let mut tally = Tally {
-            rival: self.rival,
-            // Where algebra competes, it is the way out that a trial would be.
-            allowance: (self.rival.is_none() && self.system.has_blocks()).then_some(FIRST_TRIAL),
-            ..Tally::default()
-        };
-        let (mut findings, mut cells) = (Findings::default(), vec![Cell::new(region.to_vec())]);
-        let stop = loop {
-            let stop = self.advance(&mut cells, floor, &tally, &mut findings);
-            if findings.undecided.len() > FLOOD || cells.is_empty() || stop.is_some() {
-                break stop;
+/// What stays the same from pass to pass.
+struct Passes<'a> {
+    domain: Sides,
+    strategy: BranchAndPrune<'a>,
+}
+
+impl<'a> Passes<'a> {
+    /// Runs pass after pass, until the last has ended or the search is stopped.
+    fn run(&self, progress: &mut Progress) -> Option<Stop> {
+        loop {
+            let known = progress.state.proved.len();
+            let stop = self.pass(progress, known);
+            if stop.is_some() || self.has_algebra_won() {
+                progress.retries.pop();
+                return stop;
             }
-            let Some(spent) = tally.allowance.filter(|_| tally.is_spent(0)) else {
-                break Some(Stop::MemoryLimit);
-            };
-            if let Some(found) = self.trial(region, floor, spent / WORK_PER_TRIAL) {
-                return Some(found);
-            }
-            tally.allowance = spent.checked_mul(4);
-        };
-        // A turn may have come due while another thread held it.
-        if self.rival.is_some_and(|rival| rival.wins_after(0)) {
-            self.stop = Some(Stop::Interrupted);
-            return Some(Findings::default());
-        }
-        if findings.undecided.len() > FLOOD && stop.is_none() {
-            return None;
-        }
-        if !cells.is_empty() {
-            self.stop = stop;
-        }
-        let sides = |cell: &Cell| cell.ranges[..region.len()].to_vec();
-        findings.pending = cells.iter().map(sides).collect();
-        Some(findings)
-    }
-
-    /// A search on all unknowns at once, if it ends within `allowance`. A late block may rule out at a
-    /// stroke what an early one would list root by root.
-    fn trial(&mut self, region: &[Interval], floor: Floor, allowance: u64) -> Option<Findings> {
-        let tally = Tally {
-            allowance: Some(allowance),
-            is_trial: true,
-            ..Tally::default()
-        };
-        let (mut findings, mut cells) = (Findings::default(), vec![Cell::new(region.to_vec())]);
-        self.advance(&mut cells, floor, &tally, &mut findings);
-        (cells.is_empty() && !tally.is_spent(0) && findings.undecided.len() <= FLOOD)
-            .then_some(findings)
-    }
-
-    /// Works on `cells` until none is left, or the budget or `tally` ends the work.
-    fn advance(
-        &mut self,
-        cells: &mut Vec<Cell>,
-        floor: Floor,
-        tally: &Tally,
-        findings: &mut Findings,
-    ) -> Option<Stop> {
-        let budget = &self.options.budget;
-        let new_worker = || {
-            Brancher::new(&self.system, self.square.as_ref(), floor, tally, budget)
-                .with_operator(self.chosen.as_ref())
-        };
-        let explored = explore(std::mem::take(cells), budget, self.boxes, new_worker);
-        (self.boxes, *cells) = (explored.boxes, explored.pending);
-        for worker in explored.workers {
-            findings.certificates.extend(worker.certificates);
-            findings.undecided.extend(worker.undecided);
-        }
-        explored.stop
-    }
-
-    /// Searches `region` as finely as can be done without a flood.
-    fn without_floods(&mut self, region: Vec<Interval>) -> (Findings, Vec<Cluster>) {
-        let fine = Floor {
-            absolute: self.options.tol,
-            relative: 0.0,
-        };
-        // With too few equations a flood is all but certain, and fine floors only delay the answer.
-        let skipped = if self.square.is_some() { 0 } else { 2 };
-        let floors = [0.0]
-            .into_iter()
-            .chain(COARSER_FLOORS.into_iter().skip(skipped))
-            .map(|relative| Floor { relative, ..fine });
-        let mut attempts = floors.filter_map(|floor| Some((self.run(&region, floor)?, floor)));
-        let (mut findings, floor) = attempts.next().expect("an infinite floor splits nothing");
-        let mut clusters = cluster::merge(std::mem::take(&mut findings.undecided), floor);
-        if floor.relative == 0.0 {
-            return (findings, clusters);
-        }
-        // Only some of the clusters caused the flood; the others deserve the fine search.
-        let is_worth_retrying = (2..=MAX_RETRIED).contains(&clusters.len());
-        for coarse in std::mem::take(&mut clusters) {
-            match (is_worth_retrying && self.stop.is_none())
-                .then(|| self.run(&coarse.sides, fine))
-                .flatten()
-            {
-                Some(found) => {
-                    findings.certificates.extend(found.certificates);
-                    findings.pending.extend(found.pending);
-                    clusters.extend(cluster::merge(found.undecided, fine));
+            let retried = progress.retries.pop();
+            if progress.state.undecided.len() <= MAX_UNDECIDED {
+                self.gather_undecided(progress);
+                if progress.coarseness > 0.0 && (2..=MAX_RETRIED).contains(&progress.clusters.len())
+                {
+                    let clusters = progress.clusters.drain(..).rev();
+                    progress.retries = clusters.map(|cluster| cluster.sides).collect();
                 }
-                None => clusters.push(Cluster {
-                    flooded: true,
-                    ..coarse
-                }),
+                progress.coarseness = 0.0;
+            } else {
+                progress.state.proved.truncate(known);
+                progress.state.undecided.clear();
+                progress.state.pending.clear();
+                match retried {
+                    Some(sides) => progress.clusters.push(Cluster::coarse(sides)),
+                    None => progress.coarseness = self.coarser(progress.coarseness),
+                }
             }
+            if progress.coarseness == 0.0 && progress.retries.is_empty() {
+                return None;
+            }
+            progress.state.pending = vec![Cell::new(self.region(progress).clone())];
         }
-        (findings, clusters)
     }
 
-    /// One certificate for each root. Two that overlap and cannot be told apart become a cluster.
-    fn distinct(
-        &self,
-        mut found: Vec<Certificate<Interval>>,
-        clusters: &mut Vec<Cluster>,
-    ) -> Vec<Certificate<Interval>> {
-        let Some(square) = self.square.as_ref().filter(|_| found.len() > 1) else {
-            return found;
-        };
-        let mut newton = Newton::new(square);
-        found.sort_by(|a, b| {
-            cluster::box_order(&a.root, &b.root)
-                .then_with(|| cluster::box_order(&a.region, &b.region))
-        });
-        let (mut roots, mut passed): (Vec<Certificate<Interval>>, usize) = (Vec::new(), 0);
-        for certificate in found {
-            passed += roots[passed..]
-                .iter()
-                .take_while(|known| known.root[0].hi() < certificate.root[0].lo())
-                .count();
-            if let Err(doubtful) = insert_once(&mut newton, &mut roots, passed, certificate) {
-                let touching = roots
-                    .iter()
-                    .filter(|known| overlap(&known.root, &doubtful.root));
-                let sides = touching.fold(doubtful.root.clone(), |sides, known| {
-                    hull(&sides, &known.root)
-                });
-                clusters.push(Cluster::new(sides));
-            }
+    /// Works until no box is pending, too many are undecided, or algebra has won. The first `known`
+    /// roots are of earlier passes.
+    fn pass(&self, progress: &mut Progress, known: usize) -> Option<Stop> {
+        let (mut strategy, start) = (self.strategy_for(progress), progress.state.work);
+        // Where algebra competes, it is the way out that a trial would be.
+        if strategy.algebra.is_none() && strategy.compiled.blocks.are_several() {
+            strategy.allowance = start + FIRST_TRIAL;
         }
-        roots
+        let mut workers = Vec::new();
+        loop {
+            let state = &mut progress.state;
+            match engine::run(&strategy, &mut workers, state, strategy.budget) {
+                End::Stopped(stop) => return Some(stop),
+                End::Finished => return None,
+                End::Paused if state.undecided.len() > MAX_UNDECIDED || self.has_algebra_won() => {
+                    return None;
+                }
+                End::Paused if state.work <= strategy.allowance => return Some(Stop::MemoryLimit),
+                End::Paused => {}
+            }
+            let spent = strategy.allowance - start;
+            self.trial(progress, known, spent / WORK_PER_TRIAL);
+            strategy.allowance = start.saturating_add(spent.saturating_mul(4));
+        }
+    }
+
+    /// Ends the pass by a search on all unknowns at once, if that takes no more than `allowance`. A late
+    /// block may rule out at a stroke what an early one would list root by root.
+    fn trial(&self, progress: &mut Progress, known: usize, allowance: u64) {
+        let strategy = BranchAndPrune {
+            allowance,
+            is_trial: true,
+            ..self.strategy_for(progress)
+        };
+        let region = Cell::new(self.region(progress).clone());
+        let state = &mut progress.state;
+        let mut trial = State::new(vec![region], state.boxes);
+        let end = engine::run(&strategy, &mut Vec::new(), &mut trial, strategy.budget);
+        state.boxes = trial.boxes;
+        if end == End::Finished && trial.work <= allowance && trial.undecided.len() <= MAX_UNDECIDED
+        {
+            state.proved.splice(known.., trial.proved);
+            (state.pending, state.undecided) = (trial.pending, trial.undecided);
+        }
+    }
+
+    /// A turn may have come due while another thread held it, so this takes those that are left.
+    fn has_algebra_won(&self) -> bool {
+        (self.strategy.algebra).is_some_and(|algebra| algebra.wins_after(0))
+    }
+
+    fn strategy_for(&self, progress: &Progress) -> BranchAndPrune<'a> {
+        let mut strategy = self.strategy;
+        strategy.resolution.relative = progress.coarseness;
+        strategy
+    }
+
+    fn region<'b>(&'b self, progress: &'b Progress) -> &'b Sides {
+        progress.retries.last().unwrap_or(&self.domain)
+    }
+
+    fn coarser(&self, coarseness: f64) -> f64 {
+        // With too few equations, the finer resolutions would only delay the answer.
+        let skipped = if self.strategy.compiled.square.is_some() {
+            0
+        } else {
+            2
+        };
+        let mut steps = COARSER_RESOLUTIONS.into_iter().skip(skipped);
+        steps
+            .find(|&step| step > coarseness)
+            .unwrap_or(f64::INFINITY)
+    }
+
+    fn gather_undecided(&self, progress: &mut Progress) {
+        let boxes = self.sides(std::mem::take(&mut progress.state.undecided));
+        let clusters = cluster::merge(boxes, self.strategy_for(progress).resolution);
+        progress.clusters.extend(clusters);
+    }
+
+    fn sides(&self, cells: Vec<Cell<Notes>>) -> Vec<Sides> {
+        let sides = |cell: &Cell<Notes>| cell.ranges[..self.domain.len()].to_vec();
+        cells.iter().map(sides).collect()
     }
 }

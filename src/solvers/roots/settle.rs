@@ -3,15 +3,15 @@
 //! A root of the square system is a solution only if it lies in the domain and meets the other
 //! constraints. Where rounding hides that, exact substitution and more precision are tried in turn.
 
-use super::certify::{hull, is_inside, overlap};
 use super::cluster::Cluster;
 use super::exact::{self, CHECK_BITS, conjunction, decide_each};
-use super::precise::{Refiner, Searched, log_width};
 use super::{Doubt, Problem, Proof, Root, SolveOptions};
 use crate::algebra::{Constraint, Expr, Relation};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Regularity, Scalar};
 use crate::budget::Stop;
 use crate::forms::Tape;
+use crate::search::boxes::{hull, is_inside, overlap};
+use crate::solvers::precise::{Refiner, Searched, log_width};
 
 /// The operations that searches in multiprecision may spend: on one cluster, and on all.
 const CLUSTER_WORK: usize = 20_000;
@@ -104,7 +104,7 @@ impl<'a> Settler<'a> {
         tape.evaluate(&cluster.sides, &mut values);
         let doubt = match tape.regularity(&values) {
             _ if !cluster.sides.iter().all(Enclosure::is_bounded) => Doubt::Unbounded,
-            _ if self.refiner.is_none() || (cluster.flooded && is_wide(&cluster.sides)) => {
+            _ if self.refiner.is_none() || (cluster.is_coarse && is_wide(&cluster.sides)) => {
                 Doubt::NotIsolated
             }
             Regularity::Unknown => Doubt::MaybeUndefined,

@@ -9,7 +9,7 @@ use crate::search::{Propagator, System};
 const MAX_LINEAR_VARIABLES: usize = 16;
 
 /// A constraint compiled over its own variables.
-pub(super) struct Atom {
+pub(crate) struct Atom {
     /// Where those variables stand in a box.
     places: Vec<usize>,
     relation: Relation,

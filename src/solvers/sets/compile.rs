@@ -11,7 +11,7 @@ use crate::forms::Tape;
 use crate::solvers::narrow::Compiled;
 use rustc_hash::FxHashMap;
 
-pub(super) enum Node {
+pub(crate) enum Node {
     /// An index into [`Tree::atoms`].
     Atom(usize),
     All(Vec<Node>),
@@ -23,7 +23,7 @@ pub(super) enum Node {
 
 /// A search for values of some variables at which the body is `seek`: true for "exists", and false
 /// for "for all", which holds where the search fails.
-pub(super) struct Quantified {
+pub(crate) struct Quantified {
     pub seek: bool,
     pub bound: Vec<usize>,
     /// The other variables that the body reads.
@@ -35,7 +35,7 @@ pub(super) struct Quantified {
     pub equations: Option<(usize, Node)>,
 }
 
-pub(super) struct Tree {
+pub(crate) struct Tree {
     pub root: Node,
     pub atoms: Vec<Atom>,
     /// Tapes over all the variables.

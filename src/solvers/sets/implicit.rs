@@ -1,16 +1,16 @@
 //! Equations solved for some of their variables, for all values of the others at once.
 
-use super::boxes::Sides;
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, Regularity, dot};
 use crate::forms::Expansion;
+use crate::search::boxes::Sides;
 
 const NEWTON_STEPS: usize = 30;
 const INFLATIONS: usize = 6;
 
 /// The equations that are the outputs of a tape.
-pub(super) struct Implicit<'b, 'a, T>(pub &'b mut Expansion<'a, T>);
+pub(crate) struct Implicit<'b, 'a, T>(pub &'b mut Expansion<'a, T>);
 
-pub(super) fn middle(region: &[Interval]) -> Vec<f64> {
+pub(crate) fn middle(region: &[Interval]) -> Vec<f64> {
     region.iter().map(|side| side.mid()).collect()
 }
 

@@ -3,10 +3,10 @@
 //! Lyudvin builds his from a few line sections, which can leave a set that is not convex. Here each
 //! slab that is added is proved to be inside.
 
-use super::boxes::{Sides, halves, intersection, is_flat, is_inside, with_side};
-use super::refine::{Cover, Refiner};
+use super::refine::{Cover, Paver};
 use super::separator::Separator;
 use crate::arith::{Enclosure, Interval};
+use crate::search::boxes::{Sides, halves, intersection, is_flat, is_inside, with_side};
 
 /// The centres of the largest inner boxes give this many starting points.
 const SEEDS: usize = 3;
@@ -17,14 +17,14 @@ const MAX_ROUNDS: usize = 60;
 const MAX_PIECES: usize = 48;
 /// All starting points together may take this share of the paving's own work, or else this much.
 const WORK_SHARE: u64 = 4;
-const LEAST_WORK: u64 = 4000;
+const LEAST_WORK: u64 = 200_000;
 /// Without an inner box, this many boundary boxes are tried for a point inside.
 const PROBES: usize = 32;
 
 /// A box of solutions at least as large as any inner box of `cover`, which lies in `hull`.
-pub(super) fn grow_inner_box(refiner: &Refiner, cover: &Cover, hull: &[Interval]) -> Option<Sides> {
-    let separator = || Separator::new(refiner.tree, refiner.budget);
-    let limits = intersection(hull, &refiner.tree.inner)?;
+pub(super) fn grow_inner_box(paver: &Paver, cover: &Cover, hull: &[Interval]) -> Option<Sides> {
+    let separator = || Separator::new(paver.tree, paver.budget);
+    let limits = intersection(hull, &paver.tree.inner)?;
     let center = |region: &[Interval]| region.iter().map(Interval::center).collect::<Sides>();
     let mut by_size: Vec<(f64, &Sides)> = cover
         .inner
@@ -57,13 +57,13 @@ pub(super) fn grow_inner_box(refiner: &Refiner, cover: &Cover, hull: &[Interval]
             .take(SEEDS),
     );
 
-    let work = LEAST_WORK.max(refiner.work / WORK_SHARE);
+    let work = LEAST_WORK.max(paver.work / WORK_SHARE);
     let mut grower = separator();
     let grown = seeds.into_iter().map(|seed| {
         let deadline = work.min(grower.work + work / 2);
         grow(&mut grower, seed, &limits, deadline)
     });
-    let solid = grown.filter(|region| !is_flat(region, &refiner.tree.outer));
+    let solid = grown.filter(|region| !is_flat(region, &paver.tree.outer));
     solid.max_by(|a, b| log_size(a).total_cmp(&log_size(b)))
 }
 

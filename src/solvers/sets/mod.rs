@@ -1,11 +1,8 @@
 //! Solution sets that are more than points: regions, quantified relations, thick roots and curves.
 
 mod atom;
-mod boxes;
-mod branch_proof;
-mod branches;
 mod compile;
-mod implicit;
+pub(super) mod implicit;
 mod inner_box;
 mod interval_roots;
 mod linear;
@@ -20,16 +17,17 @@ mod sweep;
 mod tests;
 mod trace;
 
-pub(crate) use branches::solve_branches;
+pub(super) use compile::Tree;
 pub(crate) use interval_roots::interval_roots;
 pub(crate) use linear::{LinearSet, linear_set};
 pub use pave::{Paving, pave};
 pub use predicate::Predicate;
+pub(super) use refine::{Cover, Grain, Paver};
 pub(crate) use sweep::{Stretch, Sweep, image_boxes, sweep};
 pub use trace::{Curve, End, trace};
 
 use crate::algebra::{Expr, Halt};
-use crate::solvers::roots::SolveError;
+use crate::solvers::SolveError;
 use std::fmt;
 
 /// Why a set could not be described.

@@ -1,21 +1,18 @@
 //! Set inversion: boxes proved inside a set, and boxes that hold the rest of it.
 
-use super::boxes::{Sides, intersection, is_flat, merge_adjacent, peel, volume};
 use super::compile::Tree;
 use super::inner_box::grow_inner_box;
-use super::refine::{Cover, Grain, Refiner};
+use super::refine::{Cover, Grain, Paver};
 use super::{Predicate, SetError};
 use crate::algebra::{Domain, Expr};
 use crate::arith::Interval;
 use crate::budget::{Budget, Stats, Stop};
-use crate::solvers::roots::Problem;
+use crate::search::boxes::{Sides, intersection, is_flat, merge_adjacent, peel, volume};
+use crate::search::tuning::pave::{DEFAULT_BOXES, DEFAULT_PARTS};
+use crate::solvers::check_domains;
 use std::time::Instant;
 
-/// Without a tolerance, each side of the set's hull is cut into this many parts at most, and the
-/// work ends once there are this many boundary boxes.
-const DEFAULT_PARTS: f64 = 512.0;
-const DEFAULT_BOXES: usize = 10_000;
-/// Nor is a side then split below this share of its magnitude.
+/// Without a tolerance, no side is split below this share of its magnitude.
 const FINEST: f64 = 1e-8;
 
 /// The answer of [`pave`]. Every solution lies in a box of `inner` or of `boundary`.
@@ -59,16 +56,14 @@ pub fn pave(
     budget: &Budget,
 ) -> Result<Paving, SetError> {
     let start = Instant::now();
-    let domains = Domain::completed(
-        &Problem::checked(&[], domains)?.domains,
-        &predicate.free_symbols(),
-    );
+    check_domains(domains)?;
+    let domains = Domain::completed(domains, &predicate.free_symbols());
     if domains.is_empty() {
         return Err(SetError::Needs("at least one unknown"));
     }
     let tree = Tree::new(predicate, &domains);
-    let mut refiner = Refiner::new(&tree, budget);
-    let mut cover = refined(&mut refiner, tol);
+    let mut paver = Paver::new(&tree, budget);
+    let mut cover = refined(&mut paver, tol);
     keep_inside_domain(&tree, &mut cover);
     merge_adjacent(&mut cover.inner);
     merge_adjacent(&mut cover.boundary);
@@ -79,29 +74,29 @@ pub fn pave(
     Ok(Paving {
         variables: domains.iter().map(|domain| domain.variable).collect(),
         volume: Interval::new(inside.lo(), (inside + doubtful).hi()),
-        inner_box: grow_inner_box(&refiner, &cover, &hull),
+        inner_box: grow_inner_box(&paver, &cover, &hull),
         hull,
         inner: cover.inner,
         boundary: cover.boundary,
-        stop: refiner.stop,
+        stop: paver.stop,
         stats: Stats {
-            boxes: refiner.boxes,
+            boxes: paver.boxes,
             seconds: start.elapsed().as_secs_f64(),
         },
     })
 }
 
 /// Refines evenly, so that a stop leaves a coarser picture and not half of one.
-fn refined(refiner: &mut Refiner, tol: Option<f64>) -> Cover {
-    let mut cover = refiner.start();
+fn refined(paver: &mut Paver, tol: Option<f64>) -> Cover {
+    let mut cover = paver.start();
     loop {
-        let hull = cover.hull(refiner.tree.domain().len());
-        let grain = Grain::new(refiner.tree, &hull, |width, size| {
+        let hull = cover.hull(paver.tree.domain().len());
+        let grain = Grain::new(paver.tree, &hull, |width, size| {
             tol.unwrap_or((width / DEFAULT_PARTS).max(FINEST * size.max(1.0)))
         });
         let is_small = cover.boundary.len() < DEFAULT_BOXES;
         let depth = if tol.is_some() && is_small { 4 } else { 2 };
-        if !((is_small || tol.is_some()) && refiner.round(&mut cover, &grain, depth)) {
+        if !((is_small || tol.is_some()) && paver.round(&mut cover, &grain, depth)) {
             return cover;
         }
     }

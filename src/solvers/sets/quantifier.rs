@@ -3,11 +3,11 @@
 //! Where the body is monotone in a variable, only one end of it matters (the theorem of modal interval
 //! analysis for totally monotone variables). So a search keeps few pieces at each depth.
 
-use super::boxes::{Sides, enlarge, halves};
 use super::compile::Quantified;
 use super::implicit::{Implicit, middle};
 use super::separator::Separator;
 use crate::arith::{Enclosure, Interval, Regularity};
+use crate::search::boxes::{Sides, enlarge, halves};
 use crate::search::split_point;
 use std::collections::VecDeque;
 

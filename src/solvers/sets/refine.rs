@@ -1,20 +1,17 @@
 //! A cover of a set by inner and boundary boxes, refined round by round on all threads.
 
-use super::boxes::{Sides, halves, hull_of, peel};
 use super::compile::Tree;
 use super::separator::Separator;
 use crate::arith::{Enclosure, Interval};
 use crate::budget::{Budget, Stop};
-use crate::search::{Worker, explore, split_point};
-
-/// The most sides of all the boxes of a cover together.
-const MAX_SIDES: usize = 1 << 24;
-/// An inner slab thinner than this share of its box is not worth a box of its own.
-const LEAST_SLAB: f64 = 0.125;
+use crate::search::boxes::{Sides, hull_of, peel};
+use crate::search::engine::{self, Cell, Counts, End, Outcome, State, Strategy};
+use crate::search::tuning::pave::{LEAST_SLAB, MAX_SIDES};
+use crate::search::{Refuted, not_false, split_point};
 
 /// Every solution is in one of the boxes, and every point of an inner box is a solution.
 #[derive(Default)]
-pub(super) struct Cover {
+pub(crate) struct Cover {
     pub inner: Vec<Sides>,
     pub boundary: Vec<Sides>,
 }
@@ -26,7 +23,7 @@ impl Cover {
 }
 
 /// For each axis, the width below which a side is not split.
-pub(super) struct Grain {
+pub(crate) struct Grain {
     widths: Vec<f64>,
     /// Along these axes the set may be unbounded, so widths are measured between arctangents.
     is_endless: Vec<bool>,
@@ -46,16 +43,16 @@ impl Grain {
         }
     }
 
-    /// The axis along which `region` is coarsest, if it is too coarse.
-    pub fn axis_to_split(&self, region: &[Interval]) -> Option<usize> {
+    /// The axis along which `region` is coarsest and where to cut it, if it is too coarse.
+    fn cut(&self, region: &[Interval]) -> Option<(usize, f64)> {
         let coarseness = |(k, &side): (usize, &Interval)| {
             let width = if self.is_endless[k] {
                 angle(side)
             } else {
                 side.width()
             };
-            (width > self.widths[k] && split_point(side).is_some())
-                .then(|| (k, width / self.widths[k]))
+            let at = split_point(side).filter(|_| width > self.widths[k])?;
+            Some(((k, at), width / self.widths[k]))
         };
         let coarse = region.iter().enumerate().filter_map(coarseness);
         coarse.max_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
@@ -66,7 +63,7 @@ fn angle(side: Interval) -> f64 {
     side.hi().atan() - side.lo().atan()
 }
 
-pub(super) struct Refiner<'a> {
+pub(crate) struct Paver<'a> {
     pub tree: &'a Tree,
     pub budget: &'a Budget,
     pub boxes: u64,
@@ -75,7 +72,7 @@ pub(super) struct Refiner<'a> {
     pub stop: Option<Stop>,
 }
 
-impl<'a> Refiner<'a> {
+impl<'a> Paver<'a> {
     pub fn new(tree: &'a Tree, budget: &'a Budget) -> Self {
         Self {
             tree,
@@ -89,95 +86,102 @@ impl<'a> Refiner<'a> {
     /// The whole domain, contracted.
     pub fn start(&mut self) -> Cover {
         let mut cover = Cover::default();
-        if !self.tree.domain().iter().any(Interval::is_empty) {
-            let mut separator = Separator::new(self.tree, self.budget);
-            cover.boundary.extend(classify(
-                &mut separator,
-                self.tree.domain(),
-                &mut cover.inner,
-            ));
-            self.boxes += 1;
+        let domain = self.tree.domain();
+        if !domain.iter().any(Interval::is_empty) {
+            let whole = Grain::new(self.tree, domain, |_, _| f64::INFINITY);
+            self.classify(vec![Cell::new(domain.to_vec())], &whole, &mut cover);
         }
         cover
     }
 
     /// Bisects each coarse boundary box up to `depth` times. False if nothing could be done.
     pub fn round(&mut self, cover: &mut Cover, grain: &Grain, depth: u32) -> bool {
-        let is_coarse = |region: &mut Sides| grain.axis_to_split(region).is_some();
-        let kept = cover.inner.len() + cover.boundary.len();
-        let coarse: Vec<_> = cover
-            .boundary
-            .extract_if(.., is_coarse)
-            .map(|region| (region, depth))
-            .collect();
-        let has_work = !coarse.is_empty();
-        if has_work && (kept + (coarse.len() << depth)) * (grain.widths.len() + 2) > MAX_SIDES {
+        let coarse = (cover.boundary.iter()).filter_map(|region| grain.cut(region));
+        let (coarse, kept) = (coarse.count(), cover.inner.len() + cover.boundary.len());
+        if coarse > 0 && (kept + (coarse << depth)) * (grain.widths.len() + 2) > MAX_SIDES {
             self.stop.get_or_insert(Stop::MemoryLimit);
         }
-        if !has_work || self.stop.is_some() {
-            cover.boundary.extend(coarse.into_iter().map(|item| item.0));
+        if coarse == 0 || self.stop.is_some() {
             return false;
         }
-        let explored = explore(coarse, self.budget, self.boxes, || Splitter {
-            separator: Separator::new(self.tree, self.budget),
-            grain,
-            found: Cover::default(),
-        });
-        (self.boxes, self.stop) = (explored.boxes, explored.stop);
-        cover
-            .boundary
-            .extend(explored.pending.into_iter().map(|item| item.0));
-        for mut worker in explored.workers {
-            self.work += worker.separator.work;
-            cover.inner.append(&mut worker.found.inner);
-            cover.boundary.append(&mut worker.found.boundary);
-        }
-        true
-    }
-}
-
-/// Drops what is outside the set, moves what is inside to `inner`, and returns the rest of `region`.
-fn classify(
-    separator: &mut Separator,
-    region: &[Interval],
-    inner: &mut Vec<Sides>,
-) -> Option<Sides> {
-    let mut region = separator.part_where(true, region)?;
-    let Some(mut doubtful) = separator.part_where(false, &region) else {
-        inner.push(region);
-        return None;
-    };
-    // The slabs are closed, so they must stay clear of the doubtful box's own faces.
-    for side in &mut doubtful {
-        *side = Interval::new(side.lo().next_down(), side.hi().next_up());
-    }
-    peel(&mut region, &doubtful, LEAST_SLAB, |slab| inner.push(slab));
-    Some(region)
-}
-
-struct Splitter<'a> {
-    separator: Separator<'a>,
-    grain: &'a Grain,
-    found: Cover,
-}
-
-impl Worker for Splitter<'_> {
-    /// A coarse box, and how many more times to bisect it.
-    type Item = (Sides, u32);
-
-    fn process(&mut self, (region, depth): Self::Item, children: &mut Vec<Self::Item>) -> bool {
-        let parts = self
-            .grain
-            .axis_to_split(&region)
-            .and_then(|axis| halves(&region, axis));
-        for part in parts.map_or_else(|| vec![region], Vec::from) {
-            match classify(&mut self.separator, &part, &mut self.found.inner) {
-                Some(rest) if depth > 1 && self.grain.axis_to_split(&rest).is_some() => {
-                    children.push((rest, depth - 1))
-                }
-                rest => self.found.boundary.extend(rest),
+        let mut halves = Vec::with_capacity(2 * coarse);
+        for region in std::mem::take(&mut cover.boundary) {
+            let mut cell = Cell::new(region);
+            cell.notes = depth - 1;
+            match grain.cut(&cell.ranges) {
+                Some((axis, at)) => halves.extend(cell.bisect(axis, at).into_cells()),
+                None => cover.boundary.push(cell.ranges),
             }
         }
+        self.classify(halves, grain, cover);
         true
+    }
+
+    fn classify(&mut self, cells: Vec<Cell<u32>>, grain: &Grain, cover: &mut Cover) {
+        let strategy = SetInversion {
+            tree: self.tree,
+            budget: self.budget,
+            grain,
+        };
+        let mut state = State::new(cells, self.boxes);
+        if let End::Stopped(stop) = engine::run(&strategy, &mut Vec::new(), &mut state, self.budget)
+        {
+            self.stop = Some(stop);
+        }
+        (self.boxes, self.work) = (state.boxes, self.work + state.work);
+        cover.inner.append(&mut state.proved);
+        let rest = state.pending.into_iter().chain(state.undecided);
+        cover.boundary.extend(rest.map(|cell| cell.ranges));
+    }
+}
+
+struct SetInversion<'a> {
+    tree: &'a Tree,
+    budget: &'a Budget,
+    grain: &'a Grain,
+}
+
+impl<'a> Strategy for SetInversion<'a> {
+    /// How many more times the box may be bisected in this round.
+    type Notes = u32;
+    /// A box of solutions.
+    type Evidence = Sides;
+    type Worker = Separator<'a>;
+
+    fn worker(&self, _thread: usize) -> Separator<'a> {
+        Separator::new(self.tree, self.budget)
+    }
+
+    fn work(separator: &Separator) -> u64 {
+        separator.work
+    }
+
+    fn examine(
+        &self,
+        separator: &mut Separator<'a>,
+        mut cell: Cell<u32>,
+        _: Counts,
+        inner: &mut Vec<Sides>,
+    ) -> Result<Outcome<u32, Sides>, Refuted> {
+        let part = separator.part_where(true, &cell.ranges);
+        not_false(part.is_none().then_some(false))?;
+        cell.ranges = part.unwrap_or(cell.ranges);
+        let Some(mut doubtful) = separator.part_where(false, &cell.ranges) else {
+            return Ok(Outcome::Proved(cell.ranges));
+        };
+        // The slabs are closed, so they must stay clear of the doubtful box's own faces.
+        for side in &mut doubtful {
+            *side = Interval::new(side.lo().next_down(), side.hi().next_up());
+        }
+        peel(&mut cell.ranges, &doubtful, LEAST_SLAB, |slab| {
+            inner.push(slab)
+        });
+        Ok(match self.grain.cut(&cell.ranges) {
+            Some((axis, at)) if cell.notes > 0 => {
+                cell.notes -= 1;
+                Outcome::Split(cell.bisect(axis, at))
+            }
+            _ => Outcome::Undecided(cell),
+        })
     }
 }

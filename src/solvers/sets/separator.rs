@@ -1,11 +1,12 @@
 //! The outer and the inner contractor of a predicate.
 
 use super::atom::AtomContractor;
-use super::boxes::{Sides, enlarge};
 use super::compile::{Node, Tree};
 use crate::arith::{Interval, Regularity};
 use crate::budget::Budget;
 use crate::forms::Expansion;
+use crate::search::boxes::{Sides, enlarge};
+use crate::search::tuning::pave::WORK_PER_CONSTRAINT;
 use crate::solvers::narrow::{Contractor, Finding};
 
 /// A conjunction is contracted again while some side shrinks below this share, at most so often.
@@ -19,7 +20,7 @@ pub(super) struct Separator<'a> {
     pub expansions: Vec<Expansion<'a, Interval>>,
     atoms: Vec<AtomContractor<'a>>,
     newton: Option<Contractor<'a, Interval>>,
-    /// How many times a constraint was contracted: a clock that is the same in every run.
+    /// About how many interval operations were done so far: a clock that is the same in every run.
     pub work: u64,
 }
 
@@ -59,7 +60,7 @@ impl<'a> Separator<'a> {
     pub fn contract(&mut self, node: &Node, truth: bool, region: &mut [Interval]) -> bool {
         match (node, truth) {
             (Node::Atom(index), _) => {
-                self.work += 1;
+                self.work += WORK_PER_CONSTRAINT;
                 self.atoms[*index].contract(truth, region)
             }
             (Node::All(parts), true) | (Node::Any(parts), false) => self.each(parts, truth, region),

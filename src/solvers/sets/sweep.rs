@@ -5,12 +5,12 @@
 //! them, by the intermediate value theorem. Its distance from that centre bounds the radius.
 
 use super::SetError;
-use super::boxes::{Sides, halves};
 use super::implicit::middle;
 use crate::algebra::{Expr, Halt};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Regularity, dot};
 use crate::budget::{Budget, Stop};
 use crate::forms::{Expansion, Tape};
+use crate::search::boxes::{Sides, halves};
 
 /// The most boxes into which a set is cut.
 const MAX_BOXES: usize = 4_000_000;

@@ -1,8 +1,8 @@
-use super::boxes::{Sides, intersection, merge_adjacent};
 use super::*;
 use crate::algebra::{Constraint, Domain, Effort, Relation};
 use crate::arith::{Enclosure, Interval, Matrix, RationalInterval, Unary};
 use crate::budget::{Budget, Stop};
+use crate::search::boxes::{Sides, intersection, merge_adjacent};
 use crate::solvers::roots::{Doubt, Proof, SolveOptions, solve};
 use fastrand::Rng;
 use rug::Rational;

@@ -5,13 +5,13 @@
 //! the end of the step before, so it is the same arc: the path cannot jump to another branch.
 
 use super::SetError;
-use super::boxes::{Sides, intersection, is_inside};
 use super::implicit::{Implicit, middle, point_box};
 use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::{Budget, Stats, Stop};
 use crate::forms::{Expansion, Tape};
-use crate::solvers::roots::Problem;
+use crate::search::boxes::{Sides, intersection, is_inside};
+use crate::solvers::Problem;
 use std::fmt;
 use std::time::Instant;
 

@@ -5,7 +5,7 @@ use super::removable::Removable;
 use crate::algebra::{Constraint, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::forms::{Op, Slot};
-use crate::search::{Empty, Propagator, System};
+use crate::search::{Propagator, Refuted, System};
 use crate::solvers::optimize::prepare::Model;
 use crate::solvers::optimize::shape::{Curve, Shape, entropy_range};
 use rug::Rational;
@@ -207,7 +207,7 @@ impl Lifted {
     }
 
     /// Propagates, with the ranges of `x log x` and of quotients that intervals alone would miss.
-    pub fn propagate(&self, propagator: &mut Propagator<Interval>) -> Result<(), Empty> {
+    pub fn propagate(&self, propagator: &mut Propagator<Interval>) -> Result<(), Refuted> {
         const MAX_SWEEPS: usize = 12;
         propagator.sweep(MAX_SWEEPS)?;
         for &slot in &self.nonlinear {

@@ -6,7 +6,7 @@
 
 use crate::arith::round::{add_down, add_up, div_up, mul_up};
 use crate::arith::{Enclosure, Interval};
-use crate::solvers::optimize::cholesky::Cholesky;
+use crate::solvers::optimize::guess::Cholesky;
 use crate::solvers::optimize::point::nearest_in;
 
 /// If Cholesky's method runs to its end in floating point, it has factored a matrix whose entries

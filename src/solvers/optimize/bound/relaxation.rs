@@ -5,25 +5,13 @@ use super::lifted::{Lifted, Needs};
 use crate::arith::{Enclosure, Interval};
 use crate::budget::Budget;
 use crate::forms::{Op, Slot};
-use crate::search::lp::{Infeasible, Lp, Outcome};
-use crate::search::{Empty, Propagator};
+use crate::search::lp::{Lp, Outcome};
+use crate::search::tuning::minimize::{
+    MAX_COLUMNS, MAX_CUT_ROUNDS, MAX_LINEAR_ROWS, WORTHWHILE_CUT, WORTHWHILE_ROUND,
+};
+use crate::search::{Propagator, Refuted};
 use crate::solvers::optimize::point::nearest_in;
 use crate::solvers::optimize::shape::Shape;
-
-/// Beyond this many columns a dense tableau is too slow.
-const MAX_COLUMNS: usize = 700;
-const MAX_LINEAR_ROWS: usize = 1500;
-const MAX_CUT_ROUNDS: usize = 12;
-/// Cuts are added while a round closes this share of the gap.
-const WORTHWHILE_ROUND: f64 = 0.1;
-/// A tangent is added if the solution misses its curve by this share of the curve's range.
-const WORTHWHILE_CUT: f64 = 1e-3;
-
-impl From<Infeasible> for Empty {
-    fn from(_: Infeasible) -> Self {
-        Self
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Relaxation<'a> {
@@ -116,7 +104,7 @@ impl<'a> Relaxation<'a> {
         &mut self,
         propagator: &mut Propagator<Interval>,
         anchor: &[Interval],
-    ) -> Result<f64, Empty> {
+    ) -> Result<f64, Refuted> {
         let ranges = propagator.ranges();
         self.build(ranges, anchor);
         let ceiling = self.ceiling(ranges[self.lifted.value]);
@@ -154,7 +142,7 @@ impl<'a> Relaxation<'a> {
         &mut self,
         propagator: &mut Propagator<Interval>,
         budget: &Budget,
-    ) -> Result<(), Empty> {
+    ) -> Result<(), Refuted> {
         self.tighten_columns(propagator, self.lifted.operands.iter().copied(), budget)
     }
 
@@ -163,7 +151,7 @@ impl<'a> Relaxation<'a> {
         propagator: &mut Propagator<Interval>,
         columns: impl Iterator<Item = usize>,
         budget: &Budget,
-    ) -> Result<(), Empty> {
+    ) -> Result<(), Refuted> {
         let ceiling = self.ceiling(propagator.ranges()[self.lifted.value]);
         self.lp
             .add_row(self.objective.iter().copied(), f64::NEG_INFINITY, ceiling);
@@ -171,7 +159,7 @@ impl<'a> Relaxation<'a> {
         self.hand_over(propagator)
     }
 
-    fn hand_over(&self, propagator: &mut Propagator<Interval>) -> Result<(), Empty> {
+    fn hand_over(&self, propagator: &mut Propagator<Interval>) -> Result<(), Refuted> {
         self.lifted
             .columns
             .iter()

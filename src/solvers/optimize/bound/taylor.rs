@@ -9,7 +9,7 @@ use super::quadratic::{MAX_ORDER, Parabola, Quadratic};
 use crate::algebra::Relation;
 use crate::arith::{Enclosure, Interval, Regularity};
 use crate::forms::Tape;
-use crate::search::Empty;
+use crate::search::{Refuted, nonempty, not_above};
 use crate::solvers::optimize::derivatives::Derivatives;
 use crate::solvers::optimize::point::{Guess, nearest_in};
 
@@ -138,12 +138,10 @@ impl<'a> Taylor<'a> {
         region: &mut [Interval],
         cutoff: f64,
         best: &Guess,
-    ) -> Result<f64, Empty> {
+    ) -> Result<f64, Refuted> {
         self.center.clear();
         let natural = self.on_box.output(self.objective()).lo();
-        if natural > cutoff {
-            return Err(Empty);
-        }
+        not_above(natural, cutoff)?;
         if self.regularity < Regularity::Lipschitz {
             return Ok(natural);
         }
@@ -175,7 +173,7 @@ impl<'a> Taylor<'a> {
     }
 
     /// After [`Self::first_order`]: the tests and the form that need the Hessian.
-    pub fn second_order(&mut self, region: &mut [Interval], cutoff: f64) -> Result<f64, Empty> {
+    pub fn second_order(&mut self, region: &mut [Interval], cutoff: f64) -> Result<f64, Refuted> {
         let n = region.len();
         if self.regularity < Regularity::Smooth || n > MAX_ORDER {
             return Ok(f64::NEG_INFINITY);
@@ -238,7 +236,7 @@ impl<'a> Taylor<'a> {
         side: Interval,
         lower: bool,
         upper: bool,
-    ) -> Result<Interval, Empty> {
+    ) -> Result<Interval, Refuted> {
         let inner = self.inner[variable];
         let part = |wanted: bool, lo: f64, hi: f64| {
             if wanted {
@@ -252,11 +250,8 @@ impl<'a> Taylor<'a> {
             inner.hi(),
             f64::INFINITY,
         ));
-        match (inner.is_empty(), edges.is_empty()) {
-            (true, _) => Ok(side),
-            (_, true) => Err(Empty),
-            _ => Ok(edges),
-        }
+        let edges = if inner.is_empty() { side } else { edges };
+        nonempty(&edges).map(|()| edges)
     }
 
     /// At a feasible point the Lagrangian is at most the objective, for any such multipliers.
@@ -310,7 +305,7 @@ impl<'a> Taylor<'a> {
 
     /// A variable that no active constraint holds is at the edge of its domain, or else has a zero
     /// derivative and no negative curvature. The former is solved by a Gauss-Seidel step.
-    fn seek_stationary_points(&mut self, region: &mut [Interval]) -> Result<(), Empty> {
+    fn seek_stationary_points(&mut self, region: &mut [Interval]) -> Result<(), Refuted> {
         let n = region.len();
         for i in (0..n).filter(|&i| self.freedoms[i].down && self.freedoms[i].up) {
             let entry = |j: usize| self.hessian[i.max(j) * n + i.min(j)];
@@ -328,9 +323,7 @@ impl<'a> Taylor<'a> {
                 .at_edges(i, region[i], true, true)
                 .unwrap_or(Interval::EMPTY);
             region[i] = region[i].intersect(&(self.center[i] + step)).hull(&edges);
-            if region[i].is_empty() {
-                return Err(Empty);
-            }
+            nonempty(&region[i])?;
         }
         Ok(())
     }
@@ -341,7 +334,7 @@ impl<'a> Taylor<'a> {
         constant: Interval,
         region: &mut [Interval],
         cutoff: f64,
-    ) -> Result<f64, Empty> {
+    ) -> Result<f64, Refuted> {
         let weighted = self
             .weights
             .iter()
@@ -355,19 +348,14 @@ impl<'a> Taylor<'a> {
         if !total.is_bounded() {
             return Ok(f64::NEG_INFINITY);
         }
-        if total.lo() > cutoff {
-            return Err(Empty);
-        }
+        not_above(total.lo(), cutoff)?;
         let slack = Interval::new(f64::NEG_INFINITY, cutoff) - total;
         for (i, side) in region.iter_mut().enumerate() {
             let offsets = self.parabolas[i].narrow(self.offsets[i], (slack + least(i)).hi());
             *side = side.intersect(&(self.center[i] + offsets));
         }
-        if region.iter().any(Interval::is_empty) {
-            Err(Empty)
-        } else {
-            Ok(total.lo())
-        }
+        region.iter().try_for_each(nonempty)?;
+        Ok(total.lo())
     }
 }
 

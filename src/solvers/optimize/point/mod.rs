@@ -1,19 +1,16 @@
-//! Upper bounds: good points are found in floating point, and then proved feasible.
+//! Upper bounds: the proof that a point which was found in floating point is near a feasible one.
 
 mod face;
-mod local;
-mod project;
 mod witness;
 
+pub(super) use super::guess::{Guess, Projector, independent_columns};
 pub(super) use face::{prove_at_fractions, prove_near, prove_on_face, simple_rational};
-pub(super) use local::{Guess, LocalSolver};
-pub(super) use project::{Projector, independent_columns};
 pub(super) use witness::Witness;
 
 use crate::arith::Interval;
 
 /// The size of a natural step for a variable at `x` in `side`.
-fn unit(x: f64, side: Interval) -> f64 {
+pub(super) fn unit(x: f64, side: Interval) -> f64 {
     side.width().min(x.abs().max(1.0))
 }
 

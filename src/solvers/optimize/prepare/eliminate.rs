@@ -6,7 +6,7 @@ use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Interval, Scalar};
 use crate::budget::Budget;
 use crate::forms::Tape;
-use crate::search::Empty;
+use crate::search::Refuted;
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -35,7 +35,7 @@ struct Definition {
 
 impl Reduction {
     /// `model` without its fixed variables and needless constraints.
-    pub fn tidied(model: &Model) -> Result<Self, Empty> {
+    pub fn tidied(model: &Model) -> Result<Self, Refuted> {
         let mut reduction = Self::identity(model);
         reduction.model.pair_inequalities();
         reduction.remove_fixed_variables()?;
@@ -51,7 +51,7 @@ impl Reduction {
     }
 
     /// Also removes each variable that an equation defines. Its bounds become inequalities.
-    pub fn eliminated(mut self, budget: &Budget) -> Result<Self, Empty> {
+    pub fn eliminated(mut self, budget: &Budget) -> Result<Self, Refuted> {
         if self
             .model
             .constraints
@@ -80,7 +80,7 @@ impl Reduction {
         Tape::compile(&self.definitions, &self.model.variables(), bits).output_values(point)
     }
 
-    fn remove_fixed_variables(&mut self) -> Result<(), Empty> {
+    fn remove_fixed_variables(&mut self) -> Result<(), Refuted> {
         loop {
             self.model.absorb_bounds()?;
             let fixed = |domain: &Domain| {

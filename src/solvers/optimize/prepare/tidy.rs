@@ -4,7 +4,7 @@ use super::{Model, terms_of};
 use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Regularity};
 use crate::forms::Tape;
-use crate::search::Empty;
+use crate::search::{Refuted, not_false};
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -16,7 +16,7 @@ const MAX_COMPARED_EQUATIONS: usize = 200;
 
 impl Model {
     /// Turns constraints on one variable into bounds, and drops those that are constant and true.
-    pub(super) fn absorb_bounds(&mut self) -> Result<(), Empty> {
+    pub(super) fn absorb_bounds(&mut self) -> Result<(), Refuted> {
         let positions = self.positions();
         for constraint in std::mem::take(&mut self.constraints) {
             let absorbed = match as_bound(constraint) {
@@ -24,26 +24,20 @@ impl Model {
                     restrict(&mut self.domains[positions[&variable]], bound, sides)
                 }
                 None if constraint.expr.has_symbols() => false,
-                None => match decide(constraint) {
-                    Some(false) => return Err(Empty),
-                    verdict => verdict.is_some(),
-                },
+                None => {
+                    let verdict = decide(constraint);
+                    not_false(verdict).map(|()| verdict.is_some())?
+                }
             };
             if !absorbed {
                 self.constraints.push(constraint);
             }
         }
-        let is_crossed = |domain: &Domain| {
-            domain
-                .lo
-                .zip(domain.hi)
-                .is_some_and(|(lo, hi)| is_at_most(lo, hi) == Some(false))
-        };
-        if self.domains.iter().any(is_crossed) {
-            Err(Empty)
-        } else {
-            Ok(())
-        }
+        let mut ends = self
+            .domains
+            .iter()
+            .filter_map(|domain| domain.lo.zip(domain.hi));
+        ends.try_for_each(|(lo, hi)| not_false(is_at_most(lo, hi)))
     }
 
     /// Drops the inequalities that hold all over the domains.

@@ -1,15 +1,12 @@
 //! Branch and bound on one connected model.
 
-mod branch;
 mod explorer;
-mod frontier;
 mod incumbent;
-mod schedule;
-mod scout;
+mod strategy;
 
 pub(super) use explorer::Explorer;
-pub(super) use frontier::{Frontier, Node};
 pub(super) use incumbent::{Best, Incumbent, Tolerance};
+pub(super) use strategy::BranchAndBound;
 
 use super::bound::Lifted;
 use super::prepare::{Model, Reduction, redundant_constraints, with_completed_squares};
@@ -17,7 +14,7 @@ use crate::algebra::Relation;
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::forms::Tape;
-use crate::search::Empty;
+use crate::search::Refuted;
 use std::sync::Arc;
 
 /// A model in the two forms that the search uses. Relaxations work on the model as it is, where
@@ -36,7 +33,7 @@ pub(super) struct Compiled {
 }
 
 impl Compiled {
-    pub fn new(model: Model, budget: &Budget) -> Result<Self, Empty> {
+    pub fn new(model: Model, budget: &Budget) -> Result<Self, Refuted> {
         let reduction = Reduction::identity(&model).eliminated(budget)?;
         let places = model.positions();
         let reduced = &reduction.model;
@@ -60,11 +57,11 @@ impl Compiled {
     }
 
     /// The sides of the reduction's variables, out of the `ranges` of the model's.
-    fn reduced(&self, ranges: &[Interval]) -> impl Iterator<Item = Interval> {
+    pub fn reduced(&self, ranges: &[Interval]) -> impl Iterator<Item = Interval> {
         self.kept.iter().map(|&variable| ranges[variable])
     }
 
-    fn reduced_point(&self, ranges: &[Interval]) -> Vec<f64> {
+    pub fn reduced_point(&self, ranges: &[Interval]) -> Vec<f64> {
         self.reduced(ranges).map(|side| side.mid()).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! From the complete list of solutions to narrow boxes. Once they are disjoint, each holds one.
 
-use super::super::certify::overlap;
 use super::super::{Problem, Proof, Root, SolveOptions, audit, exact};
+use crate::search::boxes::overlap;
 
 use super::select::{Solution, settle_zeros};
 

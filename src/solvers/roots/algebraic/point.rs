@@ -1,10 +1,10 @@
 //! One zero of a system, enclosed as tightly as each question about it needs.
 
-use super::super::precise::log_width;
 use super::system::System;
 use crate::algebra::groebner::Parametrization;
 use crate::algebra::{ComplexRoot, Effort, Expr, Halt, Polynomial, RealRoot, ZeroTest};
 use crate::arith::{BigInterval, Complex, DOUBLE_BITS, Enclosure, Scalar};
+use crate::solvers::precise::log_width;
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};

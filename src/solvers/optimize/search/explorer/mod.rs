@@ -2,15 +2,15 @@
 
 mod narrow;
 
-use self::narrow::{GOOD_ROUND, log_volume};
-use super::branch::Brancher;
-use super::schedule::Schedule;
-use super::scout::Scout;
-use super::{Compiled, Incumbent, Node};
-use crate::arith::{Enclosure, Interval};
+use self::narrow::log_volume;
+use super::{Compiled, Incumbent};
+use crate::arith::Interval;
 use crate::budget::Budget;
+use crate::search::engine::{Cell, Parts};
+use crate::search::tuning::minimize::GOOD_ROUND;
 use crate::search::{Propagator, SliceShaver};
 use crate::solvers::optimize::bound::{Relaxation, Taylor};
+use crate::solvers::optimize::guess::{Brancher, PointFinder, Schedule};
 use crate::solvers::optimize::point::Guess;
 
 pub(crate) struct Explorer<'a> {
@@ -22,7 +22,7 @@ pub(crate) struct Explorer<'a> {
     taylor: Option<Taylor<'a>>,
     relaxation: Option<Relaxation<'a>>,
     brancher: Brancher<'a>,
-    scout: Scout<'a>,
+    finder: PointFinder<'a>,
     schedule: Schedule,
     has_split: bool,
     /// The incumbent as last seen: its value, its point, and the lifted slots there.
@@ -56,7 +56,7 @@ impl<'a> Explorer<'a> {
             taylor: Taylor::new(&compiled.intervals, &compiled.relations, &compiled.inner),
             relaxation: Relaxation::new(&compiled.lifted, first),
             brancher: Brancher::new(compiled, first),
-            scout: Scout::new(compiled, incumbent, budget, seed),
+            finder: PointFinder::new(compiled, incumbent, budget, seed),
             schedule: Schedule::new(compiled),
             has_split: false,
             upper: f64::INFINITY,
@@ -84,14 +84,13 @@ impl<'a> Explorer<'a> {
     }
 
     /// Looks for a first feasible point, from the simplest points of `region`.
-    pub fn scout_first(&mut self, region: &[Interval]) {
+    pub fn find_first_point(&mut self, region: &[Interval]) {
         let region: Vec<Interval> = self.compiled.reduced(region).collect();
-        self.scout.try_simplest_points(&region);
+        self.finder.try_simplest_points(&region);
     }
 
-    /// After [`Self::narrow`]: the two halves of `node`, the more promising last.
-    pub fn split(&mut self, node: Node) -> Result<[Node; 2], Node> {
-        self.look_for_point();
+    /// After [`Self::narrow`]: the parts of `cell`, the more promising last.
+    pub fn split(&mut self, cell: Cell) -> Result<Parts<()>, Cell> {
         if !std::mem::replace(&mut self.has_split, true) {
             self.aim_at_bound();
         }
@@ -104,7 +103,7 @@ impl<'a> Explorer<'a> {
             .as_ref()
             .filter(|relaxation| trusts_relaxation && relaxation.solution().is_some());
         let solution = relaxation
-            .filter(|relaxation| self.brancher.blame(relaxation, &node.ranges))
+            .filter(|relaxation| self.brancher.blame(relaxation, &cell.ranges))
             .and_then(Relaxation::solution);
         if let (None, Some(taylor)) = (solution, &mut self.taylor) {
             if self.taylor_bound.is_none() {
@@ -114,39 +113,29 @@ impl<'a> Explorer<'a> {
                 self.brancher.add_score(self.compiled.kept[i], score)
             });
         }
-        let Some(mut split) = self.brancher.split(&node.ranges, solution) else {
-            return Err(node);
-        };
-        if solution.is_some_and(|solution| solution[split[0].0].is_subset(&split[0].1)) {
-            split.swap(0, 1);
-        }
-        let mut halves = [node.clone(), node];
-        for (half, (slot, range)) in halves.iter_mut().zip(split) {
-            half.ranges[slot] = half.ranges[slot].intersect(&range);
-        }
-        Ok(halves)
+        self.brancher.split(cell, solution)
     }
 
     /// Descends from the relaxation's solution or from a random point, if a descent is due. Else
     /// it tries a random point, unless a bound has tried one. Next to a jump that is the only way
     /// down, since the optimality tests discard the smooth boxes there unseen.
-    fn look_for_point(&mut self) {
-        let is_due = self.scout.is_due(self.work());
+    pub fn look_for_point(&mut self) {
+        let is_due = self.finder.is_due(self.work());
         let is_smooth = self.taylor.as_ref().is_some_and(Taylor::is_smooth);
         if !is_due && is_smooth && self.taylor_bound.or(self.relaxed_bound).is_some() {
             return;
         }
         let solution = (self.relaxed_bound.and(self.relaxation.as_ref()))
             .and_then(Relaxation::solution)
-            .filter(|_| is_due && self.scout.toss());
+            .filter(|_| is_due && self.finder.toss());
         let start = match solution {
             Some(solution) => self.compiled.reduced_point(solution),
-            None => self.scout.random_point(&self.reduced),
+            None => self.finder.random_point(&self.reduced),
         };
         if is_due {
-            self.scout.descend(&start, &self.reduced);
+            self.finder.descend(&start, &self.reduced);
         } else {
-            self.scout.probe(start);
+            self.finder.probe(start);
         }
     }
 
@@ -166,8 +155,8 @@ impl<'a> Explorer<'a> {
         }
         let region: Vec<Interval> = self.compiled.reduced(self.propagator.ranges()).collect();
         if log_volume(&region) < log_volume(&self.reduced) - GOOD_ROUND {
-            let start = self.scout.random_point(&region);
-            self.scout.descend(&start, &region);
+            let start = self.finder.random_point(&region);
+            self.finder.descend(&start, &region);
         }
     }
 }

@@ -2,29 +2,24 @@
 
 use super::Explorer;
 use crate::arith::{DOUBLE_BITS, Interval};
-use crate::search::Empty;
+use crate::search::engine::Cell;
+use crate::search::tuning::minimize::{GOOD_ROUND, MAX_ROUNDS, PROGRESS_GAIN};
+use crate::search::{Refuted, not_above};
 use crate::solvers::optimize::bound::{Taylor, bound_at_infinity};
-use crate::solvers::optimize::search::Node;
-use crate::solvers::optimize::search::schedule::Tool;
-
-/// The contractors run again on a box while they narrow it this much, in halvings of its volume.
-pub(super) const GOOD_ROUND: f64 = 2.0;
-const MAX_ROUNDS: usize = 8;
-/// The most that narrowing a box or raising its bound counts for, beside 1 for closing it.
-const PROGRESS_GAIN: f64 = 0.7;
+use crate::solvers::optimize::guess::Step;
 
 impl Explorer<'_> {
-    /// Narrows `node` to its global minimisers with a value of at most `cutoff()`, and raises its
+    /// Narrows `cell` to its global minimisers with a value of at most `cutoff()`, and raises its
     /// bound. It stops early once that bound reaches `enough()`.
     pub fn narrow(
         &mut self,
-        node: &mut Node,
-        cutoff: impl Fn() -> f64,
-        enough: impl Fn() -> f64,
-    ) -> Result<(), Empty> {
-        (self.lower, self.taylor_bound, self.relaxed_bound) = (node.lower, None, None);
+        cell: &mut Cell,
+        cutoff: &dyn Fn() -> f64,
+        enough: &dyn Fn() -> f64,
+    ) -> Result<(), Refuted> {
+        (self.lower, self.taylor_bound, self.relaxed_bound) = (cell.lower, None, None);
         let start = self.work();
-        self.propagator.load(&node.ranges)?;
+        self.propagator.load(&cell.ranges)?;
         for round in 0..MAX_ROUNDS {
             self.cutoff = cutoff();
             self.refresh_best();
@@ -44,20 +39,16 @@ impl Explorer<'_> {
                 break;
             }
         }
-        node.lower = self.lower;
-        node.ranges.copy_from_slice(self.propagator.ranges());
+        cell.lower = self.lower;
+        self.propagator.ranges().clone_into(&mut cell.ranges);
         Ok(())
     }
 
-    fn look_to_infinity(&mut self) -> Result<(), Empty> {
+    fn look_to_infinity(&mut self) -> Result<(), Refuted> {
         if let Some(bound) = bound_at_infinity(&self.compiled.reduction.model, &self.reduced) {
             self.lower = self.lower.max(bound);
         }
-        if self.lower > self.cutoff {
-            Err(Empty)
-        } else {
-            Ok(())
-        }
+        not_above(self.lower, self.cutoff)
     }
 
     fn refresh_best(&mut self) {
@@ -81,7 +72,7 @@ impl Explorer<'_> {
             .evaluate(&inputs, &mut self.anchor);
     }
 
-    fn propagate(&mut self) -> Result<(), Empty> {
+    fn propagate(&mut self) -> Result<(), Refuted> {
         let lifted = &self.compiled.lifted;
         lifted.propagate(&mut self.propagator)?;
         let ranges = self.propagator.ranges();
@@ -92,24 +83,24 @@ impl Explorer<'_> {
     }
 
     /// Runs the contractors that are due, and returns the halvings of the box's volume.
-    fn round(&mut self) -> Result<f64, Empty> {
+    fn round(&mut self) -> Result<f64, Refuted> {
         let mut gain = self
-            .attempt(Tool::Derivatives, Self::differentiate)?
+            .attempt(Step::Derivatives, Self::differentiate)?
             .unwrap_or(0.0);
-        gain += self.attempt(Tool::Shave, Self::shave)?.unwrap_or(0.0);
-        if let Some(relaxed) = self.attempt(Tool::Relax, Self::relax)? {
-            gain += relaxed + self.attempt(Tool::Tighten, Self::tighten)?.unwrap_or(0.0);
+        gain += self.attempt(Step::Shave, Self::shave)?.unwrap_or(0.0);
+        if let Some(relaxed) = self.attempt(Step::Relax, Self::relax)? {
+            gain += relaxed + self.attempt(Step::Tighten, Self::tighten)?.unwrap_or(0.0);
         }
         Ok(gain)
     }
 
-    /// Runs `tool` if it is due, and returns the halvings of the box's volume.
+    /// Runs `step` if it is due, and returns the halvings of the box's volume.
     fn attempt(
         &mut self,
-        tool: Tool,
-        run: fn(&mut Self) -> Result<(), Empty>,
-    ) -> Result<Option<f64>, Empty> {
-        if !self.schedule.is_due(tool, self.work()) {
+        step: Step,
+        run: fn(&mut Self) -> Result<(), Refuted>,
+    ) -> Result<Option<f64>, Refuted> {
+        if !self.schedule.is_due(step, self.work()) {
             return Ok(None);
         }
         let (start, volume, lower) = (self.work(), log_volume(&self.reduced), self.lower);
@@ -122,31 +113,31 @@ impl Explorer<'_> {
                 .min(1.0)
         };
         let gain = outcome.map_or(1.0, |halvings| PROGRESS_GAIN * progress(halvings));
-        self.schedule.record(tool, gain, self.work() - start);
+        self.schedule.record(step, gain, self.work() - start);
         outcome.map(Some)
     }
 
-    fn differentiate(&mut self) -> Result<(), Empty> {
+    fn differentiate(&mut self) -> Result<(), Refuted> {
         self.first_order()?;
         if self.taylor.as_ref().is_some_and(Taylor::is_smooth) {
-            self.attempt(Tool::SecondOrder, Self::second_order)?;
+            self.attempt(Step::SecondOrder, Self::second_order)?;
         }
         Ok(())
     }
 
-    fn first_order(&mut self) -> Result<(), Empty> {
+    fn first_order(&mut self) -> Result<(), Refuted> {
         let Some(taylor) = &mut self.taylor else {
             return Ok(());
         };
         taylor.load(&self.reduced);
         let bound = taylor.first_order(&mut self.reduced, self.cutoff, &self.best);
         if let Some(center) = taylor.center_below(self.upper) {
-            self.scout.probe(center);
+            self.finder.probe(center);
         }
         self.adopt_taylor(bound?)
     }
 
-    fn second_order(&mut self) -> Result<(), Empty> {
+    fn second_order(&mut self) -> Result<(), Refuted> {
         let Some(taylor) = &mut self.taylor else {
             return Ok(());
         };
@@ -154,7 +145,7 @@ impl Explorer<'_> {
         self.adopt_taylor(bound)
     }
 
-    fn adopt_taylor(&mut self, bound: f64) -> Result<(), Empty> {
+    fn adopt_taylor(&mut self, bound: f64) -> Result<(), Refuted> {
         self.taylor_bound = Some(self.taylor_bound.map_or(bound, |other| other.max(bound)));
         self.lower = self.lower.max(bound);
         let before = self.compiled.reduced(self.propagator.ranges());
@@ -167,7 +158,7 @@ impl Explorer<'_> {
         self.propagate()
     }
 
-    fn shave(&mut self) -> Result<(), Empty> {
+    fn shave(&mut self) -> Result<(), Refuted> {
         self.shaver.load(&self.propagator);
         for (count, &variable) in self.compiled.kept.iter().enumerate() {
             if count % 16 == 15 && self.budget.check().is_err() {
@@ -179,19 +170,19 @@ impl Explorer<'_> {
         self.propagate()
     }
 
-    fn relax(&mut self) -> Result<(), Empty> {
+    fn relax(&mut self) -> Result<(), Refuted> {
         let Some(relaxation) = &mut self.relaxation else {
             return Ok(());
         };
         let bound = relaxation.bound(&mut self.propagator, &self.anchor)?;
         (self.relaxed_bound, self.lower) = (Some(bound), self.lower.max(bound));
         if let Some(solution) = relaxation.solution() {
-            self.scout.probe(self.compiled.reduced_point(solution));
+            self.finder.probe(self.compiled.reduced_point(solution));
         }
         self.propagate()
     }
 
-    fn tighten(&mut self) -> Result<(), Empty> {
+    fn tighten(&mut self) -> Result<(), Refuted> {
         let Some(relaxation) = &mut self.relaxation else {
             return Ok(());
         };

@@ -4,21 +4,13 @@
 //! intersects a range with the image of its operands' ranges, and a backward step narrows the
 //! operands to the preimage. Neither can lose a solution. Only slots next to a change are visited.
 
-use super::System;
 use super::slot_set::SlotSet;
+use super::{Refuted, System, nonempty};
 use crate::arith::{Enclosure, Regularity};
 use crate::forms::{Op, Slot};
+use crate::search::tuning::contractors::{MAX_SWEEPS, SIGNIFICANT};
 
-/// A range that shrinks to more than this share of its width wakes no neighbour.
-const SIGNIFICANT: f64 = 0.9;
-/// Slow convergence, as towards zero or infinity, is cut off after this many sweeps.
-const MAX_SWEEPS: usize = 400;
-
-/// The proof that a box holds no solution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Empty;
-
-/// The ranges of all slots on one box. After [`Empty`], it must be loaded or undone before more use.
+/// The ranges of all slots on one box. After [`Refuted`], it must be loaded or undone before more use.
 #[derive(Clone, Debug)]
 pub(crate) struct Propagator<'a, T> {
     system: &'a System<T>,
@@ -71,7 +63,7 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
 
     /// Starts on a box, given alone or followed by the other [`Self::ranges`] of a box around it.
     /// Nothing is contracted until [`Self::propagate`].
-    pub fn load(&mut self, known: &[T]) -> Result<(), Empty> {
+    pub fn load(&mut self, known: &[T]) -> Result<(), Refuted> {
         let (system, bits) = (self.system, self.system.tape().bits());
         self.forward.clear();
         self.backward.clear();
@@ -83,11 +75,7 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
             }
         }
         self.wake_all();
-        if self.current_box().iter().any(T::is_empty) {
-            Err(Empty)
-        } else {
-            Ok(())
-        }
+        self.current_box().iter().try_for_each(nonempty)
     }
 
     /// Makes the next propagation visit every slot, so that changes too small to wake one count too.
@@ -98,17 +86,17 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
 
     /// Learns that `slot` lies in `range` at every solution of interest.
     #[inline]
-    pub fn restrict(&mut self, slot: Slot, range: &T) -> Result<(), Empty> {
+    pub fn restrict(&mut self, slot: Slot, range: &T) -> Result<(), Refuted> {
         self.narrow(slot, self.ranges[slot].intersect(range))
     }
 
     /// Sweeps forward and backward until nothing changes much.
-    pub fn propagate(&mut self) -> Result<(), Empty> {
+    pub fn propagate(&mut self) -> Result<(), Refuted> {
         self.sweep(MAX_SWEEPS)
     }
 
     /// At most `sweeps` rounds of one forward and one backward pass.
-    pub fn sweep(&mut self, sweeps: usize) -> Result<(), Empty> {
+    pub fn sweep(&mut self, sweeps: usize) -> Result<(), Refuted> {
         for _ in 0..sweeps {
             while let Some(slot) = self.forward.pop_first() {
                 self.step_forward(slot)?;
@@ -132,7 +120,7 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
         slot: Slot,
         slice: &T,
         inspect: impl FnOnce(&[T], &[(Slot, T)]),
-    ) -> Result<(), Empty> {
+    ) -> Result<(), Refuted> {
         self.in_trial = true;
         self.wake_readers(slot);
         let outcome = self.restrict(slot, slice).and_then(|()| self.propagate());
@@ -169,10 +157,8 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
 
     /// Takes `range`, a subset of the slot's, as knowledge from outside the slot's own operation.
     #[inline]
-    fn narrow(&mut self, slot: Slot, range: T) -> Result<(), Empty> {
-        if range.is_empty() {
-            return Err(Empty);
-        }
+    fn narrow(&mut self, slot: Slot, range: T) -> Result<(), Refuted> {
+        nonempty(&range)?;
         if range != self.ranges[slot] && self.store(slot, range) {
             self.wake_readers(slot);
             if slot >= self.system.variable_count() {
@@ -183,15 +169,13 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
     }
 
     #[inline]
-    fn step_forward(&mut self, slot: Slot) -> Result<(), Empty> {
+    fn step_forward(&mut self, slot: Slot) -> Result<(), Refuted> {
         let op = &self.system.tape().ops()[slot];
         self.work += cost(op);
         let image = op.apply(slot, &self.ranges);
         let range = image.intersect(&self.ranges[slot]);
         if self.system.is_required(slot) {
-            if range.is_empty() {
-                return Err(Empty);
-            }
+            nonempty(&range)?;
             if range != image || restricts_operands(op, &self.ranges) {
                 self.backward.insert(slot);
             }
@@ -203,7 +187,7 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
     }
 
     #[inline]
-    fn step_backward(&mut self, slot: Slot) -> Result<(), Empty> {
+    fn step_backward(&mut self, slot: Slot) -> Result<(), Refuted> {
         let op = &self.system.tape().ops()[slot];
         self.work += 2 * cost(op);
         let result = self.ranges[slot].clone();
@@ -236,7 +220,12 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
         }
     }
 
-    fn reverse_linear(&mut self, offset: &T, terms: &[(T, Slot)], result: &T) -> Result<(), Empty> {
+    fn reverse_linear(
+        &mut self,
+        offset: &T,
+        terms: &[(T, Slot)],
+        result: &T,
+    ) -> Result<(), Refuted> {
         self.partial_sums.clear();
         let mut sum = offset.clone();
         for (coefficient, slot) in terms {
@@ -257,7 +246,7 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
         Ok(())
     }
 
-    fn reverse_select(&mut self, test: Slot, a: Slot, b: Slot, result: &T) -> Result<(), Empty> {
+    fn reverse_select(&mut self, test: Slot, a: Slot, b: Slot, result: &T) -> Result<(), Refuted> {
         let half_line = |lo: f64, hi: f64| T::from_f64s(lo, hi, result.bits());
         let at_most_zero = half_line(f64::NEG_INFINITY, 0.0);
         let misses = |branch: Slot| self.ranges[branch].intersect(result).is_empty();
@@ -296,7 +285,7 @@ fn shrank_much<T: Enclosure>(before: &T, after: &T) -> bool {
 
 /// The rough cost of an operation, in interval multiplications.
 #[inline]
-pub(super) fn cost<T>(op: &Op<T>) -> u64 {
+pub(crate) fn cost<T>(op: &Op<T>) -> u64 {
     match op {
         Op::Linear { terms, .. } => terms.len() as u64,
         Op::Unary(..) | Op::Binary(..) => 12,

@@ -1,14 +1,14 @@
 //! Proofs that a box holds a solution for every value of the parameters.
 
-use super::boxes::{Sides, enlarge, halves, intersection, is_inside};
-use super::implicit::{Implicit, middle};
+use super::{Doubt, Proof};
 use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Reference, Regularity};
 use crate::budget::Budget;
 use crate::forms::{Expansion, Tape};
-use crate::search::{Empty, Propagator, Shaver, System};
+use crate::search::boxes::{Sides, enlarge, halves, intersection, is_inside};
+use crate::search::{Propagator, Refuted, Shaver, System};
 use crate::solvers::narrow::changes_sign;
-use crate::solvers::roots::{Doubt, Proof};
+use crate::solvers::sets::implicit::{Implicit, middle};
 
 /// The most pieces into which the parameters are cut, times the unknowns.
 const MAX_PIECES: usize = 4000;
@@ -152,7 +152,7 @@ impl<'a> Prover<'a> {
                 return reach.ok_or(doubt);
             };
             self.narrow_unknowns(&mut piece)
-                .map_err(|Empty| Doubt::SomeParameters)?;
+                .map_err(|_| Doubt::SomeParameters)?;
             let start = if unique {
                 piece.clone()
             } else {
@@ -173,7 +173,7 @@ impl<'a> Prover<'a> {
         Err(doubt)
     }
 
-    fn narrow_unknowns(&mut self, piece: &mut [Interval]) -> Result<(), Empty> {
+    fn narrow_unknowns(&mut self, piece: &mut [Interval]) -> Result<(), Refuted> {
         self.propagator.load(piece)?;
         self.propagator.propagate()?;
         let mut shaver = Shaver::new();

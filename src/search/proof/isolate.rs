@@ -1,18 +1,29 @@
 //! From a box that is closing in on a root to a proof.
 
+use super::Newton;
 use crate::arith::Enclosure;
-use crate::search::Newton;
+use crate::search::boxes::{hull, is_inside, overlap};
 
 /// A box that holds exactly one root of the square system.
 #[derive(Clone, Debug)]
-pub(super) struct Certificate<T> {
-    pub root: Vec<T>,
+pub(crate) struct IsolatedRoot<T> {
+    root: Vec<T>,
     /// Holds `root`, and no other root.
-    pub region: Vec<T>,
+    region: Vec<T>,
+}
+
+impl<T> IsolatedRoot<T> {
+    pub fn root(&self) -> &[T] {
+        &self.root
+    }
+
+    pub fn region(&self) -> &[T] {
+        &self.region
+    }
 }
 
 /// Newton's method from `start`, for as long as it converges and `is_near` accepts its points.
-pub(super) fn approximate<T: Enclosure>(
+pub(crate) fn approximate<T: Enclosure>(
     newton: &mut Newton<T>,
     start: Vec<T>,
     steps: usize,
@@ -46,10 +57,10 @@ pub(super) fn approximate<T: Enclosure>(
 }
 
 /// Proves that `region` holds no root but the certified one, which may lie just outside it.
-pub(super) fn certify<T: Enclosure>(
+pub(crate) fn certify<T: Enclosure>(
     newton: &mut Newton<T>,
     region: &[T],
-) -> Option<Certificate<T>> {
+) -> Option<IsolatedRoot<T>> {
     let is_near = |point: &[T]| {
         point.iter().zip(region).all(|(x, side)| {
             let ((lo, hi), (x, _)) = (side.to_f64s(), x.to_f64s());
@@ -63,16 +74,16 @@ pub(super) fn certify<T: Enclosure>(
     let guess = approximate(newton, region.iter().map(T::center).collect(), 10, is_near)?;
     let root = newton.enclose_root(&guess)?;
     let both = hull(region, &root);
-    (both == region || newton.is_injective(&both)).then_some(Certificate { root, region: both })
+    (both == region || newton.is_injective(&both)).then_some(IsolatedRoot { root, region: both })
 }
 
 /// Adds `found` to `roots` unless its root is there already. Fails where that cannot be told.
-pub(super) fn insert_once<T: Enclosure>(
+pub(crate) fn insert_once<T: Enclosure>(
     newton: &mut Newton<T>,
-    roots: &mut Vec<Certificate<T>>,
+    roots: &mut Vec<IsolatedRoot<T>>,
     from: usize,
-    found: Certificate<T>,
-) -> Result<(), Certificate<T>> {
+    found: IsolatedRoot<T>,
+) -> Result<(), IsolatedRoot<T>> {
     let Some(known) = roots[from..]
         .iter_mut()
         .find(|known| overlap(&known.root, &found.root))
@@ -84,19 +95,4 @@ pub(super) fn insert_once<T: Enclosure>(
         || is_inside(&known.root, &found.region)
         || newton.is_injective(&hull(&known.root, &found.root));
     if is_same { Ok(()) } else { Err(found) }
-}
-
-pub(crate) fn hull<T: Enclosure>(a: &[T], b: &[T]) -> Vec<T> {
-    a.iter().zip(b).map(|(a, b)| a.hull(b)).collect()
-}
-
-pub(super) fn overlap<T: Enclosure>(a: &[T], b: &[T]) -> bool {
-    a.iter().zip(b).all(|(a, b)| !a.intersect(b).is_empty())
-}
-
-pub(crate) fn is_inside<T: Enclosure>(inner: &[T], outer: &[T]) -> bool {
-    inner
-        .iter()
-        .zip(outer)
-        .all(|(inner, outer)| inner.is_subset(outer))
 }

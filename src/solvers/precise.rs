@@ -1,11 +1,12 @@
 //! Multiprecision: refining proved roots, and searching where binary64 cannot decide.
 
 use super::Problem;
-use super::certify::{Certificate, approximate, certify, hull, insert_once, is_inside, overlap};
 use crate::algebra::Expr;
 use crate::arith::{BigInterval, Enclosure, Scalar};
 use crate::budget::Budget;
 use crate::forms::Tape;
+use crate::search::boxes::{hull, is_inside, overlap};
+use crate::search::{IsolatedRoot, approximate, certify, insert_once};
 use crate::search::{Newton, Propagator, System, Verdict};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
@@ -102,7 +103,7 @@ impl<'a> Refiner<'a> {
     ) -> Searched {
         let system = System::new(&problem.constraints, &problem.variables, bits);
         let (mut propagator, mut newton) = (Propagator::new(&system), self.newton(bits));
-        let mut roots: Vec<Certificate<BigInterval>> = Vec::new();
+        let mut roots: Vec<IsolatedRoot<BigInterval>> = Vec::new();
         // Breadth first, so that what is left when the boxes run out is narrow everywhere.
         let (mut queue, mut left) = (VecDeque::from([region]), Vec::new());
         for _ in (0..max_boxes).take_while(|_| budget.check().is_ok()) {
@@ -121,10 +122,10 @@ impl<'a> Refiner<'a> {
                 continue;
             }
             match certify(&mut newton, &region) {
-                Some(found) if overlap(&found.root, &region) => left.extend(
+                Some(found) if overlap(found.root(), &region) => left.extend(
                     insert_once(&mut newton, &mut roots, 0, found)
                         .err()
-                        .map(|found| found.root),
+                        .map(|found| found.root().to_vec()),
                 ),
                 Some(_) => {}
                 None => match halves(&region, bits) {
@@ -137,7 +138,7 @@ impl<'a> Refiner<'a> {
         Searched {
             roots: roots
                 .into_iter()
-                .map(|certificate| certificate.root)
+                .map(|found| found.root().to_vec())
                 .collect(),
             undecided,
         }

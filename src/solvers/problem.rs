@@ -1,6 +1,6 @@
 //! A system with its domains, sorted into the parts that proofs need.
 
-use super::SolveError;
+use super::{SolveError, check_domains};
 use crate::algebra::{Constraint, Domain, Expr, Node, Relation};
 use crate::arith::Enclosure;
 use rug::Rational;
@@ -17,16 +17,7 @@ pub(crate) struct Problem {
 impl Problem {
     /// Checks the domains, and adds one of all reals for each other symbol.
     pub fn checked(constraints: &[Constraint], domains: &[Domain]) -> Result<Self, SolveError> {
-        let mut seen = FxHashSet::default();
-        for domain in domains {
-            let bad_end = [domain.lo, domain.hi]
-                .into_iter()
-                .flatten()
-                .any(|end| end.has_symbols() || end.is_undefined());
-            if bad_end || domain.variable.as_symbol().is_none() || !seen.insert(domain.variable) {
-                return Err(SolveError::BadDomain(domain.variable));
-            }
-        }
+        check_domains(domains)?;
         let exprs: Vec<Expr> = constraints
             .iter()
             .map(|constraint| constraint.expr)

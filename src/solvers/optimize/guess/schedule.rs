@@ -1,17 +1,11 @@
 //! Spends effort on each contractor in proportion to what it has been gaining.
 
-use super::Compiled;
-
-/// The weight of the latest run in the averages.
-const RECENCY: f64 = 0.05;
-/// The gain that is presumed of a contractor that has not run yet.
-const PRESUMED_GAIN: f64 = 0.3;
-/// Even one that gains nothing gets this share of the work, in case that changes.
-const LEAST_SHARE: f64 = 0.04;
+use crate::search::tuning::minimize::*;
+use crate::solvers::optimize::search::Compiled;
 
 /// The contractors that run only while they pay.
 #[derive(Clone, Copy)]
-pub(super) enum Tool {
+pub(crate) enum Step {
     /// The first-order tests, and with them the second-order ones.
     Derivatives,
     SecondOrder,
@@ -21,8 +15,8 @@ pub(super) enum Tool {
 }
 
 #[derive(Debug)]
-pub(super) struct Schedule {
-    habits: [Habit; 5],
+pub(crate) struct Schedule {
+    records: [Record; 5],
     /// The average work of loading and propagating a box.
     plain_work: f64,
     /// Whether elimination leaves any constraint.
@@ -31,49 +25,49 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn new(compiled: &Compiled) -> Self {
-        // Under constraints a relaxation is the main tool, and is tried at once whatever it costs.
+        // Under constraints a relaxation is the main step, and is tried at once whatever it costs.
         let [relax, tighten] = if compiled.model.constraints.is_empty() {
             compiled.lifted.expected_costs()
         } else {
             [0.0; 2]
         };
         Self {
-            habits: [0.0, 0.0, 0.0, relax, tighten].map(Habit::new),
+            records: [0.0, 0.0, 0.0, relax, tighten].map(Record::new),
             plain_work: 0.0,
             is_constrained: !compiled.relations.is_empty(),
         }
     }
 
-    /// Each tool is held to a multiple of the work that closing a box saves. For the relaxation,
+    /// Each step is held to a multiple of the work that closing a box saves. For the relaxation,
     /// that is the work that derivatives take to close one; under constraints it is trusted more.
     /// `work` is that of the search so far.
-    pub fn is_due(&mut self, tool: Tool, work: u64) -> bool {
-        let habit = |tool: Tool| &self.habits[tool as usize];
+    pub fn is_due(&mut self, step: Step, work: u64) -> bool {
+        let record = |step: Step| &self.records[step as usize];
         // A first run waits until the search has taken as much work as that run is expected to.
-        if habit(tool).runs == 0.0 && (work as f64) < habit(tool).cost {
+        if record(step).runs == 0.0 && (work as f64) < record(step).cost {
             return false;
         }
-        let relaxation = habit(Tool::Relax).cost;
+        let relaxation = record(Step::Relax).cost;
         let relaxing =
-            habit(Tool::Relax).load() * (1.0 + habit(Tool::Tighten).load() / relaxation.max(1.0));
-        let others = self.plain_work + habit(Tool::Derivatives).load() + relaxing;
-        let without_relaxation = habit(Tool::Derivatives).efficiency().recip();
-        let saved = match tool {
-            Tool::Derivatives => 6.0 * others,
-            Tool::SecondOrder => 10.0 * others,
-            Tool::Shave => others,
-            Tool::Relax if !self.is_constrained => {
-                2.0 * without_relaxation.min(30.0 * self.plain_work)
+            record(Step::Relax).load() * (1.0 + record(Step::Tighten).load() / relaxation.max(1.0));
+        let others = self.plain_work + record(Step::Derivatives).load() + relaxing;
+        let without_relaxation = record(Step::Derivatives).efficiency().recip();
+        let saved = match step {
+            Step::Derivatives => DERIVATIVES_SAVE * others,
+            Step::SecondOrder => SECOND_ORDER_SAVES * others,
+            Step::Shave => others,
+            Step::Relax => {
+                let (factor, most) = RELAXATION_SAVES[usize::from(self.is_constrained)];
+                factor * without_relaxation.min(most * self.plain_work)
             }
-            Tool::Relax => 30.0 * without_relaxation.min(200.0 * self.plain_work),
-            Tool::Tighten => 10.0 * (self.plain_work + relaxation),
+            Step::Tighten => TIGHTENING_SAVES * (self.plain_work + relaxation),
         };
-        self.habits[tool as usize].is_due(saved, others)
+        self.records[step as usize].is_due(saved, others)
     }
 
-    /// Notes a run of `tool`, whose `gain` is 1 for closing the box and less for narrowing it.
-    pub fn record(&mut self, tool: Tool, gain: f64, cost: u64) {
-        self.habits[tool as usize].record(gain, cost);
+    /// Notes a run of `step`, whose `gain` is 1 for closing the box and less for narrowing it.
+    pub fn record(&mut self, step: Step, gain: f64, cost: u64) {
+        self.records[step as usize].record(gain, cost);
     }
 
     /// Notes the work of loading and propagating a box.
@@ -83,9 +77,9 @@ impl Schedule {
     }
 }
 
-/// What one tool has been gaining and costing.
+/// What one step has been gaining and costing.
 #[derive(Clone, Copy, Debug)]
-struct Habit {
+struct Record {
     /// The average gain of a run.
     gain: f64,
     /// The average work of a run.
@@ -96,7 +90,7 @@ struct Habit {
     credit: f64,
 }
 
-impl Habit {
+impl Record {
     /// `cost` stands for the work of a run until there has been one.
     fn new(cost: f64) -> Self {
         Self {

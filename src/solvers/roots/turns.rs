@@ -60,7 +60,7 @@ pub(super) const UNBOUNDED: Policy = Policy {
 };
 
 /// Algebra as it runs beside a search.
-pub(super) struct Rival<'a> {
+pub(super) struct AlgebraTurns<'a> {
     problem: &'a Problem,
     options: &'a SolveOptions,
     policy: Policy,
@@ -70,16 +70,16 @@ pub(super) struct Rival<'a> {
     /// The other threads search on during a forecast, and leave their cores to the real attempt.
     needs_all_threads: AtomicBool,
     won: AtomicBool,
-    state: Mutex<RivalState>,
+    state: Mutex<Progress>,
 }
 
 #[derive(Default)]
-struct RivalState {
+struct Progress {
     forecast: Option<u64>,
     outcome: Option<Outcome>,
 }
 
-impl<'a> Rival<'a> {
+impl<'a> AlgebraTurns<'a> {
     pub fn new(
         problem: &'a Problem,
         options: &'a SolveOptions,
@@ -126,7 +126,7 @@ impl<'a> Rival<'a> {
         self.won.load(Relaxed)
     }
 
-    fn take_due_turns(&self, state: &mut RivalState) {
+    fn take_due_turns(&self, state: &mut Progress) {
         while let due = self.due.load(Relaxed)
             && self.search_work() >= due
         {
@@ -140,7 +140,7 @@ impl<'a> Rival<'a> {
 
     /// Makes the forecast, or if there is one tries to solve. Gives the work of the search at which
     /// the next turn is due, if there is to be one.
-    fn take_turn(&self, state: &mut RivalState, searched: u64) -> Option<u64> {
+    fn take_turn(&self, state: &mut Progress, searched: u64) -> Option<u64> {
         let effort = Effort::new(&self.options.budget);
         let Some(forecast) = state.forecast else {
             // Where a forecast is costly, solving is more so by far, and there is no hurry.

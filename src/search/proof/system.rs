@@ -1,6 +1,5 @@
 //! Constraints compiled for contraction.
 
-use super::blocks::Blocks;
 use super::gather::with_completed_powers;
 use super::redundancy::implied_equations;
 use crate::algebra::{Constraint, Expr, Relation};
@@ -21,7 +20,6 @@ pub(crate) struct System<T> {
     reader_starts: Vec<usize>,
     required: Vec<bool>,
     neighbours: OnceLock<Vec<Vec<usize>>>,
-    pub(super) blocks: OnceLock<Blocks>,
 }
 
 impl<T: Enclosure> System<T> {
@@ -70,7 +68,6 @@ impl<T: Enclosure> System<T> {
             reader_starts,
             required,
             neighbours: OnceLock::new(),
-            blocks: OnceLock::new(),
             given: constraints.len(),
             tape,
         }
@@ -115,7 +112,7 @@ impl<T: Enclosure> System<T> {
     }
 
     /// The variables that share a short constraint with `variable`, and itself.
-    pub(super) fn neighbours(&self, variable: usize) -> &[usize] {
+    pub fn neighbours(&self, variable: usize) -> &[usize] {
         const SHORT: usize = 12;
         let find_all = || {
             let mut all: Vec<Vec<usize>> = (0..self.variable_count())

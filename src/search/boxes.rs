@@ -2,13 +2,24 @@
 
 use crate::arith::{Enclosure, Interval};
 use crate::search::split_point;
-pub(super) use crate::solvers::roots::is_inside;
 use std::cmp::Ordering;
 
-pub(super) type Sides = Vec<Interval>;
+pub(crate) type Sides = Vec<Interval>;
+
+pub(crate) fn hull<T: Enclosure>(a: &[T], b: &[T]) -> Vec<T> {
+    a.iter().zip(b).map(|(a, b)| a.hull(b)).collect()
+}
+
+pub(crate) fn overlap<T: Enclosure>(a: &[T], b: &[T]) -> bool {
+    a.iter().zip(b).all(|(a, b)| !a.intersect(b).is_empty())
+}
+
+pub(crate) fn is_inside<T: Enclosure>(inner: &[T], outer: &[T]) -> bool {
+    inner.iter().zip(outer).all(|(a, b)| a.is_subset(b))
+}
 
 /// Makes `hull`, which is `None` while empty, hold `region` too.
-pub(super) fn enlarge(hull: &mut Option<Sides>, region: &[Interval]) {
+pub(crate) fn enlarge(hull: &mut Option<Sides>, region: &[Interval]) {
     for (side, other) in hull
         .get_or_insert_with(|| region.to_vec())
         .iter_mut()
@@ -19,7 +30,7 @@ pub(super) fn enlarge(hull: &mut Option<Sides>, region: &[Interval]) {
 }
 
 /// The least box around `boxes`; its sides are empty if there are none.
-pub(super) fn hull_of<'b>(boxes: impl IntoIterator<Item = &'b Sides>, dimension: usize) -> Sides {
+pub(crate) fn hull_of<'b>(boxes: impl IntoIterator<Item = &'b Sides>, dimension: usize) -> Sides {
     let mut hull = Some(vec![Interval::EMPTY; dimension]);
     boxes
         .into_iter()
@@ -27,7 +38,7 @@ pub(super) fn hull_of<'b>(boxes: impl IntoIterator<Item = &'b Sides>, dimension:
     hull.unwrap_or_default()
 }
 
-pub(super) fn intersection(a: &[Interval], b: &[Interval]) -> Option<Sides> {
+pub(crate) fn intersection(a: &[Interval], b: &[Interval]) -> Option<Sides> {
     let sides = a.iter().zip(b).map(|(a, b)| a.intersect(b));
     sides
         .map(|side| (!side.is_empty()).then_some(side))
@@ -35,21 +46,21 @@ pub(super) fn intersection(a: &[Interval], b: &[Interval]) -> Option<Sides> {
 }
 
 /// Whether `region` has no width along some axis where `domain` has.
-pub(super) fn is_flat(region: &[Interval], domain: &[Interval]) -> bool {
+pub(crate) fn is_flat(region: &[Interval], domain: &[Interval]) -> bool {
     region
         .iter()
         .zip(domain)
         .any(|(side, whole)| side.is_point() && !whole.is_point())
 }
 
-pub(super) fn with_side(region: &[Interval], axis: usize, lo: f64, hi: f64) -> Sides {
+pub(crate) fn with_side(region: &[Interval], axis: usize, lo: f64, hi: f64) -> Sides {
     let mut changed = region.to_vec();
     changed[axis] = Interval::new(lo, hi);
     changed
 }
 
 /// `region` cut across `axis`, unless that side is too narrow.
-pub(super) fn halves(region: &[Interval], axis: usize) -> Option<[Sides; 2]> {
+pub(crate) fn halves(region: &[Interval], axis: usize) -> Option<[Sides; 2]> {
     let (side, cut) = (region[axis], split_point(region[axis])?);
     Some([
         with_side(region, axis, cut, side.hi()),
@@ -59,7 +70,7 @@ pub(super) fn halves(region: &[Interval], axis: usize) -> Option<[Sides; 2]> {
 
 /// Cuts from `region` the slabs that lie outside `core`, a box inside it, and hands them to `take`.
 /// A slab thinner than `least_share` of its side stays.
-pub(super) fn peel(
+pub(crate) fn peel(
     region: &mut [Interval],
     core: &[Interval],
     least_share: f64,
@@ -78,7 +89,7 @@ pub(super) fn peel(
     }
 }
 
-pub(super) fn volume(region: &[Interval]) -> Interval {
+pub(crate) fn volume(region: &[Interval]) -> Interval {
     let length = |side: &Interval| {
         if side.is_bounded() {
             side.upper() - side.lower()
@@ -98,8 +109,14 @@ fn side_order(a: Interval, b: Interval) -> Ordering {
     compare(a.lo(), b.lo()).then_with(|| compare(a.hi(), b.hi()))
 }
 
+/// A total order on boxes, which makes what follows independent of the order of finding them.
+pub(crate) fn box_order(a: &[Interval], b: &[Interval]) -> Ordering {
+    let sides = a.iter().zip(b).map(|(a, b)| side_order(*a, *b));
+    sides.fold(Ordering::Equal, Ordering::then)
+}
+
 /// Orders boxes by their sides, from the one after `last` round to `last`.
-pub(super) fn order_ending_with(a: &[Interval], b: &[Interval], last: usize) -> Ordering {
+pub(crate) fn order_ending_with(a: &[Interval], b: &[Interval], last: usize) -> Ordering {
     let mut orders = (last + 1..a.len())
         .chain(0..=last)
         .map(|k| side_order(a[k], b[k]));
@@ -109,7 +126,7 @@ pub(super) fn order_ending_with(a: &[Interval], b: &[Interval], last: usize) -> 
 }
 
 /// Joins boxes whose union is a box, and sorts them.
-pub(super) fn merge_adjacent(boxes: &mut Vec<Sides>) {
+pub(crate) fn merge_adjacent(boxes: &mut Vec<Sides>) {
     for axis in 0..boxes.first().map_or(0, Vec::len) {
         boxes.sort_unstable_by(|a, b| order_ending_with(a, b, axis));
         boxes.dedup_by(|next, kept| {
@@ -123,8 +140,24 @@ pub(super) fn merge_adjacent(boxes: &mut Vec<Sides>) {
     }
 }
 
+/// Joins `parts`, by `unite`, until no two of them `are_near`.
+pub(crate) fn cluster<T>(
+    parts: impl IntoIterator<Item = T>,
+    are_near: impl Fn(&T, &T) -> bool,
+    unite: impl Fn(T, T) -> T,
+) -> Vec<T> {
+    let mut clusters: Vec<T> = Vec::new();
+    for mut part in parts {
+        while let Some(k) = clusters.iter().rposition(|other| are_near(other, &part)) {
+            part = unite(part, clusters.swap_remove(k));
+        }
+        clusters.push(part);
+    }
+    clusters
+}
+
 /// Parts `items` wherever a slab wider than `gap` across some axis meets none of their boxes.
-pub(super) fn separate<T>(items: Vec<T>, sides: impl Fn(&T) -> &Sides, gap: f64) -> Vec<Vec<T>> {
+pub(crate) fn separate<T>(items: Vec<T>, sides: impl Fn(&T) -> &Sides, gap: f64) -> Vec<Vec<T>> {
     let dimension = items.first().map_or(0, |item| sides(item).len());
     // Each group has the axis to try next, and how many in a row have failed to part it.
     let (mut todo, mut done) = (vec![(items, 0, 0)], Vec::new());

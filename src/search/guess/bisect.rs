@@ -1,10 +1,8 @@
 //! Where to split a box.
 
+use super::tuning::contractors::MANY_SCALES;
 use crate::arith::{Enclosure, Interval};
 use crate::forms::{Jacobian, Tape};
-
-/// A side this many times wider than its least magnitude (or than 1) is split by orders of magnitude.
-const MANY_SCALES: f64 = 1e3;
 
 /// A point strictly inside `side` at which to split it, if there is one.
 pub(crate) fn split_point(side: Interval) -> Option<f64> {

@@ -7,7 +7,7 @@ use crate::budget::Budget;
 const ROWS_PER_CHECK: usize = 64;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Cholesky {
+pub(crate) struct Cholesky {
     lower: Vec<f64>,
     /// The first nonzero column of each row.
     starts: Vec<usize>,

@@ -1,37 +1,22 @@
-//! The strategy: which contractors to run on a box, and for how long.
+//! Which contractors `solve` runs on a box, and for how long.
 //!
 //! Gains are counted in halvings of the box's volume, and costs in counted operations, so that every
 //! run decides alike. A bisection gains one halving for the cost of at least one more box, which is
 //! the rate that shaving has to beat.
 
 use super::blocks::{Blocks, Span};
-use super::relax::Focus;
-use super::slice_shave::SliceShaver;
-use super::{Empty, Newton, Propagator, Relaxation, Smear, System, Verdict};
-use crate::arith::{Enclosure, Interval, Regularity};
+use super::tuning::solve::*;
+use super::{Smear, split_point};
+use crate::arith::{Enclosure, Interval};
 use crate::budget::Budget;
-use crate::forms::{Expansion, Op, Tape};
+use crate::forms::{Op, Tape};
+use crate::search::proof::{Focus, cost, newton_step, test_from_corner};
+use crate::search::{Newton, Propagator, Refuted, Relaxation, SliceShaver, System};
 use std::collections::VecDeque;
-
-/// A round that gains less than this is followed by a bisection.
-const GOOD_GAIN: f64 = 1.5;
-/// The most entries of a linear program's matrix.
-const MAX_PROGRAM: usize = 400_000;
-/// Linear programs that cost more than this wait until the cheaper contractors are stuck.
-const LARGE_PROGRAM: usize = 50_000;
-/// The boxes that a bisection is taken to cost, when shaving is weighed against it.
-const BOXES_PER_BISECTION: f64 = 3.0;
-/// The range of [`Effort::credit`], and the least that is worth spending.
-const CREDIT: (f64, f64) = (0.1, 64.0);
-const LEAST_ALLOWANCE: f64 = 0.5;
-/// In a large system, a variable shaved to this share of its width sends its neighbours back on the agenda.
-const RIPPLE: f64 = 0.8;
-/// A variable's score for bisection is this much its blame for the relaxation's slack, and else its smear.
-const BLAME_SHARE: f64 = 0.8;
 
 /// What the contractors have been gaining on the way to a box. It is handed from a box to its halves.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Effort {
+pub(crate) struct Gains {
     /// The bisections' worth of work that shaving may spend beyond what it gains.
     credit: f64,
     /// Credit saved up over boxes that had too little to shave at all.
@@ -41,7 +26,7 @@ pub(crate) struct Effort {
     converging: bool,
 }
 
-impl Default for Effort {
+impl Default for Gains {
     fn default() -> Self {
         Self {
             credit: CREDIT.1,
@@ -52,7 +37,7 @@ impl Default for Effort {
     }
 }
 
-impl Effort {
+impl Gains {
     /// The last round narrowed the box as Newton's method does near a root.
     pub fn is_converging(&self) -> bool {
         self.converging
@@ -60,7 +45,7 @@ impl Effort {
 }
 
 /// All contractors of one system, with their scratch space; one for each thread.
-pub(crate) struct Contractor<'a> {
+pub(crate) struct Pruner<'a> {
     propagator: Propagator<'a, Interval>,
     shaver: SliceShaver<'a>,
     relaxation: Option<Relaxation>,
@@ -87,11 +72,12 @@ pub(crate) struct Contractor<'a> {
     other_work: u64,
 }
 
-impl<'a> Contractor<'a> {
+impl<'a> Pruner<'a> {
     /// `square`, if given, is a square system that every solution satisfies.
     pub fn new(
         system: &'a System<Interval>,
         square: Option<&'a Tape<Interval>>,
+        blocks: &'a Blocks,
         budget: &'a Budget,
     ) -> Self {
         let (ops, n, rows) = (
@@ -109,8 +95,7 @@ impl<'a> Contractor<'a> {
             }
         }
         is_nonlinear.truncate(n);
-        let blocks = system.blocks();
-        let mut contractor = Self {
+        let mut pruner = Self {
             propagator: Propagator::new(system),
             shaver: SliceShaver::new(system),
             newton: None,
@@ -123,7 +108,7 @@ impl<'a> Contractor<'a> {
             focus: Focus::default(),
             is_large: false,
             box_cost: 0.0,
-            tape_cost: ops.iter().map(super::propagate::cost).sum(),
+            tape_cost: ops.iter().map(cost).sum(),
             is_nonlinear,
             before: Vec::new(),
             scores: Vec::new(),
@@ -131,9 +116,9 @@ impl<'a> Contractor<'a> {
             on_agenda: vec![false; n],
             other_work: 0,
         };
-        contractor.focus_on(contractor.span);
-        contractor.newton = square.filter(|_| contractor.is_large).map(Newton::new);
-        contractor
+        pruner.focus_on(pruner.span);
+        pruner.newton = square.filter(|_| pruner.is_large).map(Newton::new);
+        pruner
     }
 
     /// From now on, works on all unknowns at once.
@@ -184,78 +169,44 @@ impl<'a> Contractor<'a> {
     }
 
     /// Takes up a box as [`Propagator::load`] does, and propagates.
-    pub fn start(&mut self, known: &[Interval]) -> Result<(), Empty> {
+    pub fn start(&mut self, known: &[Interval]) -> Result<(), Refuted> {
         self.propagator.load(known)?;
         // Propagation alone chases a half-line out to the largest double, where nothing can be decided.
         for _ in 0..4 {
             if self.current_box().iter().all(Enclosure::is_bounded) {
                 break;
             }
-            self.test_from_corner()?;
+            test_from_corner(&self.propagator)?;
             self.propagator.sweep(1)?;
         }
         self.propagator.propagate()
     }
 
-    /// The mean value form about the point of the box nearest to the origin, which refutes a
-    /// constraint that moves away from zero all along a half-line.
-    fn test_from_corner(&self) -> Result<(), Empty> {
-        let (system, region) = (self.propagator.system(), self.current_box());
-        let mut expansion = Expansion::new(system.tape());
-        if expansion.evaluate(region) < Regularity::Lipschitz {
-            return Ok(());
-        }
-        let corner: Vec<Interval> = region
-            .iter()
-            .map(|side| Interval::point(side.lo().max(0.0).min(side.hi())))
-            .collect();
-        expansion.set_center(&corner);
-        expansion.use_derivatives();
-        let mut relations = system.relations().iter().enumerate();
-        if relations.any(|(row, relation)| relation.decide(&expansion.form(row)) == Some(false)) {
-            Err(Empty)
-        } else {
-            Ok(())
-        }
-    }
-
     /// One round of the stronger contractors. Says whether another is likely to pay.
     pub fn round(
         &mut self,
-        effort: &mut Effort,
+        gains: &mut Gains,
         splittable: impl Fn(Interval) -> bool,
-    ) -> Result<bool, Empty> {
+    ) -> Result<bool, Refuted> {
         self.refocus(&splittable);
-        let program_first = !self.is_large || effort.program_pays;
-        let gain = self.linearize(program_first, effort)?;
+        let program_first = !self.is_large || gains.program_pays;
+        let gain = self.linearize(program_first, gains)?;
         Ok(gain > GOOD_GAIN
-            || gain + self.shave(effort)? > GOOD_GAIN
+            || gain + self.shave(gains)? > GOOD_GAIN
             || (!program_first
                 && self.relaxation.is_some()
-                && self.linearize(true, effort)? > GOOD_GAIN)
+                && self.linearize(true, gains)? > GOOD_GAIN)
             || self.refocus(splittable))
     }
 
-    fn linearize(&mut self, by_program: bool, effort: &mut Effort) -> Result<f64, Empty> {
+    fn linearize(&mut self, by_program: bool, gains: &mut Gains) -> Result<f64, Refuted> {
         self.other_work += 3 * self.tape_cost;
         self.before.clear();
         self.before.extend_from_slice(self.propagator.current_box());
         if let Some(relaxation) = self.relaxation.as_mut().filter(|_| by_program) {
             relaxation.contract_some(&mut self.propagator, &self.focus)?;
         } else if let Some(newton) = &mut self.newton {
-            let mut region = self.before.clone();
-            let verdict = if newton.is_sparse() {
-                newton.gauss(&mut region)
-            } else {
-                newton.hansen_sengupta(&mut region)
-            };
-            if verdict == Verdict::Empty {
-                return Err(Empty);
-            }
-            region
-                .iter()
-                .enumerate()
-                .try_for_each(|(variable, side)| self.propagator.restrict(variable, side))?;
+            newton_step(newton, &mut self.propagator)?;
         }
         self.propagator.propagate()?;
         let gain = self
@@ -264,18 +215,18 @@ impl<'a> Contractor<'a> {
             .iter()
             .map(|&k| halvings(self.before[k], self.propagator.ranges()[k]))
             .sum();
-        effort.converging = gain > self.focus.nonlinear.len() as f64;
-        effort.program_pays = by_program && gain > 0.1 * self.focus.nonlinear.len() as f64;
+        gains.converging = gain > self.focus.nonlinear.len() as f64;
+        gains.program_pays = by_program && gain > 0.1 * self.focus.nonlinear.len() as f64;
         Ok(gain)
     }
 
     /// Shaves the most promising variables first, while the credit lasts.
-    fn shave(&mut self, effort: &mut Effort) -> Result<f64, Empty> {
-        effort.saved += effort.credit;
-        if effort.saved < LEAST_ALLOWANCE {
+    fn shave(&mut self, gains: &mut Gains) -> Result<f64, Refuted> {
+        gains.saved += gains.credit;
+        if gains.saved < LEAST_ALLOWANCE {
             return Ok(0.0);
         }
-        let allowance = std::mem::take(&mut effort.saved);
+        let allowance = std::mem::take(&mut gains.saved);
         self.update_scores();
         self.agenda.clear();
         self.agenda.extend(&self.focus.nonlinear);
@@ -296,13 +247,13 @@ impl<'a> Contractor<'a> {
                 break;
             }
         }
-        effort.credit =
-            (effort.credit * if gain > cost { 4.0 } else { 0.5 }).clamp(CREDIT.0, CREDIT.1);
+        gains.credit =
+            (gains.credit * if gain > cost { 4.0 } else { 0.5 }).clamp(CREDIT.0, CREDIT.1);
         self.propagator.propagate()?;
         Ok(gain)
     }
 
-    fn shave_one(&mut self, variable: usize) -> Result<f64, Empty> {
+    fn shave_one(&mut self, variable: usize) -> Result<f64, Refuted> {
         let (system, mut gain) = (self.propagator.system(), 0.0);
         self.on_agenda[variable] = false;
         self.shaver
@@ -311,7 +262,7 @@ impl<'a> Contractor<'a> {
                     return;
                 }
                 gain += halvings(old, new);
-                if self.is_large && new.width() < RIPPLE * old.width() {
+                if self.is_large && new.width() < RESHAVE_BELOW * old.width() {
                     for &near in system.neighbours(narrowed) {
                         if !std::mem::replace(&mut self.on_agenda[near], true) {
                             self.agenda.push_back(near);
@@ -337,8 +288,8 @@ impl<'a> Contractor<'a> {
         self.propagator.work() + self.shaver.work() + relaxing + self.other_work
     }
 
-    /// The variable to split next, among those whose side is `splittable`.
-    pub fn variable_to_split(&mut self, splittable: impl Fn(Interval) -> bool) -> Option<usize> {
+    /// The variable to split next, among those whose side is `splittable`, and where.
+    pub fn cut(&mut self, splittable: impl Fn(Interval) -> bool) -> Option<(usize, f64)> {
         self.refocus(&splittable);
         self.update_scores();
         if let Some(relaxation) = &mut self.relaxation {
@@ -364,17 +315,18 @@ impl<'a> Contractor<'a> {
             if self.is_nonlinear[variable] {
                 score
             } else {
-                0.3 * score
+                LINEAR_DISCOUNT * score
             }
         };
         let candidates = (0..region.len())
             .rev()
             .filter(|&k| splittable(region[k]) && !self.blocks.is_after(self.span, k));
-        candidates.max_by(|&a, &b| {
+        let variable = candidates.max_by(|&a, &b| {
             key(a)
                 .total_cmp(&key(b))
                 .then(region[a].width().total_cmp(&region[b].width()))
-        })
+        })?;
+        Some((variable, split_point(region[variable])?))
     }
 }
 

@@ -3,7 +3,8 @@
 //! The slices cover the variable's range. Those that propagation refutes are dropped, and every slot
 //! is narrowed to the hull of its ranges over the rest, so no solution is lost.
 
-use super::{Empty, Propagator};
+use super::refuted::Reason;
+use super::{Propagator, Refuted};
 use crate::arith::Enclosure;
 use crate::forms::Slot;
 
@@ -27,7 +28,7 @@ impl<T: Enclosure> Shaver<T> {
     }
 
     /// Shaves `variable`, and propagates what that shows. The propagator must be at a fixed point.
-    pub fn shave(&mut self, propagator: &mut Propagator<T>, variable: Slot) -> Result<(), Empty> {
+    pub fn shave(&mut self, propagator: &mut Propagator<T>, variable: Slot) -> Result<(), Refuted> {
         let range = propagator.ranges()[variable].clone();
         let (mut lo, mut hi) = range.to_f64s();
         let first = FIRST_SLICE * (hi - lo);
@@ -56,7 +57,7 @@ impl<T: Enclosure> Shaver<T> {
         }
 
         if !self.has_survivor {
-            return Err(Empty);
+            return Err(Refuted(Reason::EmptyRange));
         }
         for (slot, range) in &self.hull {
             if propagator.system().is_required(*slot) {

@@ -5,13 +5,13 @@
 mod line_search;
 mod step;
 
-use super::{nearest_in, unit};
 use crate::algebra::Relation;
 use crate::arith::Interval;
 use crate::budget::Budget;
 use crate::forms::Tape;
-use crate::solvers::optimize::cholesky::Cholesky;
 use crate::solvers::optimize::derivatives::Derivatives;
+use crate::solvers::optimize::guess::Cholesky;
+use crate::solvers::optimize::point::{nearest_in, unit};
 
 /// Beyond this many variables the dense Newton matrix is too large.
 const MAX_VARIABLES: usize = 1500;

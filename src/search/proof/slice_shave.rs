@@ -3,17 +3,15 @@
 //! Each lane runs the steps of [`Propagator`] on its own slice, and dies when a range in it becomes
 //! empty. The hull over the living lanes loses no solution, since the slices cover the variable.
 
+use super::refuted::Reason;
 use super::slot_set::SlotSet;
-use super::{Empty, Propagator, Shaver, System};
+use super::{Propagator, Refuted, Shaver, System};
 use crate::arith::slices::{
     Mask, RegisterWork, Registers, SLICES, Slices, StoredSlices, Term, run_in_registers,
 };
 use crate::arith::{Enclosure, Interval, Scalar};
 use crate::forms::{Op, Slot};
-
-/// A range that keeps more than this share of its width in every lane wakes no neighbour.
-const SIGNIFICANT: f64 = 0.85;
-const MAX_SWEEPS: usize = 200;
+use crate::search::tuning::contractors::{MAX_SWEEPS_IN_SLICES, SIGNIFICANT_IN_SLICES};
 
 /// A sum whose coefficients are nearly floats.
 #[derive(Clone, Debug)]
@@ -125,7 +123,7 @@ impl<'a> SliceShaver<'a> {
         propagator: &mut Propagator<Interval>,
         variable: Slot,
         mut narrowed: impl FnMut(Slot, Interval, Interval),
-    ) -> Result<(), Empty> {
+    ) -> Result<(), Refuted> {
         if let Some(scalar) = &mut self.scalar {
             return scalar.shave(propagator, variable);
         }
@@ -140,7 +138,11 @@ impl<'a> SliceShaver<'a> {
             slices: StoredSlices::cut(side),
         });
         let lanes = &mut self.lanes;
-        let mut outcome = if lanes.alive == 0 { Err(Empty) } else { Ok(()) };
+        let mut outcome = if lanes.alive == 0 {
+            Err(Refuted(Reason::EmptyRange))
+        } else {
+            Ok(())
+        };
         while let Some(slot) = lanes.touched.pop_first() {
             let (before, hull) = (
                 propagator.ranges()[slot],
@@ -173,7 +175,7 @@ impl RegisterWork for Trial<'_, '_> {
         let ops = lanes.system.tape().ops();
         lanes.alive = Mask::MAX;
         lanes.narrow::<R>(self.variable, self.slices.load());
-        for _ in 0..MAX_SWEEPS {
+        for _ in 0..MAX_SWEEPS_IN_SLICES {
             while let Some(slot) = lanes.forward.pop_first() {
                 lanes.step_forward::<R>(slot, &ops[slot], &sums[slot]);
             }
@@ -211,7 +213,7 @@ impl Lanes<'_> {
         let old = self.range(slot);
         let range = old.meet(new);
         self.alive &= range.nonempty();
-        let changed = range.narrower(old, SIGNIFICANT) & self.alive;
+        let changed = range.narrower(old, SIGNIFICANT_IN_SLICES) & self.alive;
         if changed != 0 {
             self.ranges[slot] = range.store();
             self.touched.insert(slot);
@@ -296,7 +298,10 @@ impl Lanes<'_> {
                     &self.ranges,
                 ));
                 for term in &sum.terms {
-                    if slack.squeezes(term, self.range(term.slot), SIGNIFICANT) & self.alive != 0 {
+                    if slack.squeezes(term, self.range(term.slot), SIGNIFICANT_IN_SLICES)
+                        & self.alive
+                        != 0
+                    {
                         self.narrow(term.slot, slack.reverse_term(term, self.range(term.slot)));
                     }
                 }

@@ -4,23 +4,16 @@
 //! and so on. Effort on a block is mostly wasted until those before it are narrow. The order only
 //! steers the work: no proof rests on it.
 
-use super::System;
+use super::tuning::solve::{BLOCK_CONVERGED, BLOCK_NARROW, MAX_BLOCKS};
 use crate::algebra::Relation;
 use crate::arith::Interval;
+use crate::search::System;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use std::collections::VecDeque;
 
-/// More blocks than this are joined, as each costs some passes over the whole tape.
-const MAX_BLOCKS: usize = 24;
-/// The relative width at which the next block is taken up. Were it less, a block with a curve of
-/// solutions would be cut to dust before a later block could rule them out.
-const NARROW: f64 = 1e-2;
-/// The relative width at which a block is left.
-const CONVERGED: f64 = 1e-12;
-
 #[derive(Clone, Debug)]
-pub(super) struct Blocks {
+pub(crate) struct Blocks {
     of_variable: Vec<usize>,
     /// For each given constraint, the last block that it holds an unknown of.
     of_row: Vec<usize>,
@@ -36,7 +29,7 @@ pub(super) struct Span {
 
 impl Blocks {
     /// One block, unless `system` has as many equations as unknowns, and they fall apart.
-    fn new(system: &System<Interval>) -> Self {
+    pub fn new(system: &System<Interval>) -> Self {
         let (n, relations) = (system.variable_count(), system.given_relations());
         let mut rows = system.tape().cones();
         rows.truncate(relations.len());
@@ -54,7 +47,12 @@ impl Blocks {
         }
     }
 
-    pub fn all(&self) -> Span {
+    /// Whether a search takes up some of the unknowns before others.
+    pub fn are_several(&self) -> bool {
+        self.last > 0
+    }
+
+    pub(super) fn all(&self) -> Span {
         Span {
             first: 0,
             last: self.last,
@@ -62,15 +60,15 @@ impl Blocks {
     }
 
     /// The blocks worth work on `region`: up to the first with a wide side that is still `splittable`.
-    pub fn span(&self, region: &[Interval], splittable: impl Fn(Interval) -> bool) -> Span {
+    pub(super) fn span(&self, region: &[Interval], splittable: impl Fn(Interval) -> bool) -> Span {
         let (mut first, mut last) = (self.last, self.last);
         for (side, &block) in region.iter().zip(&self.of_variable) {
             if block < last {
                 let width = side.width() / side.mig().max(1.0);
-                if width > CONVERGED {
+                if width > BLOCK_CONVERGED {
                     first = first.min(block);
                 }
-                if width > NARROW && splittable(*side) {
+                if width > BLOCK_NARROW && splittable(*side) {
                     last = block;
                 }
             }
@@ -78,27 +76,16 @@ impl Blocks {
         Span { first, last }
     }
 
-    pub fn variables(&self, span: Span) -> impl Iterator<Item = usize> {
+    pub(super) fn variables(&self, span: Span) -> impl Iterator<Item = usize> {
         span.members(&self.of_variable)
     }
 
-    pub fn rows(&self, span: Span) -> impl Iterator<Item = usize> {
+    pub(super) fn rows(&self, span: Span) -> impl Iterator<Item = usize> {
         span.members(&self.of_row)
     }
 
-    pub fn is_after(&self, span: Span, variable: usize) -> bool {
+    pub(super) fn is_after(&self, span: Span, variable: usize) -> bool {
         self.of_variable[variable] > span.last
-    }
-}
-
-impl System<Interval> {
-    pub(super) fn blocks(&self) -> &Blocks {
-        self.blocks.get_or_init(|| Blocks::new(self))
-    }
-
-    /// Whether a search takes up some of the unknowns before others.
-    pub fn has_blocks(&self) -> bool {
-        self.blocks().last > 0
     }
 }
 

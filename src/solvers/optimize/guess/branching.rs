@@ -1,24 +1,16 @@
 //! Where to split a box.
 
-use super::Compiled;
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::forms::{Op, Slot};
+use crate::search::engine::{Cell, Parts};
 use crate::search::split_point;
+use crate::search::tuning::minimize::{LEANING, LEAST_UNIT, UNPRICED_WEIGHT};
 use crate::solvers::optimize::bound::{Lifted, Relaxation};
+use crate::solvers::optimize::search::Compiled;
 use crate::solvers::optimize::shape::Shape;
 
-/// The weight of the relaxation's errors as such, beside 1 for what they cost its bound.
-const UNPRICED_WEIGHT: f64 = 0.05;
-/// How far a split moves from the middle towards the relaxation's solution.
-const LEANING: f64 = 0.4;
-/// The least unit of a variable's width, as a share of its size.
-const LEAST_UNIT: f64 = 1e-3;
-
-/// Two slots with a range each. Every point of the box has one of the slots in its range.
-pub(super) type Split = [(Slot, Interval); 2];
-
 #[derive(Debug)]
-pub(super) struct Brancher<'a> {
+pub(crate) struct Brancher<'a> {
     lifted: &'a Lifted,
     /// What each variable's width is measured against.
     units: Vec<f64>,
@@ -141,11 +133,25 @@ impl<'a> Brancher<'a> {
         }
     }
 
-    /// The split of the variable with the best score, near `solution` if that is given.
-    pub fn split(&self, ranges: &[Interval], solution: Option<&[Interval]>) -> Option<Split> {
-        if let Some(split) = self.split_zero_product(ranges) {
-            return Some(split);
-        }
+    /// The parts of `cell`, with the one that holds `solution` last, or else `cell` if it has none.
+    pub fn split(&self, cell: Cell, solution: Option<&[Interval]>) -> Result<Parts<()>, Cell> {
+        let (parts, is_in_first) = if let Some((product, first)) = self.zero_product(&cell.ranges) {
+            let is_zero = solution.is_some_and(|solution| solution[first] == Interval::ZERO);
+            (
+                cell.by_zero_factor(self.lifted.system.tape(), product),
+                is_zero,
+            )
+        } else if let Some((variable, at)) = self.cut(&cell.ranges, solution) {
+            let is_below = solution.is_some_and(|solution| solution[variable].hi() <= at);
+            (cell.bisect(variable, at), !is_below)
+        } else {
+            return Err(cell);
+        };
+        Ok(if is_in_first { parts.reversed() } else { parts })
+    }
+
+    /// The variable with the best score, and where to cut it: near `solution` if that is given.
+    fn cut(&self, ranges: &[Interval], solution: Option<&[Interval]>) -> Option<(usize, f64)> {
         // The width counts too, or a variable with some blame could be split for ever.
         let claim = |variable: usize| match ranges[variable] {
             side if side.is_bounded() => {
@@ -169,29 +175,22 @@ impl<'a> Brancher<'a> {
                 at
             };
         }
-        Some([
-            (variable, Interval::new(side.lo(), at)),
-            (variable, Interval::new(at, side.hi())),
-        ])
+        Some((variable, at))
     }
 
-    /// A product that must vanish, and that the relaxation gets wrong, has a zero factor.
-    fn split_zero_product(&self, ranges: &[Interval]) -> Option<Split> {
-        let factors = |&(slot, cost, _): &(Slot, f64, f64)| match self.lifted.shapes[slot] {
+    /// The product that must vanish and that the relaxation gets most wrong, with its first factor.
+    fn zero_product(&self, ranges: &[Interval]) -> Option<(Slot, Slot)> {
+        let candidate = |&(slot, cost, _): &(Slot, f64, f64)| match self.lifted.shapes[slot] {
             Shape::Product(a, b)
                 if ranges[slot] == Interval::ZERO
                     && !ranges[a].is_point()
                     && !ranges[b].is_point() =>
             {
-                Some((cost, [a, b]))
+                Some((cost, (slot, a)))
             }
             _ => None,
         };
-        let (_, factors) = self
-            .violations
-            .iter()
-            .filter_map(factors)
-            .max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(factors.map(|factor| (factor, Interval::ZERO)))
+        let candidates = self.violations.iter().filter_map(candidate);
+        Some(candidates.max_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 }

@@ -1,12 +1,12 @@
 //! Moves a nearly feasible point onto the equations and just inside the inequalities.
 
-use super::{nearest_in, unit};
 use crate::algebra::Relation;
 use crate::arith::Interval;
 use crate::budget::Budget;
 use crate::forms::Tape;
-use crate::solvers::optimize::cholesky::Cholesky;
 use crate::solvers::optimize::derivatives::Derivatives;
+use crate::solvers::optimize::guess::Cholesky;
+use crate::solvers::optimize::point::{nearest_in, unit};
 
 const MAX_STEPS: usize = 10;
 /// The most constraints, and the most entries of their dense Jacobian, that a step handles.

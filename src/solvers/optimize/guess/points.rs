@@ -2,20 +2,14 @@
 //!
 //! Nothing here is trusted: only a [`Witness`] can lower the upper bound.
 
-use super::{Compiled, Incumbent};
+use super::LocalSolver;
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
+use crate::search::tuning::minimize::{COLD_BARRIER, DESCENT_SHARE, WARM_BARRIER, WORTHWHILE};
 use crate::solvers::optimize::point::{
-    Guess, LocalSolver, Projector, Witness, modest_point, nearest_in, prove_on_face, random_point,
+    Guess, Projector, Witness, modest_point, nearest_in, prove_on_face, random_point,
 };
-
-/// The first barrier parameters of a descent from afar, and from near a minimum.
-const COLD_BARRIER: f64 = 1e-2;
-const WARM_BARRIER: f64 = 1e-5;
-/// A point must be better by this share of the allowed gap to be worth a proof.
-const WORTHWHILE: f64 = 0.02;
-/// The work of descents beside that of bounds, while they keep finding better points.
-const DESCENT_SHARE: f64 = 0.4;
+use crate::solvers::optimize::search::{Compiled, Incumbent};
 
 /// Lets through ever fewer of the attempts at something that keeps failing.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,7 +37,7 @@ impl Backoff {
     }
 }
 
-pub(super) struct Scout<'a> {
+pub(crate) struct PointFinder<'a> {
     compiled: &'a Compiled,
     incumbent: &'a Incumbent,
     budget: &'a Budget,
@@ -56,7 +50,7 @@ pub(super) struct Scout<'a> {
     random: fastrand::Rng,
 }
 
-impl<'a> Scout<'a> {
+impl<'a> PointFinder<'a> {
     pub fn new(
         compiled: &'a Compiled,
         incumbent: &'a Incumbent,

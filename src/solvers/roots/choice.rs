@@ -4,12 +4,12 @@
 //! algebra gets its turn as its work adds up.
 
 use super::algebraic::{self, Outcome, Outline, is_algebraic};
-use super::certify::{hull, overlap};
-use super::rival::{BOUNDED, Rescue, Rival, UNBOUNDED};
+use super::turns::{AlgebraTurns, BOUNDED, Rescue, UNBOUNDED};
 use super::{Doubt, Problem, Proof, Root, Solutions, SolveError, SolveOptions, components, search};
 use crate::algebra::{Domain, Effort, Expr, Halt, Node, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::budget::Stop;
+use crate::search::boxes::{hull, overlap};
 
 const SHORT_SEARCH: u64 = 200;
 
@@ -189,10 +189,10 @@ impl Part<'_> {
         {
             return self.answer(outcome);
         }
-        let rival = Rival::new(self.problem, self.options, policy, outline);
-        let found = search::race(self.problem, self.options, self.boxes, Some(&rival))?;
-        let allowance = policy.rescue(outline, rival.search_work());
-        match rival.into_outcome() {
+        let turns = AlgebraTurns::new(self.problem, self.options, policy, outline);
+        let found = search::beside_algebra(self.problem, self.options, self.boxes, Some(&turns))?;
+        let allowance = policy.rescue(outline, turns.search_work());
+        match turns.into_outcome() {
             Some(outcome) => Part {
                 boxes: found.stats.boxes,
                 ..*self

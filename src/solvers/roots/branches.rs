@@ -3,30 +3,28 @@
 //! A cover of the set is refined and parted at its gaps. A part is finished once its hull is proved to
 //! hold one solution for every value of the parameters, or its boxes are many and do hold solutions.
 
-use super::Predicate;
-use super::boxes::{Sides, intersection, order_ending_with, separate};
 use super::branch_proof::{Family, Prover, Verdict};
-use super::compile::Tree;
-use super::refine::{Cover, Grain, Refiner};
+use super::{Doubt, Problem, Proof, Root, Solutions, SolveError, SolveOptions};
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::Stop;
+use crate::search::boxes::{Sides, intersection, order_ending_with, separate};
 use crate::solvers::narrow::{Compiled, Method};
-use crate::solvers::roots::{Doubt, Problem, Proof, Root, Solutions, SolveError, SolveOptions};
+use crate::solvers::sets::{Cover, Grain, Paver, Predicate, Tree};
 
-/// A part with this many boundary boxes is finished if they hold solutions, and in any case at `FLOOD`.
+/// A part with this many boundary boxes is finished if they hold solutions, and in any case at `MAX_BOUNDARY`.
 const ENOUGH: usize = 500;
-const FLOOD: usize = 200_000;
+const MAX_BOUNDARY: usize = 200_000;
 const MAX_BRANCHES: usize = 10_000;
 /// The boxes that reach furthest towards each face are split this many at a time, for this many
 /// rounds or this much work.
 const FRONT: usize = 4;
 const SHARPENING_ROUNDS: usize = 80;
-const SHARPENING_WORK: u64 = 150_000;
+const SHARPENING_WORK: u64 = 7_500_000;
 
 /// Encloses every point that satisfies `constraints` for some value of the parameters and of the
 /// uncertain coefficients. A root's proof holds for each of their values.
-pub(crate) fn solve_branches(
+pub(super) fn solve_branches(
     constraints: &[Constraint],
     domains: &[Domain],
     options: &SolveOptions,
@@ -48,8 +46,8 @@ pub(crate) fn solve_branches(
     )
     .ok();
     let family = Family::new(constraints, domains, parameters, options.audit);
-    let mut search = Search {
-        refiner: Refiner::new(&tree, budget),
+    let mut search = BranchSearch {
+        paver: Paver::new(&tree, budget),
         prover: Prover::new(&family, budget),
         tol,
         branches: Vec::new(),
@@ -61,8 +59,8 @@ pub(crate) fn solve_branches(
         variables,
         ..Solutions::default()
     };
-    (solutions.pending, solutions.stop) = (search.pending, search.refiner.stop);
-    solutions.stats.boxes = search.refiner.boxes;
+    (solutions.pending, solutions.stop) = (search.pending, search.paver.stop);
+    solutions.stats.boxes = search.paver.boxes;
     Ok(solutions)
 }
 
@@ -82,8 +80,8 @@ fn thickened(constraints: &[Constraint], parameters: &[Domain]) -> Vec<Constrain
         .collect()
 }
 
-struct Search<'a> {
-    refiner: Refiner<'a>,
+struct BranchSearch<'a> {
+    paver: Paver<'a>,
     prover: Prover<'a>,
     tol: f64,
     /// Hulls, with gaps between them.
@@ -91,17 +89,17 @@ struct Search<'a> {
     pending: Vec<Sides>,
 }
 
-impl Search<'_> {
+impl BranchSearch<'_> {
     fn run(&mut self) {
-        let dimension = self.refiner.tree.domain().len();
-        let whole = self.refiner.start();
+        let dimension = self.paver.tree.domain().len();
+        let whole = self.paver.start();
         let mut parts = self.parted(whole);
         while let Some(mut part) = parts.pop() {
             let hull = part.hull(dimension);
             if self.branches.len() + parts.len() > MAX_BRANCHES {
-                self.refiner.stop.get_or_insert(Stop::MemoryLimit);
+                self.paver.stop.get_or_insert(Stop::MemoryLimit);
             }
-            if self.refiner.stop.is_some() {
+            if self.paver.stop.is_some() {
                 self.pending.push(hull);
                 continue;
             }
@@ -117,15 +115,15 @@ impl Search<'_> {
                 self.branches.push((hull, verdict));
             }
         }
-        self.refiner.stop = self.refiner.stop.or(self.refiner.budget.check().err());
+        self.paver.stop = self.paver.stop.or(self.paver.budget.check().err());
     }
 
     /// Splits sides in proportion to those of `hull`, down to the tolerance.
     fn bisect(&mut self, part: &mut Cover, hull: &[Interval], depth: u32) -> bool {
-        let grain = Grain::new(self.refiner.tree, hull, |width, _| {
+        let grain = Grain::new(self.paver.tree, hull, |width, _| {
             self.tol.max(self.tol.min(1e-6) * width)
         });
-        self.refiner.round(part, &grain, depth)
+        self.paver.round(part, &grain, depth)
     }
 
     /// The parts of `cover`, each in an order that does not depend on the threads.
@@ -154,7 +152,7 @@ impl Search<'_> {
     fn is_resolved(&mut self, part: &Cover) -> bool {
         let count = part.boundary.len();
         let samples = part.boundary.iter().step_by(count / 16 + 1);
-        count >= FLOOD
+        count >= MAX_BOUNDARY
             || (count >= ENOUGH
                 && samples
                     .filter(|region| self.prover.seems_inhabited(region))
@@ -164,7 +162,7 @@ impl Search<'_> {
 
     /// Refines only the boxes that decide the hull.
     fn sharpen(&mut self, part: &mut Cover, hull: &[Interval]) {
-        let work_limit = self.refiner.work + SHARPENING_WORK;
+        let work_limit = self.paver.work + SHARPENING_WORK;
         for _ in 0..SHARPENING_ROUNDS {
             let mut front = Cover::default();
             for (axis, upward) in (0..hull.len()).flat_map(|axis| [(axis, false), (axis, true)]) {
@@ -197,7 +195,7 @@ impl Search<'_> {
             let has_split = self.bisect(&mut front, hull, 2);
             part.inner.append(&mut front.inner);
             part.boundary.append(&mut front.boundary);
-            if !has_split || self.refiner.work > work_limit {
+            if !has_split || self.paver.work > work_limit {
                 break;
             }
         }
@@ -225,7 +223,7 @@ impl Search<'_> {
             let mut root = Root::new(hull, proof);
             root.boundary = hull
                 .iter()
-                .zip(self.refiner.tree.domain())
+                .zip(self.paver.tree.domain())
                 .any(|(side, whole)| !side.is_interior(whole));
             root
         };

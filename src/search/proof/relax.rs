@@ -4,18 +4,19 @@
 //! the variables and of the noises that several constraints share. The bounds that [`Lp`] proves of
 //! the variables' units therefore lose no solution.
 
-use super::lp::Lp;
-use super::{Empty, Propagator, System};
+use super::refuted::Reason;
+use super::{Propagator, Refuted, System};
 use crate::algebra::Relation;
 use crate::arith::{Interval, round};
 use crate::forms::{AffineForms, Op};
+use crate::search::lp::Lp;
 
 /// Marks a slot whose noise only widens the one row that has it.
 const NO_COLUMN: usize = usize::MAX;
 
 /// The part of a system to work on. Each list is ascending.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Focus {
+pub(crate) struct Focus {
     pub variables: Vec<usize>,
     /// The variables that some nonlinear operation depends on. Narrowing the others tightens nothing.
     pub nonlinear: Vec<usize>,
@@ -64,12 +65,12 @@ impl Relaxation {
         self.column_count
     }
 
-    pub(super) fn work(&self) -> u64 {
+    pub(crate) fn work(&self) -> u64 {
         self.lp.work()
     }
 
     /// Narrows each variable to its range over the relaxation. The caller propagates afterwards.
-    pub fn contract(&mut self, propagator: &mut Propagator<Interval>) -> Result<(), Empty> {
+    pub fn contract(&mut self, propagator: &mut Propagator<Interval>) -> Result<(), Refuted> {
         let system = propagator.system();
         let whole = Focus {
             variables: (0..system.variable_count()).collect(),
@@ -80,11 +81,11 @@ impl Relaxation {
     }
 
     /// Narrows the nonlinear variables of `focus` by its rows, and its others only once these are settling.
-    pub(super) fn contract_some(
+    pub(crate) fn contract_some(
         &mut self,
         propagator: &mut Propagator<Interval>,
         focus: &Focus,
-    ) -> Result<(), Empty> {
+    ) -> Result<(), Refuted> {
         let system = propagator.system();
         let (variables, first) = (&focus.variables, &focus.nonlinear);
         self.forms.update(system.tape(), propagator.ranges());
@@ -96,7 +97,7 @@ impl Relaxation {
         if self.lp.rows() == 0 {
             return Ok(());
         }
-        self.lp.tighten(first.iter().copied()).map_err(|_| Empty)?;
+        self.lp.tighten(first.iter().copied())?;
         let is_settling = |&variable: &usize| {
             let ((lo, hi), side) = (self.lp.bounds(variable), propagator.ranges()[variable]);
             hi - lo < 1.0 || side.width() < 1e-6 * side.mig().max(1.0)
@@ -106,7 +107,7 @@ impl Relaxation {
                 .iter()
                 .copied()
                 .filter(|variable| first.binary_search(variable).is_err());
-            self.lp.tighten(others).map_err(|_| Empty)?;
+            self.lp.tighten(others)?;
         }
         for &variable in variables {
             let (lo, hi) = self.lp.bounds(variable);
@@ -121,7 +122,7 @@ impl Relaxation {
     }
 
     /// For each variable, how much of the rows' slack comes of its width. Only a heuristic.
-    pub(super) fn blame(&mut self, propagator: &Propagator<Interval>) -> &[f64] {
+    pub(crate) fn blame(&mut self, propagator: &Propagator<Interval>) -> &[f64] {
         let (system, ranges) = (propagator.system(), propagator.ranges());
         self.forms.update(system.tape(), ranges);
         self.blame.clear();
@@ -147,7 +148,7 @@ impl Relaxation {
         &self.blame[..system.variable_count()]
     }
 
-    fn add_row(&mut self, row: usize, relation: Relation) -> Result<(), Empty> {
+    fn add_row(&mut self, row: usize, relation: Relation) -> Result<(), Refuted> {
         self.entries.clear();
         let (mut own_noise, mut reach) = (0.0, 0.0);
         let form = self
@@ -169,7 +170,7 @@ impl Relaxation {
             f64::NEG_INFINITY
         };
         if lo > reach || sides.hi() < -reach {
-            return Err(Empty);
+            return Err(Refuted(Reason::Relaxation));
         }
         if lo > -reach || sides.hi() < reach {
             self.lp

@@ -1,0 +1,151 @@
+//! The tuned constants of the searches, each with what it trades off. None bears on what is true.
+//!
+//! Work is counted in interval operations, of about 8 ns each. A gain is counted in halvings of a box's
+//! volume, so a bisection gains 1.
+
+pub(crate) mod engine {
+    use std::time::Duration;
+
+    /// Sooner, short searches pay for threads that they do not need; later, long ones idle a core.
+    pub const TIME_BEFORE_THREADS: Duration = Duration::from_millis(1);
+    /// The boxes that a best-first search keeps. Beyond this it goes depth first, which needs more boxes.
+    pub const MAX_BYTES: usize = 160 << 20;
+    /// Each offer of a progress line costs a reading of the clock.
+    pub const WORK_PER_REPORT: u64 = 20_000;
+}
+
+pub(crate) mod contractors {
+    /// A range that keeps more than this share of its width wakes no neighbour. Nearer 1, propagation
+    /// is tighter and crawls. The second is for the slices of shaving.
+    pub const SIGNIFICANT: f64 = 0.9;
+    pub const SIGNIFICANT_IN_SLICES: f64 = 0.85;
+    /// Cuts off slow convergence, as towards zero or infinity, and leaves the rest to bisection.
+    pub const MAX_SWEEPS: usize = 400;
+    pub const MAX_SWEEPS_IN_SLICES: usize = 200;
+    /// A side this many times wider than its least magnitude (or than 1) is split by orders of
+    /// magnitude. That reaches small values quickly, and large ones slowly.
+    pub const MANY_SCALES: f64 = 1e3;
+}
+
+pub(crate) mod solve {
+    /// A round that gains less than this is followed by a bisection: cheaper boxes, but more of them.
+    pub const GOOD_GAIN: f64 = 1.5;
+    /// The most entries of a linear program. Beyond, only the weaker Newton step is affordable.
+    pub const MAX_PROGRAM: usize = 400_000;
+    /// Linear programs that cost more than this wait until the cheaper contractors are stuck.
+    pub const LARGE_PROGRAM: usize = 50_000;
+    /// The boxes that a bisection is taken to cost. The more, the longer shaving goes on in its place.
+    pub const BOXES_PER_BISECTION: f64 = 3.0;
+    /// The range of shaving's credit, in bisections. The low end is what finding out that it pays
+    /// again may cost, and the high end what finding out that it no longer does.
+    pub const CREDIT: (f64, f64) = (0.1, 64.0);
+    /// Less credit than this is saved up, since starting to shave has a cost of its own.
+    pub const LEAST_ALLOWANCE: f64 = 0.5;
+    /// In a large system, a variable shaved to this share of its width has its neighbours shaved
+    /// again. Nearer 1, a gain travels further along a band, at more cost.
+    pub const RESHAVE_BELOW: f64 = 0.8;
+    /// The share of a variable's score for bisection that is its blame for the relaxation's slack.
+    /// The rest is its smear, which is less exact but never zero.
+    pub const BLAME_SHARE: f64 = 0.8;
+    /// Splitting a variable that occurs only linearly seldom tightens anything, so its score counts less.
+    pub const LINEAR_DISCOUNT: f64 = 0.3;
+    /// The relative width at which a proof is first tried. Wider, more attempts fail; narrower, more
+    /// boxes are spent around each root.
+    pub const FIRST_PROOF_WIDTH: f64 = 0.03;
+
+    /// More blocks than this are joined, as each costs some passes over the whole tape.
+    pub const MAX_BLOCKS: usize = 24;
+    /// The relative width at which the next block is taken up. Were it less, a block with a curve of
+    /// solutions would be cut to dust before a later block could rule them out.
+    pub const BLOCK_NARROW: f64 = 1e-2;
+    /// The relative width at which a block is left. Sooner, its width would blur the later blocks.
+    pub const BLOCK_CONVERGED: f64 = 1e-12;
+    /// After this much work, and each time that has grown fourfold, a search by blocks pauses for a
+    /// trial without them, which gets the inverse of `WORK_PER_TRIAL` as its share.
+    pub const FIRST_TRIAL: u64 = 2_000_000;
+    pub const WORK_PER_TRIAL: u64 = 16;
+
+    /// With more undecided boxes than this, the solutions are taken not to be isolated, and the search
+    /// starts again at the next relative resolution. More boxes give tighter hulls, later.
+    pub const MAX_UNDECIDED: usize = 2000;
+    pub const COARSER_RESOLUTIONS: [f64; 9] =
+        [1e-6, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 1e2, 1e30, f64::INFINITY];
+    /// At most this many clusters of a coarse search are searched finely again, each at the price of
+    /// `MAX_UNDECIDED` boxes, in case it holds only isolated roots.
+    pub const MAX_RETRIED: usize = 24;
+    /// The coordinates of roots that are kept, against memory.
+    pub const MAX_ROOT_SIDES: usize = 4_000_000;
+}
+
+pub(crate) mod pave {
+    /// Without a tolerance, each side of the set's hull is cut into this many parts at most, and the
+    /// work ends once there are this many boundary boxes: a picture's worth, in well under a second.
+    pub const DEFAULT_PARTS: f64 = 512.0;
+    pub const DEFAULT_BOXES: usize = 10_000;
+    /// An inner slab thinner than this share of its box is not cut off: fewer boxes, a wider boundary.
+    pub const LEAST_SLAB: f64 = 0.125;
+    /// The sides of all the boxes of a cover together, against memory.
+    pub const MAX_SIDES: usize = 1 << 24;
+    /// The work of contracting one constraint.
+    pub const WORK_PER_CONSTRAINT: u64 = 50;
+}
+
+pub(crate) mod minimize {
+    /// The work of one dive. Longer ones lock the queue less often, and stray further from best first.
+    pub const DIVE: u64 = 20_000;
+    /// A search of no more boxes or work than this runs on one thread, and so repeats exactly.
+    pub const BOXES_BEFORE_THREADS: u64 = 24;
+    pub const WORK_BEFORE_THREADS: u64 = 1_000_000;
+    /// With this many boxes too small to split, the search gives up. More would seldom close the gap.
+    pub const MAX_UNSPLITTABLE: usize = 300;
+    /// The work after which a search without a finite bound looks for a reason to give up.
+    pub const PATIENCE: u64 = 30_000_000;
+
+    /// The contractors run again on a box while they gain this much, up to `MAX_ROUNDS` times: dearer
+    /// boxes, but fewer.
+    pub const GOOD_ROUND: f64 = 2.0;
+    pub const MAX_ROUNDS: usize = 8;
+    /// What narrowing a box or raising its bound can earn a step, beside 1 for closing the box.
+    pub const PROGRESS_GAIN: f64 = 0.7;
+    /// The weight of a step's latest run in its averages. More adapts sooner, and follows noise.
+    pub const RECENCY: f64 = 0.05;
+    /// The gain that is presumed of a step that has not run yet: the price of trying each.
+    pub const PRESUMED_GAIN: f64 = 0.3;
+    /// Even a step that gains nothing gets this share of the work, in case that changes.
+    pub const LEAST_SHARE: f64 = 0.04;
+    /// When a step closes a box, the work saved is taken to be this many times that of a box. The more,
+    /// the more often the step runs in vain, and the less often it is missed.
+    pub const DERIVATIVES_SAVE: f64 = 6.0;
+    pub const SECOND_ORDER_SAVES: f64 = 10.0;
+    pub const TIGHTENING_SAVES: f64 = 10.0;
+    /// The same for the relaxation, without and with constraints: a multiple of the work in which
+    /// derivatives close a box, and a cap on that work in propagations.
+    pub const RELAXATION_SAVES: [(f64, f64); 2] = [(2.0, 30.0), (30.0, 200.0)];
+
+    /// Beyond this size a dense tableau costs more than its bound saves.
+    pub const MAX_COLUMNS: usize = 700;
+    pub const MAX_LINEAR_ROWS: usize = 1500;
+    /// Tangents are added while a round closes this share of the gap, up to `MAX_CUT_ROUNDS` times. Each
+    /// must cut off `WORTHWHILE_CUT` of its curve's range. More cuts give fewer, dearer boxes.
+    pub const WORTHWHILE_ROUND: f64 = 0.1;
+    pub const MAX_CUT_ROUNDS: usize = 12;
+    pub const WORTHWHILE_CUT: f64 = 1e-3;
+
+    /// In choosing a variable, the weight of the relaxation's errors as such, beside 1 for what they
+    /// cost its bound. It decides where the multipliers are zero.
+    pub const UNPRICED_WEIGHT: f64 = 0.05;
+    /// How far a cut moves from the middle to the relaxation's solution: better bounds, less even parts.
+    pub const LEANING: f64 = 0.4;
+    /// The least unit of a variable's width, as a share of its size. Less, and one that the constraints
+    /// have fixed up to rounding would count as wide.
+    pub const LEAST_UNIT: f64 = 1e-3;
+
+    /// The first barrier parameters of a local descent from afar, and from near a minimum. A larger one
+    /// is safer and slower.
+    pub const COLD_BARRIER: f64 = 1e-2;
+    pub const WARM_BARRIER: f64 = 1e-5;
+    /// A point must be better by this share of the allowed gap to be worth the cost of a proof.
+    pub const WORTHWHILE: f64 = 0.02;
+    /// The work of descents beside that of bounds, while they keep finding better points.
+    pub const DESCENT_SHARE: f64 = 0.4;
+}

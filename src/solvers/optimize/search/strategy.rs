@@ -1,0 +1,111 @@
+//! Branch and bound: what `minimize` does with one box, and in which order it takes them.
+
+use super::{Compiled, Explorer, Incumbent};
+use crate::budget::Budget;
+use crate::search::engine::{Cell, Counts, Outcome, Priority, State, Strategy};
+use crate::search::tuning::minimize::{DIVE, MAX_UNSPLITTABLE, PATIENCE};
+use crate::search::{Refuted, not_above};
+use std::convert::Infallible;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+pub(crate) struct BranchAndBound<'a> {
+    pub compiled: &'a Compiled,
+    pub incumbent: &'a Incumbent,
+    pub budget: &'a Budget,
+    /// The first box, narrowed.
+    pub root: &'a Cell,
+    /// Keep every global minimiser, not just a bound on their value.
+    pub keeps_all: bool,
+    /// The count of boxes at which to pause.
+    pub until: u64,
+    /// A box that cannot be split has no finite bound, so the search will have none.
+    pub is_bound_lost: AtomicBool,
+    /// Words a lower and an upper bound for the progress line.
+    pub describe: &'a (dyn Fn(f64, f64) -> String + Sync),
+}
+
+impl<'a> Strategy for BranchAndBound<'a> {
+    type Notes = ();
+    /// Points go to the incumbent, and settle no box.
+    type Evidence = Infallible;
+    type Worker = Explorer<'a>;
+
+    const DIVE: u64 = DIVE;
+
+    fn examine(
+        &self,
+        explorer: &mut Explorer<'a>,
+        mut cell: Cell,
+        _: Counts,
+        _: &mut Vec<Infallible>,
+    ) -> Result<Outcome<(), Infallible>, Refuted> {
+        explorer.narrow(&mut cell, &|| self.cutoff(), &|| self.incumbent.target())?;
+        not_above(cell.lower, f64::MAX)?;
+        if cell.lower >= self.incumbent.target() {
+            return Ok(Outcome::Dominated(cell));
+        }
+        explorer.look_for_point();
+        Ok(match explorer.split(cell) {
+            Ok(parts) => Outcome::Split(parts),
+            Err(cell) => {
+                (self.is_bound_lost).fetch_or(cell.lower == f64::NEG_INFINITY, Relaxed);
+                Outcome::Undecided(cell)
+            }
+        })
+    }
+
+    /// Best first, and among equals the oldest, so that all parts are looked at. A search that has long
+    /// had no finite bound follows such boxes to their end instead.
+    fn priority(&self, cell: &Cell, counts: Counts) -> Priority {
+        let has_point = self.incumbent.upper().is_finite();
+        Priority {
+            key: cell.lower,
+            newest_first: has_point && cell.lower == f64::NEG_INFINITY && counts.work > PATIENCE,
+        }
+    }
+
+    fn cutoff(&self) -> f64 {
+        match self.keeps_all {
+            true => self.incumbent.upper(),
+            false => self.incumbent.target(),
+        }
+    }
+
+    fn pauses(&self, _next: &Cell, counts: Counts) -> bool {
+        counts.boxes >= self.until || self.is_stuck(counts.undecided, counts.work)
+    }
+
+    fn worker(&self, thread: usize) -> Explorer<'a> {
+        Explorer::new(
+            self.compiled,
+            &self.root.ranges,
+            self.incumbent,
+            self.budget,
+            thread as u64,
+        )
+    }
+
+    fn work(explorer: &Explorer) -> u64 {
+        explorer.work()
+    }
+
+    fn progress(&self, _counts: Counts, lower: f64) -> String {
+        format!(", {}", (self.describe)(lower, self.incumbent.upper()))
+    }
+}
+
+impl BranchAndBound<'_> {
+    /// Whether going on cannot close the gap.
+    pub fn is_stuck(&self, unsplittable: usize, work: u64) -> bool {
+        unsplittable > MAX_UNSPLITTABLE || (work > PATIENCE && self.is_bound_lost.load(Relaxed))
+    }
+
+    /// A lower bound of the objective: each point lies in a box of `state`, or is above the cutoff.
+    pub fn lower(&self, state: &State<(), Infallible>) -> f64 {
+        let least = state
+            .cells()
+            .map(|cell| cell.lower)
+            .fold(self.cutoff(), f64::min);
+        least.max(self.root.lower)
+    }
+}
