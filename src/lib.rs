@@ -30,6 +30,7 @@ pub use algebra::{Constraint, Domain, Expr};
 pub use arith::{Binary, Interval, Matrix, Unary};
 pub use budget::{Budget, Stats, Stop};
 pub use formats::minibex::{Model, Remark};
+pub use search::checkpoint::{Checkpoint, CheckpointError};
 pub use solvers::SolveError;
 pub use solvers::linear::{
     Entry, Fit, LinearError, LinearMethod, LinearOptions, LinearSolution, fit, linsolve,
@@ -37,7 +38,7 @@ pub use solvers::linear::{
 pub use solvers::narrow::Method;
 pub use solvers::optimize::{Caveat, OptimizeOptions, Optimum, OptimumStatus, maximize, minimize};
 pub use solvers::roots::{Doubt, Proof, Root, Solutions, SolveOptions, solve, verify};
-pub use solvers::sets::{Curve, End, Paving, Predicate, SetError, pave, trace};
+pub use solvers::sets::{Curve, End, Paving, Predicate, SetError, pave, pave_from, trace};
 
 /// What the binary and the benchmarks need. It is no part of the API, and changes without notice.
 #[doc(hidden)]

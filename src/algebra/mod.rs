@@ -1,5 +1,6 @@
 //! Symbolic mathematics: the expression graph, polynomials and real algebraic numbers.
 
+mod discreteness;
 mod effort;
 mod expr;
 pub(crate) mod groebner;
@@ -8,8 +9,10 @@ mod poly;
 mod print;
 mod problem;
 mod simplify;
+mod terms;
 mod univariate;
 
+pub(crate) use discreteness::Discreteness;
 pub(crate) use effort::Effort;
 pub use effort::Halt;
 pub use expr::Expr;
@@ -18,4 +21,5 @@ pub(crate) use poly::{Fraction, Monomial, Polynomial, Ring, expand, horner, rewr
 pub(crate) use problem::Relation;
 pub use problem::{Constraint, Domain};
 pub(crate) use simplify::{factor, simplify};
+pub(crate) use terms::{factors_of, is_affine, terms_of};
 pub(crate) use univariate::{ComplexRoot, RealRoot, Univariate, ZeroTest};

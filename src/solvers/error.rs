@@ -2,6 +2,7 @@
 
 use crate::algebra::{Domain, Expr, Halt};
 use crate::arith::Interval;
+use crate::search::checkpoint::CheckpointError;
 use rustc_hash::FxHashSet;
 use std::fmt;
 
@@ -14,7 +15,10 @@ pub enum SolveError {
     /// [`verify`](crate::verify) has no starting value for this unknown.
     NoGuess(Expr),
     /// [`verify`](crate::verify) needs as many equations as unknowns.
-    TooFewEquations { equations: usize, unknowns: usize },
+    TooFewEquations {
+        equations: usize,
+        unknowns: usize,
+    },
     /// Newton's method led [`verify`](crate::verify) to no solution.
     NoRootNearGuess,
     /// The second arithmetic could not repeat the proof of the root near this point.
@@ -25,6 +29,13 @@ pub enum SolveError {
     ComplexOrder,
     /// Complex solutions were asked of a system beyond the size limits of exact algebra.
     Algebra(Halt),
+    Checkpoint(CheckpointError),
+}
+
+impl From<CheckpointError> for SolveError {
+    fn from(error: CheckpointError) -> Self {
+        Self::Checkpoint(error)
+    }
 }
 
 impl SolveError {
@@ -44,6 +55,7 @@ impl fmt::Display for SolveError {
             Self::NotPolynomial => f.write_str("complex solutions need polynomial or rational equations, whose coefficients are rational numbers or their roots"),
             Self::ComplexOrder => f.write_str("complex numbers have no order, so leave out the domains and inequalities"),
             Self::Algebra(halt) => halt.fmt(f),
+            Self::Checkpoint(error) => error.fmt(f),
             Self::NoGuess(variable) => write!(f, "the guess has no value for `{variable}`"),
             Self::TooFewEquations {
                 equations,

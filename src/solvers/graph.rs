@@ -58,9 +58,12 @@ fn tighten_tallest(function: Expr, variable: Expr, boxes: &mut [[Interval; 2]], 
     tallest.sort_by(|a, b| b[1].width().total_cmp(&a[1].width()));
     for [column, height] in tallest.into_iter().take(SEARCHED_COLUMNS) {
         let [lo, hi] = <[_; 2]>::from(column.to_ends()).map(|end| end.map(Expr::rational));
-        if let Ok((range, _)) =
-            optimize::range(function, &[Domain::with_ends(variable, lo, hi)], &options)
-        {
+        if let Ok((range, _)) = optimize::range(
+            function,
+            &[],
+            &[Domain::with_ends(variable, lo, hi)],
+            &options,
+        ) {
             *height = height.intersect(&range.convert(DOUBLE_BITS));
         }
     }

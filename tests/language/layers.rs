@@ -64,3 +64,74 @@ fn layers_only_look_down() {
         }
     }
 }
+
+/// The solvers that `solver` uses, outside its tests.
+fn solvers_used_by(solver: &str, all: &[String]) -> Vec<String> {
+    let files = project_files("src/solvers", ".rs")
+        .into_iter()
+        .filter(|file| {
+            let path = file.to_string_lossy();
+            let is_own = path.contains(&format!("/solvers/{solver}/"))
+                || path.ends_with(&format!("/solvers/{solver}.rs"));
+            is_own && !path.ends_with("tests.rs") && !path.contains(&format!("{solver}/tests/"))
+        });
+    let code: String = files
+        .map(|file| std::fs::read_to_string(file).unwrap())
+        .collect();
+    let is_used = |other: &&String| {
+        *other != solver
+            && ["solvers", "super"].iter().any(|from| {
+                code.contains(&format!("{from}::{other}::"))
+                    && (*from == "solvers" || !code.contains(&format!("mod {other};")))
+                    || code.contains(&format!("solvers::{other};"))
+            })
+    };
+    all.iter().filter(is_used).cloned().collect()
+}
+
+#[test]
+fn no_solvers_use_each_other_in_a_cycle() {
+    let declared =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/src/solvers/mod.rs"))
+            .unwrap();
+    let names = declared
+        .lines()
+        .filter_map(|line| line.split_once("mod ")?.1.strip_suffix(';'));
+    let all: Vec<String> = names.map(str::to_owned).collect();
+    let mut left: Vec<_> = all
+        .iter()
+        .map(|solver| (solver, solvers_used_by(solver, &all)))
+        .collect();
+    assert!(
+        left.iter()
+            .any(|(solver, used)| *solver == "roots" && used.contains(&"sets".to_owned()))
+    );
+    while let Some(index) = left
+        .iter()
+        .position(|(_, used)| left.iter().all(|other| !used.contains(other.0)))
+    {
+        left.remove(index);
+    }
+    assert!(left.is_empty(), "{left:?}");
+}
+
+#[test]
+fn heuristics_neither_narrow_nor_refute() {
+    let files = project_files("src", ".rs").into_iter();
+    let guesses: Vec<_> = files
+        .filter(|file| file.to_string_lossy().contains("/guess/"))
+        .collect();
+    assert!(guesses.len() > 10);
+    for file in guesses {
+        let code = std::fs::read_to_string(&file).unwrap();
+        for word in [
+            "nonempty(",
+            "not_false(",
+            "not_above(",
+            ".restrict(",
+            "::saved(",
+        ] {
+            assert!(!code.contains(word), "{} uses `{word}`", file.display());
+        }
+    }
+}

@@ -63,7 +63,7 @@ pub(crate) struct Symbol {
 /// An unknown constant in an interval, independent of every other. `None` is an infinite end.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Uncertain {
-    serial: u64,
+    pub serial: u64,
     pub lo: Option<Rational>,
     pub hi: Option<Rational>,
 }

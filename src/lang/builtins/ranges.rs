@@ -56,7 +56,7 @@ fn range(call: &mut Call) -> Result<Value> {
 
 fn true_range(call: &mut Call, function: Expr, domains: &[Domain]) -> Result<Value> {
     let options = super::optimization::options(call)?;
-    let (range, caveat) = optimize::range(function, domains, &options).map_err(Error::new)?;
+    let (range, caveat) = optimize::range(function, &[], domains, &options).map_err(Error::new)?;
     if let Some(caveat) = caveat {
         call.stopped(caveat);
     }

@@ -291,6 +291,20 @@ impl<'a> Pruner<'a> {
     /// The variable to split next, among those whose side is `splittable`, and where.
     pub fn cut(&mut self, splittable: impl Fn(Interval) -> bool) -> Option<(usize, f64)> {
         self.refocus(&splittable);
+        self.update_claims();
+        let region = self.current_box();
+        let variable =
+            self.best(&|k| splittable(region[k]) && !self.blocks.is_after(self.span, k))?;
+        Some((variable, split_point(region[variable])?))
+    }
+
+    /// The best to split of the variables that are candidates.
+    pub fn best_variable(&mut self, is_candidate: impl Fn(usize) -> bool) -> Option<usize> {
+        self.update_claims();
+        self.best(&is_candidate)
+    }
+
+    fn update_claims(&mut self) {
         self.update_scores();
         if let Some(relaxation) = &mut self.relaxation {
             let blame = relaxation.blame(&self.propagator);
@@ -303,6 +317,9 @@ impl<'a> Pruner<'a> {
                     .for_each(|(score, blame)| *score += weight * blame);
             }
         }
+    }
+
+    fn best(&self, is_candidate: &dyn Fn(usize) -> bool) -> Option<usize> {
         let region = self.propagator.current_box();
         let key = |variable: usize| {
             // Unbounded sides come first, and of those the ones that start nearest to the origin.
@@ -318,15 +335,12 @@ impl<'a> Pruner<'a> {
                 LINEAR_DISCOUNT * score
             }
         };
-        let candidates = (0..region.len())
-            .rev()
-            .filter(|&k| splittable(region[k]) && !self.blocks.is_after(self.span, k));
-        let variable = candidates.max_by(|&a, &b| {
+        let candidates = (0..region.len()).rev().filter(|&k| is_candidate(k));
+        candidates.max_by(|&a, &b| {
             key(a)
                 .total_cmp(&key(b))
                 .then(region[a].width().total_cmp(&region[b].width()))
-        })?;
-        Some((variable, split_point(region[variable])?))
+        })
     }
 }
 

@@ -73,6 +73,14 @@ pub(crate) mod solve {
     /// At most this many clusters of a coarse search are searched finely again, each at the price of
     /// `MAX_UNDECIDED` boxes, in case it holds only isolated roots.
     pub const MAX_RETRIED: usize = 24;
+    /// A search of whole numbers pauses to solve this many cases: roots come sooner, threads start oftener.
+    pub const CASES_PER_BATCH: usize = 64;
+    /// After this much work, of which a case counts for `WORK_PER_CASE`, it leaves the half-lines that it
+    /// has not ruled out undecided. More lists further roots, and takes longer to say that it cannot list all.
+    pub const WORK_ON_HALF_LINES: u64 = 5_000_000;
+    pub const WORK_PER_CASE: u64 = 5_000;
+    /// Algebra is not saved, so after being stopped in this many runs of a saved search it is left out.
+    pub const MAX_INTERRUPTIONS: u32 = 3;
     /// The coordinates of roots that are kept, against memory.
     pub const MAX_ROOT_SIDES: usize = 4_000_000;
 }

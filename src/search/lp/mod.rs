@@ -3,20 +3,16 @@
 //! The simplex method only proposes multipliers. Every bound that leaves this module as "proved"
 //! comes from [`certificate`], which is right for any multipliers at all.
 
-mod block;
 mod certificate;
-mod dual;
-mod lines;
-mod primal;
+mod guess;
 mod program;
-mod tableau;
 #[cfg(test)]
 mod tests;
 mod tighten;
 
 use certificate::Certificate;
+use guess::Tableau;
 use program::Program;
-use tableau::Tableau;
 
 /// How a run of the simplex method ended. None of these is a proof.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

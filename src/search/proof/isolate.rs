@@ -12,7 +12,15 @@ pub(crate) struct IsolatedRoot<T> {
     region: Vec<T>,
 }
 
-impl<T> IsolatedRoot<T> {
+impl<T: Clone> IsolatedRoot<T> {
+    /// A box that an earlier run of the same search has proved.
+    pub fn saved(root: Vec<T>) -> Self {
+        Self {
+            region: root.clone(),
+            root,
+        }
+    }
+
     pub fn root(&self) -> &[T] {
         &self.root
     }

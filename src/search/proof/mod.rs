@@ -3,6 +3,7 @@
 
 mod elimination;
 mod gather;
+mod grid;
 mod isolate;
 mod mean_value;
 mod newton;
@@ -15,6 +16,7 @@ mod slice_shave;
 mod slot_set;
 mod system;
 
+pub(crate) use grid::Grid;
 pub(crate) use isolate::{IsolatedRoot, approximate, certify, insert_once};
 pub(super) use mean_value::{newton_step, test_from_corner};
 pub(crate) use newton::{Newton, Verdict};

@@ -74,6 +74,9 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
                 self.ranges[slot] = self.ranges[slot].intersect(&relation.allowed(bits));
             }
         }
+        for (variable, grid) in system.grids() {
+            self.ranges[variable] = grid.round(&self.ranges[variable]);
+        }
         self.wake_all();
         self.current_box().iter().try_for_each(nonempty)
     }
@@ -158,8 +161,15 @@ impl<'a, T: Enclosure> Propagator<'a, T> {
     /// Takes `range`, a subset of the slot's, as knowledge from outside the slot's own operation.
     #[inline]
     fn narrow(&mut self, slot: Slot, range: T) -> Result<(), Refuted> {
+        if range == self.ranges[slot] {
+            return nonempty(&range);
+        }
+        let range = match self.system.grid(slot) {
+            Some(grid) => grid.round(&range),
+            None => range,
+        };
         nonempty(&range)?;
-        if range != self.ranges[slot] && self.store(slot, range) {
+        if self.store(slot, range) {
             self.wake_readers(slot);
             if slot >= self.system.variable_count() {
                 self.backward.insert(slot);

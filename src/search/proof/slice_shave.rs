@@ -5,7 +5,7 @@
 
 use super::refuted::Reason;
 use super::slot_set::SlotSet;
-use super::{Propagator, Refuted, Shaver, System};
+use super::{Grid, Propagator, Refuted, Shaver, System};
 use crate::arith::slices::{
     Mask, RegisterWork, Registers, SLICES, Slices, StoredSlices, Term, run_in_registers,
 };
@@ -228,10 +228,27 @@ impl Lanes<'_> {
     #[inline(always)]
     fn narrow<R: Registers>(&mut self, slot: Slot, new: Slices<R>) {
         let changed = self.store(slot, new);
+        if let Some(grid) = self.system.grid(slot).filter(|_| changed != 0) {
+            let rounded = self.on_grid(slot, grid, changed);
+            self.store::<R>(slot, rounded.load());
+        }
         if changed != 0 && slot >= self.system.variable_count() {
             self.binding[slot] |= changed;
             self.backward.insert(slot);
         }
+    }
+
+    /// A lane whose range holds no member dies.
+    #[inline(never)]
+    fn on_grid(&mut self, slot: Slot, grid: &Grid, chosen: Mask) -> StoredSlices {
+        let mut slices = self.ranges[slot];
+        for k in (0..SLICES).filter(|k| chosen >> k & 1 == 1) {
+            match grid.round(&slices.get(k)) {
+                rounded if rounded.is_empty() => self.alive &= !(1 << k),
+                rounded => slices.set(k, rounded),
+            }
+        }
+        slices
     }
 
     /// `step` on each of the `chosen` lanes, for an operation with no SIMD form.

@@ -1,5 +1,6 @@
 //! Constraints compiled for contraction.
 
+use super::Grid;
 use super::gather::with_completed_powers;
 use super::redundancy::implied_equations;
 use crate::algebra::{Constraint, Expr, Relation};
@@ -19,6 +20,8 @@ pub(crate) struct System<T> {
     readers: Vec<Slot>,
     reader_starts: Vec<usize>,
     required: Vec<bool>,
+    /// The grid of each variable, as far as any has one.
+    grids: Vec<Option<Grid>>,
     neighbours: OnceLock<Vec<Vec<usize>>>,
 }
 
@@ -67,6 +70,7 @@ impl<T: Enclosure> System<T> {
             readers: links.into_iter().map(|link| link.1).collect(),
             reader_starts,
             required,
+            grids: Vec::new(),
             neighbours: OnceLock::new(),
             given: constraints.len(),
             tape,
@@ -87,6 +91,25 @@ impl<T: Enclosure> System<T> {
             given: constraints.len(),
             ..Self::new(&all, variables, bits)
         }
+    }
+
+    /// Only points with these variables on these grids count as solutions.
+    pub fn with_grids(mut self, grids: &[(usize, Grid)]) -> Self {
+        for (variable, grid) in grids {
+            self.grids.resize(self.grids.len().max(variable + 1), None);
+            self.grids[*variable] = Some(grid.clone());
+        }
+        self
+    }
+
+    #[inline]
+    pub fn grid(&self, slot: Slot) -> Option<&Grid> {
+        self.grids.get(slot)?.as_ref()
+    }
+
+    pub fn grids(&self) -> impl Iterator<Item = (usize, &Grid)> {
+        let grids = self.grids.iter().enumerate();
+        grids.filter_map(|(variable, grid)| Some((variable, grid.as_ref()?)))
     }
 
     /// The relations of the constraints that were given, which imply the rest.

@@ -3,6 +3,7 @@
 use crate::algebra::Expr;
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::{Stats, Stop};
+use crate::search::Discrete;
 use std::fmt;
 
 /// How an optimisation ended.
@@ -60,6 +61,7 @@ pub struct Optimum {
     pub caveats: Vec<Caveat>,
     pub stats: Stats,
     pub(crate) enclosure: Enclosures,
+    pub(crate) discrete: Discrete,
 }
 
 /// What is proved of a model's optimum.
@@ -71,6 +73,41 @@ pub(crate) struct Enclosures {
 }
 
 impl Optimum {
+    pub(super) fn infeasible(variables: Vec<Expr>, stats: Stats) -> Self {
+        Self {
+            status: OptimumStatus::Infeasible,
+            variables,
+            caveats: Vec::new(),
+            stats,
+            enclosure: Enclosures {
+                value: BigInterval::empty(DOUBLE_BITS),
+                point: None,
+                minimizers: Vec::new(),
+            },
+            discrete: Discrete::default(),
+        }
+    }
+
+    /// Keeps only the first `count` unknowns.
+    pub(super) fn truncate(&mut self, count: usize) {
+        self.variables.truncate(count);
+        let Enclosures {
+            point, minimizers, ..
+        } = &mut self.enclosure;
+        point
+            .iter_mut()
+            .chain(minimizers)
+            .for_each(|sides| sides.truncate(count));
+    }
+
+    /// The place and the exact value of each whole or listed unknown that has only one in `sides`.
+    pub(crate) fn exact_values(&self, sides: &[BigInterval]) -> Vec<(usize, Expr)> {
+        let grids = self.discrete.among(&self.variables).into_iter();
+        let exact = grids
+            .filter_map(|(k, grid)| Some((k, grid.only_member(sides[k].convert(DOUBLE_BITS))?)));
+        exact.collect()
+    }
+
     /// Holds the infimum (or the supremum), rounded outward to binary64. Empty if infeasible.
     pub fn value(&self) -> Interval {
         self.enclosure.value.convert(DOUBLE_BITS)

@@ -28,8 +28,11 @@ pub use answer::{Caveat, Optimum, OptimumStatus};
 use super::SolveError;
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{BigInterval, Enclosure, Scalar};
-use crate::budget::Budget;
+use crate::budget::{Budget, Stats};
+use crate::search::Discrete;
+use crate::search::checkpoint::{Checkpoint, Fingerprint, Journal};
 use prepare::Model;
+use rustc_hash::FxHashMap;
 use std::time::Instant;
 
 const DEFAULT_TOL: f64 = 1e-6;
@@ -53,6 +56,10 @@ pub struct OptimizeOptions {
     /// Prove the feasible point again in a second arithmetic.
     pub audit: bool,
     pub budget: Budget,
+    /// Go on from this search, and keep it up to date.
+    pub checkpoint: Option<Checkpoint>,
+    /// Values of some unknowns, near which a good point is looked for first.
+    pub(crate) start: FxHashMap<Expr, f64>,
 }
 
 impl Default for OptimizeOptions {
@@ -65,6 +72,8 @@ impl Default for OptimizeOptions {
             digits: None,
             audit: false,
             budget: Budget::default(),
+            checkpoint: None,
+            start: FxHashMap::default(),
         }
     }
 }
@@ -118,24 +127,21 @@ pub fn maximize(
 }
 
 /// The hull of the values of `function`, with an excess width within the tolerance, or else with
-/// the reason why it may be wider.
+/// the reason why it may be wider. `conditions` make some of the unknowns discrete.
 pub(crate) fn range(
     function: Expr,
+    conditions: &[Constraint],
     domains: &[Domain],
     options: &OptimizeOptions,
 ) -> Result<(BigInterval, Option<Caveat>), SolveError> {
     let domains = Domain::completed(domains, &[function]);
-    let model = uncertain::with_coefficients_free(&Model {
-        objective: function,
-        constraints: Vec::new(),
-        domains,
-    });
+    let model = uncertain::with_coefficients_free(&Model::new(function, Vec::new(), domains));
     let options = OptimizeOptions {
         share: 0.5,
         ..options.clone()
     };
-    let least = minimize(model.objective, &[], &model.domains, &options)?;
-    let greatest = maximize(model.objective, &[], &model.domains, &options)?;
+    let least = minimize(model.objective, conditions, &model.domains, &options)?;
+    let greatest = maximize(model.objective, conditions, &model.domains, &options)?;
     let stopped = [&least, &greatest]
         .into_iter()
         .find(|end| end.status == OptimumStatus::Stopped);
@@ -156,17 +162,31 @@ fn optimize(
 ) -> Result<Optimum, SolveError> {
     let start = Instant::now();
     super::check_domains(domains)?;
-    let mut model = Model {
-        objective,
-        constraints: constraints.to_vec(),
-        domains: Vec::new(),
-    };
+    let mut model = Model::new(objective, constraints.to_vec(), Vec::new());
     model.domains = Domain::completed(domains, &model.exprs());
-    let mut optimum = if uncertain::is_uncertain(&model) {
-        uncertain::minimize(&model, options, sign)?
-    } else {
-        whole::minimize(&model, options, sign)?
+    let journal = Journal::open(options.checkpoint.as_ref(), || {
+        let tol = Some(options.tol).filter(|_| !options.is_scale_free());
+        let task = format!(
+            "minimize {:e} {} {}",
+            tol.unwrap_or(0.0),
+            options.all,
+            options.digits.unwrap_or(0)
+        );
+        Fingerprint::new(&task, &[objective], constraints, &model.domains)
+    })?;
+    let count = model.domains.len();
+    let mut optimum = match Discrete::extract(&mut model.constraints, &mut model.domains) {
+        Err(_) => Optimum::infeasible(model.variables(), Stats::default()),
+        Ok(discrete) => {
+            model.discrete = discrete;
+            match uncertain::is_uncertain(&model) {
+                true => uncertain::minimize(&model, options, sign, &journal)?,
+                false => whole::minimize(&model, options, sign, &journal)?,
+            }
+        }
     };
+    journal.close(optimum.status == OptimumStatus::Stopped);
+    optimum.truncate(count);
     optimum.stats.seconds = start.elapsed().as_secs_f64();
     Ok(optimum)
 }

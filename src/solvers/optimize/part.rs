@@ -6,9 +6,10 @@ use super::point::Witness;
 use super::prepare::Model;
 use super::refine::{self, Stationary};
 use super::search::{Best, BranchAndBound, Compiled, Explorer, Incumbent, Tolerance};
-use super::{minimizers, unbounded};
+use super::{OptimizeOptions, minimizers, unbounded};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::budget::{Budget, Stop};
+use crate::search::checkpoint::Journal;
 use crate::search::engine::{self, Cell, End, State};
 use crate::search::tuning::minimize::{BOXES_BEFORE_THREADS, WORK_BEFORE_THREADS};
 use crate::search::{Propagator, Refuted, not_above, not_false};
@@ -18,13 +19,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(super) struct Request<'a> {
     pub tolerance: Tolerance,
-    pub all: bool,
     /// The precision to refine the optimum to.
     pub bits: Option<u32>,
     /// The best point of an earlier search of the same model.
     pub start: Option<&'a Best>,
     /// Whether to end with these bounds after so much work, although they are not close enough.
     pub gives_up: Option<&'a dyn Fn(Interval, u64) -> bool>,
+    pub options: &'a OptimizeOptions,
+    pub journal: Journal,
     pub budget: &'a Budget,
     pub boxes: &'a AtomicU64,
     /// Words a lower and an upper bound for the progress line.
@@ -61,10 +63,15 @@ impl Part {
         if let Some(Best { witness, guess }) = request.start.cloned() {
             incumbent.offer(witness, guess);
         }
+        let journal = request.journal.part(&model.variables());
+        let saved = journal.load();
+        if let Some(saved) = &saved {
+            incumbent.resume(saved, compiled, request.options.audit.then_some(budget));
+        }
         let domains = model.outer_box(DOUBLE_BITS);
         let first = confined(compiled, domains.clone(), incumbent, budget)?;
         let mut explorer = Explorer::new(compiled, &first.ranges, incumbent, budget, 0);
-        explorer.find_first_point(&first.ranges);
+        explorer.find_first_point(&first.ranges, &request.options.start);
 
         // The first box keeps every point as good as the best, so that its bound can be exact.
         let mut root = confined(
@@ -83,7 +90,9 @@ impl Part {
                 incumbent,
                 budget,
                 root: &root,
-                keeps_all: request.all || request.bits.is_some(),
+                keeps_all: request.options.all || request.bits.is_some(),
+                journal,
+                saved_cutoff: f64::INFINITY,
                 until: 0,
                 is_bound_lost: false.into(),
                 describe: request.describe,
@@ -93,7 +102,14 @@ impl Part {
             stop: None,
             is_unbounded: false,
         };
+        if let Some(saved) = saved {
+            search.strategy.resume(saved, &mut search.state);
+        }
         search.run(request);
+        if search.strategy.journal.is_share() {
+            search.state.pending = vec![root.clone()];
+            search.stop.get_or_insert(Stop::Piece);
+        }
         request.boxes.store(search.state.boxes, Relaxed);
 
         let Rounds {
@@ -208,6 +224,9 @@ impl Rounds<'_> {
         let mut budget = &request.budget.clone().with_threads(1);
         loop {
             let (state, upper) = (&mut self.state, incumbent.upper());
+            if self.strategy.journal.is_due() {
+                self.strategy.record(state);
+            }
             let lower = self.strategy.lower(state);
             self.is_unbounded = lower == f64::NEG_INFINITY
                 && incumbent.best().is_some_and(|best| {
@@ -222,7 +241,7 @@ impl Rounds<'_> {
                 || self.strategy.is_stuck(state.undecided.len(), state.work)
                 || request.gives_up.is_some_and(gives_up)
             {
-                return;
+                return self.strategy.record(state);
             }
             self.strategy.until = state.boxes.saturating_add(length);
             if let End::Stopped(stop) =

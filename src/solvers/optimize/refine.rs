@@ -33,13 +33,26 @@ pub(super) fn refine(
     let known: BigInterval = part.enclosure.value.convert(bits);
     let mut points: Vec<(Vec<BigInterval>, BigInterval, Evidence)> = Vec::new();
     let mut candidates: Vec<(Vec<BigInterval>, BigInterval)> = Vec::new();
+    let places = compiled.model.positions();
     for region in regions {
-        let reduced: Vec<Interval> = compiled
-            .kept
-            .iter()
-            .map(|&variable| region[variable])
-            .collect();
-        let stationary = Stationary::isolate(&compiled.reduction, &reduced);
+        // The optimality conditions hold only for the real variables, so the others are put in first.
+        let fixed = compiled.model.fixed_in(region);
+        let reduction = match &fixed {
+            Some(_) if compiled.model.grids().is_empty() => Some(compiled.reduction.clone()),
+            Some(fixed) => Reduction::tidied(fixed)
+                .and_then(|r| r.eliminated(budget))
+                .ok()
+                .map(Arc::new),
+            None => None,
+        };
+        let stationary = reduction.and_then(|reduction| {
+            let sides = reduction
+                .model
+                .domains
+                .iter()
+                .map(|domain| region[places[&domain.variable]]);
+            Stationary::isolate(&reduction, &sides.collect::<Vec<_>>())
+        });
         if let Some((point, value, stationary)) = stationary.and_then(|found| {
             found
                 .solve(bits, budget)
@@ -50,7 +63,11 @@ pub(super) fn refine(
             continue;
         }
         let affordable = affordable_bits(&compiled.model, region, bits, budget);
-        candidates.extend(evaluate(&compiled.model, region, affordable));
+        candidates.extend(evaluate(
+            fixed.as_ref().unwrap_or(&compiled.model),
+            region,
+            affordable,
+        ));
         let middle: Vec<f64> = region.iter().map(|side| side.mid()).collect();
         if let Some(witness) = budget
             .check()

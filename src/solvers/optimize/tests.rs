@@ -65,11 +65,7 @@ fn random_model(rng: &mut Rng) -> Model {
         .map(|_| random_expr(rng, &variables, 1).at_most(fraction(rng.i32(0..8), 4)))
         .collect();
     let objective = random_expr(rng, &variables, 2) - random_expr(rng, &variables, 1);
-    Model {
-        objective,
-        constraints,
-        domains: random_domains(rng, &variables),
-    }
+    Model::new(objective, constraints, random_domains(rng, &variables))
 }
 
 /// Points, often on the edges, that MPFR proves feasible, each with an upper bound of its value.
@@ -111,11 +107,11 @@ fn options(max_boxes: u64) -> OptimizeOptions {
 fn hessians_agree_with_symbolic_derivatives() {
     let (mut rng, variables, mut compared) = (Rng::with_seed(1), symbols(2), 0);
     for _ in 0..600 {
-        let model = Model {
-            objective: random_expr(&mut rng, &variables, 2),
-            constraints: Vec::new(),
-            domains: random_domains(&mut rng, &variables),
-        };
+        let model = Model::new(
+            random_expr(&mut rng, &variables, 2),
+            Vec::new(),
+            random_domains(&mut rng, &variables),
+        );
         let x = [(); 2].map(|()| Interval::point(2.0 * rng.f64() - 0.5));
         let (tape, mut hessian) = (model.tape(DOUBLE_BITS), Vec::new());
         let mut derivatives = Derivatives::new(&tape).unwrap();
@@ -197,8 +193,9 @@ fn taylor_forms_stay_below_every_feasible_point() {
             x: Vec::new(),
             multipliers: relations.iter().map(|_| rng.f64() - 0.3).collect(),
         };
+        let grids = vec![None; inner.len()];
         let (mut taylor, mut region) = (
-            Taylor::new(&tape, &relations, &inner).unwrap(),
+            Taylor::new(&tape, &relations, &inner, &grids).unwrap(),
             inner.clone(),
         );
         taylor.load(&region);
@@ -372,11 +369,11 @@ fn redundant_constraints_hold_at_every_feasible_point() {
         let depth = rng.u32(..2);
         let shared = random_expr(&mut rng, &variables, depth);
         let quotient = (shared * 3 - 1) / (shared + rng.i32(-1..=1));
-        let model = Model {
-            objective: objective + quotient.powi(rng.i32(-2..=2)),
+        let model = Model::new(
+            objective + quotient.powi(rng.i32(-2..=2)),
             constraints,
-            domains: random_domains(&mut rng, &variables),
-        };
+            random_domains(&mut rng, &variables),
+        );
         let implied = Model {
             constraints: redundant_constraints(&model),
             ..model.clone()

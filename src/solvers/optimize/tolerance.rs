@@ -11,6 +11,7 @@ use super::prepare::{Model, Scale};
 use super::search::Tolerance;
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::search::Refuted;
+use crate::search::checkpoint::Journal;
 use rug::Rational;
 use std::sync::atomic::AtomicU64;
 
@@ -37,6 +38,8 @@ pub(super) struct Sum<'a> {
     /// The user's objective is this times the model's.
     sign: f64,
     boxes: &'a AtomicU64,
+    /// Each stage searches the parts again, and is saved apart.
+    stage: Journal,
 }
 
 impl<'a> Sum<'a> {
@@ -46,6 +49,7 @@ impl<'a> Sum<'a> {
         options: &'a OptimizeOptions,
         sign: f64,
         boxes: &'a AtomicU64,
+        journal: &Journal,
     ) -> Result<Self, Refuted> {
         let (constant, models) = model.separate();
         let scale = |model| match options.is_scale_free() {
@@ -60,6 +64,7 @@ impl<'a> Sum<'a> {
             options,
             sign,
             boxes,
+            stage: journal.clone(),
         };
         // The sampled unit may be far too small, so a long search makes do with a safe one.
         let loosest = sum.share() * sum.safe_unit();
@@ -75,9 +80,12 @@ impl<'a> Sum<'a> {
             sum.parts.push(part);
         }
         if bits.is_none() && sum.parts.iter().all(|part| part.is_closed) {
+            sum.stage = journal.case(|| "cancellation".to_owned());
             sum.make_up_for_cancellation()?;
             if options.is_scale_free() {
+                sum.stage = journal.case(|| "sign".to_owned());
                 sum.tell_from_zero()?;
+                sum.stage = journal.case(|| "digits".to_owned());
                 sum.add_digits()?;
             }
         }
@@ -136,7 +144,8 @@ impl<'a> Sum<'a> {
         };
         let request = Request {
             tolerance,
-            all: self.options.all,
+            options: self.options,
+            journal: self.stage.clone(),
             bits,
             start: self.parts.get(index).and_then(|part| part.best.as_deref()),
             gives_up,

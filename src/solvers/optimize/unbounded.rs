@@ -3,10 +3,11 @@
 
 use super::bound::{Growth, Tail};
 use super::point::simple_rational;
-use super::prepare::{Model, terms_of};
+use super::prepare::{Model, factors_of, terms_of};
 use crate::algebra::{Expr, Node};
 use crate::arith::{Enclosure, Interval, Unary};
 use crate::budget::Budget;
+use crate::search::Grid;
 use rug::Rational;
 
 /// The most variables that are tried one at a time.
@@ -20,7 +21,23 @@ pub(super) fn is_proved(model: &Model, x: &[f64], budget: &Budget) -> bool {
     let mut curves = curves(model, x, t)
         .into_iter()
         .take_while(|_| budget.check().is_ok());
-    curves.any(|curve| falls_along(&bounded, curve) == Some(true))
+    curves.any(|curve| {
+        on_grids(model, curve, x, t).and_then(|curve| falls_along(&bounded, curve)) == Some(true)
+    })
+}
+
+/// `curve` with each discrete variable on its grid whenever `t` is a multiple of some whole number. One
+/// that would leave it stays at the member nearest to `x`.
+fn on_grids(model: &Model, mut curve: Vec<Expr>, x: &[f64], t: Expr) -> Option<Vec<Expr>> {
+    for (place, grid) in model.grids() {
+        let (constant, terms) = terms_of(curve[place]);
+        let is_power =
+            |term: &(Rational, Expr)| matches!(factors_of(term.1)[..], [(base, 1..)] if base == t);
+        if !(matches!(grid, Grid::Whole) && constant.is_integer() && terms.iter().all(is_power)) {
+            curve[place] = grid.only_member(grid.nearest(Interval::ENTIRE, x[place])?)?;
+        }
+    }
+    Some(curve)
 }
 
 fn exact(x: f64) -> Expr {

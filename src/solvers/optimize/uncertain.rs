@@ -9,6 +9,7 @@ use super::prepare::{Model, Reduction};
 use super::{Caveat, OptimizeOptions, Optimum, OptimumStatus, whole};
 use crate::algebra::{Domain, Expr, Node};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Reference};
+use crate::search::checkpoint::Journal;
 use crate::solvers::SolveError;
 use std::sync::Arc;
 
@@ -35,6 +36,7 @@ pub(super) fn minimize(
     model: &Model,
     options: &OptimizeOptions,
     sign: f64,
+    journal: &Journal,
 ) -> Result<Optimum, SolveError> {
     let mut optimum = whole::minimize(
         &with_coefficients_free(model),
@@ -44,6 +46,7 @@ pub(super) fn minimize(
             ..options.clone()
         },
         sign,
+        journal,
     )?;
     optimum.variables = model.variables();
     if optimum.status == OptimumStatus::Infeasible {

@@ -10,6 +10,7 @@ use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Reference};
 use crate::budget::Stats;
 use crate::forms::Tape;
 use crate::search::boxes::{box_order, hull};
+use crate::search::checkpoint::Journal;
 use crate::solvers::SolveError;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -20,6 +21,7 @@ pub(super) fn minimize(
     model: &Model,
     options: &OptimizeOptions,
     sign: f64,
+    journal: &Journal,
 ) -> Result<Optimum, SolveError> {
     let boxes = AtomicU64::new(0);
     let raised = options
@@ -28,7 +30,7 @@ pub(super) fn minimize(
     let balanced = raised.as_ref().unwrap_or(model);
     let solved = Reduction::tidied(balanced).and_then(|mut reduction| {
         simplify_logarithms(&mut reduction.model);
-        let sum = Sum::solve(&reduction.model, options, sign, &boxes)?;
+        let sum = Sum::solve(&reduction.model, options, sign, &boxes, journal)?;
         Ok(Whole {
             reduction,
             sum,
@@ -40,18 +42,7 @@ pub(super) fn minimize(
         seconds: 0.0,
     };
     let Ok(whole) = solved else {
-        let enclosure = Enclosures {
-            value: BigInterval::empty(DOUBLE_BITS),
-            point: None,
-            minimizers: Vec::new(),
-        };
-        return Ok(Optimum {
-            status: OptimumStatus::Infeasible,
-            variables: model.variables(),
-            caveats: Vec::new(),
-            stats,
-            enclosure,
-        });
+        return Ok(Optimum::infeasible(model.variables(), stats));
     };
     let enclosure = whole.enclosures(model);
     if options.audit {
@@ -70,6 +61,7 @@ pub(super) fn minimize(
         caveats,
         stats,
         enclosure,
+        discrete: model.discrete.clone(),
     })
 }
 

@@ -32,6 +32,10 @@ pub enum Doubt {
     Infinite,
     Unbounded,
     SomeParameters,
+    /// Whole numbers beyond 2^53 are not told apart.
+    HugeWholeNumbers,
+    /// The sides of a relation agree to all the digits that were tried.
+    TooClose,
 }
 
 impl fmt::Display for Doubt {
@@ -45,6 +49,8 @@ impl fmt::Display for Doubt {
             Self::NotIsolated => "the solutions here do not seem to be isolated points; pave describes such a set",
             Self::Infinite => "there are infinitely many solutions here; pave and trace describe such a set",
             Self::SomeParameters => "for some values of the coefficients or parameters there is no solution here",
+            Self::HugeWholeNumbers => "whole numbers beyond 9e15 are not told apart",
+            Self::TooClose => "the two sides of a relation are too close here to tell whether it holds",
             Self::Unbounded => "solutions this far out could not be ruled out; give a finite domain",
         })
     }
@@ -60,7 +66,11 @@ pub struct Root {
     pub multiplicity: Option<u32>,
     /// The box reaches the edge of the domain.
     pub boundary: bool,
+    /// The solutions in the box do not seem to be isolated.
+    pub(crate) is_spread: bool,
     pub(crate) sides: Vec<BigInterval>,
+    /// The place and the exact value of each whole or listed unknown.
+    pub(crate) discrete: Vec<(usize, Expr)>,
     /// The imaginary parts, for a search over the complex numbers.
     pub(crate) imaginary: Option<Vec<BigInterval>>,
 }
@@ -73,7 +83,9 @@ impl Root {
             exact: None,
             multiplicity: None,
             boundary: false,
+            is_spread: false,
             sides,
+            discrete: Vec::new(),
             imaginary: None,
         }
     }
@@ -84,7 +96,13 @@ impl Root {
         let ends = |side: &BigInterval| {
             <[_; 2]>::from(side.to_ends()).map(|end| end.as_ref().map(to_big_rational))
         };
-        self.sides.iter().map(ends).collect()
+        let mut all: Vec<_> = self.sides.iter().map(ends).collect();
+        for &(place, value) in &self.discrete {
+            if let Some(value) = value.to_rational() {
+                all[place] = [Some(value.clone()), Some(value)];
+            }
+        }
+        all
     }
 
     /// The box, rounded outward to binary64. Rounding can make it hold more than [`Self::proof`]

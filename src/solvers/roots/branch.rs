@@ -9,6 +9,7 @@ use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::forms::Tape;
 use crate::search::boxes::overlap;
+use crate::search::checkpoint::Journal;
 use crate::search::engine::{Cell, Counts, Outcome, Strategy};
 use crate::search::tuning::solve::{FIRST_PROOF_WIDTH, MAX_ROOT_SIDES, MAX_UNDECIDED};
 use crate::search::{Blocks, Gains, Newton, Pruner, Refuted, System, not_false, split_point};
@@ -76,6 +77,7 @@ pub(super) struct BranchAndPrune<'a> {
     pub allowance: u64,
     /// Marks a search that ignores the order of blocks, and is thrown away if it has to pause.
     pub is_trial: bool,
+    pub journal: &'a Journal,
 }
 
 pub(super) struct Worker<'a> {
@@ -143,6 +145,7 @@ impl<'a> Strategy for BranchAndPrune<'a> {
         counts.undecided > MAX_UNDECIDED
             || counts.proved * self.compiled.system.variable_count() > MAX_ROOT_SIDES
             || counts.work > self.allowance
+            || (!self.is_trial && self.journal.is_due())
             || (self.algebra).is_some_and(|algebra| algebra.wins_after(next.notes.parent_work))
     }
 

@@ -4,11 +4,12 @@
 //! hold one solution for every value of the parameters, or its boxes are many and do hold solutions.
 
 use super::branch_proof::{Family, Prover, Verdict};
-use super::{Doubt, Problem, Proof, Root, Solutions, SolveError, SolveOptions};
+use super::{Doubt, Proof, Root, Solutions, SolveOptions};
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::Stop;
 use crate::search::boxes::{Sides, intersection, order_ending_with, separate};
+use crate::search::checkpoint::{Journal, Kind, Section};
 use crate::solvers::narrow::{Compiled, Method};
 use crate::solvers::sets::{Cover, Grain, Paver, Predicate, Tree};
 
@@ -28,10 +29,10 @@ pub(super) fn solve_branches(
     constraints: &[Constraint],
     domains: &[Domain],
     options: &SolveOptions,
-) -> Result<Solutions, SolveError> {
+    boxes_spent: u64,
+    journal: &Journal,
+) -> Solutions {
     let (parameters, tol, budget) = (&options.parameters[..], options.tol, &options.budget);
-    let all = Problem::checked(constraints, &[parameters, domains].concat())?.domains;
-    let domains = &all[parameters.len()..];
     let body: Predicate = constraints.iter().copied().collect();
     let mut tree = Tree::new(
         &Predicate::Exists(parameters.to_vec(), body.into()),
@@ -53,7 +54,8 @@ pub(super) fn solve_branches(
         branches: Vec::new(),
         pending: Vec::new(),
     };
-    search.run();
+    search.paver.boxes = boxes_spent;
+    search.run(&journal.part(&variables));
     let mut solutions = Solutions {
         roots: search.roots(),
         variables,
@@ -61,7 +63,7 @@ pub(super) fn solve_branches(
     };
     (solutions.pending, solutions.stop) = (search.pending, search.paver.stop);
     solutions.stats.boxes = search.paver.boxes;
-    Ok(solutions)
+    solutions
 }
 
 /// `constraints` with an uncertain coefficient in the place of each parameter.
@@ -90,9 +92,15 @@ struct BranchSearch<'a> {
 }
 
 impl BranchSearch<'_> {
-    fn run(&mut self) {
+    fn run(&mut self, journal: &Journal) {
         let dimension = self.paver.tree.domain().len();
-        let whole = self.paver.start();
+        let saved = journal.load();
+        let whole = self.paver.start(saved.as_ref());
+        for hull in saved.iter().flat_map(|saved| saved.of_kind(Kind::Cluster)) {
+            let quick = self.prover.at_once(&hull);
+            let verdict = self.prover.by_pieces(&hull, quick);
+            self.branches.push((hull, verdict));
+        }
         let mut parts = self.parted(whole);
         while let Some(mut part) = parts.pop() {
             let hull = part.hull(dimension);
@@ -100,8 +108,11 @@ impl BranchSearch<'_> {
                 self.paver.stop.get_or_insert(Stop::MemoryLimit);
             }
             if self.paver.stop.is_some() {
-                self.pending.push(hull);
-                continue;
+                parts.push(part);
+                break;
+            }
+            if journal.is_due() {
+                self.record(journal, parts.iter().chain([&part]));
             }
             let quick = self.prover.at_once(&hull);
             if quick.is_none() && !self.is_resolved(&part) && self.bisect(&mut part, &hull, 2) {
@@ -116,6 +127,21 @@ impl BranchSearch<'_> {
             }
         }
         self.paver.stop = self.paver.stop.or(self.paver.budget.check().err());
+        self.record(journal, parts.iter());
+        self.pending = parts.iter().map(|part| part.hull(dimension)).collect();
+        if journal.is_share() {
+            self.paver.stop.get_or_insert(Stop::Piece);
+            (self.branches, self.pending) = (Vec::new(), vec![self.paver.tree.domain().to_vec()]);
+        }
+    }
+
+    /// A finished branch is saved as its hull, and proved again from that.
+    fn record<'b>(&self, journal: &Journal, parts: impl Iterator<Item = &'b Cover>) {
+        journal.record(|| {
+            let hulls = self.branches.iter().map(|branch| branch.0.clone());
+            let section = Section::default().with(Kind::Cluster, hulls);
+            parts.fold(section, |section, part| part.saved_in(section))
+        });
     }
 
     /// Splits sides in proportion to those of `hull`, down to the tolerance.

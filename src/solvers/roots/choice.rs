@@ -10,28 +10,47 @@ use crate::algebra::{Domain, Effort, Expr, Halt, Node, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::budget::Stop;
 use crate::search::boxes::{hull, overlap};
+use crate::search::checkpoint::{Journal, Section};
+use crate::search::tuning::solve::MAX_INTERRUPTIONS;
+use std::cell::RefCell;
+use std::sync::atomic::Ordering::Relaxed;
 
 const SHORT_SEARCH: u64 = 200;
 
-pub(super) fn solve(problem: &Problem, options: &SolveOptions) -> Result<Solutions, SolveError> {
+pub(super) fn solve(
+    problem: &Problem,
+    options: &SolveOptions,
+    boxes_spent: u64,
+    journal: &Journal,
+) -> Result<Solutions, SolveError> {
     let effort = Effort::new(&options.budget);
     if options.complex {
         return solve_complex(problem, options, &effort);
     }
-    components::solve(problem, &|part, boxes| {
+    components::solve(problem, boxes_spent, &|part, boxes| {
         let outline = Outline::of(&part.equations()).filter(|_| !part.variables.is_empty());
+        let of_algebra = journal.case(|| "algebra".to_owned()).part(&part.variables);
+        let notes = RefCell::new(of_algebra.load().unwrap_or_default());
+        let is_hopeless = notes.borrow().hint("interruptions") >= f64::from(MAX_INTERRUPTIONS);
         let part = Part {
+            journal,
+            notes: &notes,
             problem: part,
             options,
             effort: &effort,
             boxes,
         };
-        match (options.groebner, outline) {
+        let solutions = match (options.groebner, outline) {
+            _ if is_hopeless => part.search(),
             (Some(false), _) | (None, None) => part.search(),
             (Some(true), None) => part.search_near_algebraic_zeros(),
             (Some(true), Some(outline)) => part.algebra_first(outline),
             (None, Some(outline)) => part.contest(outline),
+        };
+        if solutions.as_ref().is_ok_and(|found| found.stop.is_some()) {
+            of_algebra.record(|| notes.take());
         }
+        solutions
     })
 }
 
@@ -55,6 +74,8 @@ fn solve_complex(
         return Err(SolveError::ComplexOrder);
     }
     let part = Part {
+        journal: &Journal::default(),
+        notes: &RefCell::default(),
         problem,
         options,
         effort,
@@ -87,11 +108,14 @@ struct Part<'a> {
     options: &'a SolveOptions,
     effort: &'a Effort,
     boxes: u64,
+    journal: &'a Journal,
+    /// What a later run should know of algebra's attempts.
+    notes: &'a RefCell<Section>,
 }
 
 impl Part<'_> {
     fn search(&self) -> Result<Solutions, SolveError> {
-        search::solve(self.problem, self.options, self.boxes)
+        search::solve(self.problem, self.options, self.boxes, self.journal)
     }
 
     fn domain(&self) -> Vec<Interval> {
@@ -118,7 +142,7 @@ impl Part<'_> {
         match self.algebra(self.effort) {
             Ok(Some(outcome)) => self.answer(outcome),
             Ok(None) => self.rescued(self.search()?, BOUNDED.rescue(outline, 0)),
-            Err(Halt::Stopped(stop)) => Ok(self.stopped(stop)),
+            Err(Halt::Stopped(stop)) => Ok(self.stopped(self.interrupted(stop))),
             Err(_) => self.search(),
         }
     }
@@ -138,6 +162,9 @@ impl Part<'_> {
         );
         let outcome =
             (!places.is_empty()).then(|| algebraic::solve(&inner, self.options, &[], self.effort));
+        if let Some(Err(Halt::Stopped(stop))) = outcome {
+            return Ok(self.stopped(self.interrupted(stop)));
+        }
         let Some(Ok(Outcome::Roots(zeros))) = outcome else {
             return self.search();
         };
@@ -168,7 +195,10 @@ impl Part<'_> {
                 .iter()
                 .zip(region)
                 .for_each(|(&k, side)| nearby.domains[k] = restricted(nearby.domains[k], side));
-            let found = search::solve(&nearby, self.options, all.stats.boxes)?;
+            let journal = self
+                .journal
+                .case(|| format!("{:?}", nearby.outer_box::<Interval>(DOUBLE_BITS)));
+            let found = search::solve(&nearby, self.options, all.stats.boxes, &journal)?;
             all.roots.extend(found.roots);
             all.pending.extend(found.pending);
             (all.stop, all.stats) = (all.stop.or(found.stop), found.stats);
@@ -189,8 +219,24 @@ impl Part<'_> {
         {
             return self.answer(outcome);
         }
-        let turns = AlgebraTurns::new(self.problem, self.options, policy, outline);
-        let found = search::beside_algebra(self.problem, self.options, self.boxes, Some(&turns))?;
+        let turns = AlgebraTurns::new(
+            self.problem,
+            self.options,
+            policy,
+            outline,
+            &self.notes.borrow(),
+        );
+        let found = search::beside_algebra(
+            self.problem,
+            self.options,
+            self.boxes,
+            self.journal,
+            Some(&turns),
+        )?;
+        self.notes.replace(turns.saved_in(self.notes.take()));
+        if let Some(stop) = found.stop.filter(|_| turns.was_stopped.load(Relaxed)) {
+            self.interrupted(stop);
+        }
         let allowance = policy.rescue(outline, turns.search_work());
         match turns.into_outcome() {
             Some(outcome) => Part {
@@ -235,6 +281,10 @@ impl Part<'_> {
                     .for_each(|root| root.proof = Proof::Unknown(Doubt::Infinite));
                 Ok(found)
             }
+            Err(Halt::Stopped(stop)) => Ok(Solutions {
+                stop: Some(self.interrupted(stop)),
+                ..found
+            }),
             Ok(Outcome::Undecided) | Err(_) => Ok(found),
             Ok(outcome) => Part {
                 boxes: found.stats.boxes,
@@ -242,6 +292,14 @@ impl Part<'_> {
             }
             .answer(outcome),
         }
+    }
+
+    /// Counts a run that `stop` ended within algebra.
+    fn interrupted(&self, stop: Stop) -> Stop {
+        let notes = self.notes.take();
+        let count = notes.hint("interruptions") + 1.0;
+        self.notes.replace(notes.with_hint("interruptions", count));
+        stop
     }
 
     fn answer(&self, outcome: Outcome) -> Result<Solutions, SolveError> {
@@ -289,7 +347,7 @@ impl Part<'_> {
             tol,
             ..self.options.clone()
         };
-        let found = search::solve(self.problem, &options, self.boxes)?;
+        let found = search::solve(self.problem, &options, self.boxes, &Journal::default())?;
         let boxes = found.roots.iter().map(Root::bounds).chain(found.pending);
         Ok(boxes
             .reduce(|a, b| hull(&a, &b))
@@ -311,7 +369,7 @@ impl Part<'_> {
 }
 
 /// `domain` with each end moved in to `side`, where that surely lies inside.
-fn restricted(domain: Domain, side: Interval) -> Domain {
+pub(super) fn restricted(domain: Domain, side: Interval) -> Domain {
     let inside: Interval = domain.inner(DOUBLE_BITS);
     let end = |new: f64, old: Option<Expr>| {
         rug::Rational::from_f64(new)

@@ -19,16 +19,18 @@ type PartSolver<'a> = dyn Fn(&Problem, u64) -> Result<Solutions, SolveError> + '
 
 pub(super) fn solve(
     problem: &Problem,
+    boxes_spent: u64,
     solve_part: &PartSolver<'_>,
 ) -> Result<Solutions, SolveError> {
     let parts = split(problem);
     if let [only] = &parts[..] {
-        return solve_part(&only.problem, 0);
+        return solve_part(&only.problem, boxes_spent);
     }
     let mut whole = Solutions {
         variables: problem.variables.clone(),
         ..Solutions::default()
     };
+    whole.stats.boxes = boxes_spent;
     let mut answers = Vec::with_capacity(parts.len());
     for part in &parts {
         let answer = solve_part(&part.problem, whole.stats.boxes)?;
@@ -163,6 +165,8 @@ fn combine(parts: &[Part], answers: &[Solutions], whole: &mut Solutions) {
                 .iter()
                 .map(|&(_, part, k)| chosen[part].sides[k].clone())
                 .collect(),
+            is_spread: chosen.iter().any(|root| root.is_spread),
+            discrete: Vec::new(),
             imaginary: None,
         });
     }

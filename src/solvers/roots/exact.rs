@@ -133,6 +133,24 @@ pub(super) fn all_hold(
     )
 }
 
+/// Whether `constraints` hold for all values of `parameters` and of their coefficients, or for none.
+pub(super) fn hold_throughout(constraints: &[Constraint], parameters: &[Domain]) -> Option<bool> {
+    let (exprs, relations): (Vec<_>, Vec<_>) =
+        constraints.iter().map(|c| (c.expr, c.relation)).unzip();
+    let side = |domain: &Domain| {
+        (
+            domain.variable,
+            domain.outer::<RationalInterval>(CHECK_BITS),
+        )
+    };
+    let (names, region): (Vec<_>, Vec<_>) = parameters.iter().map(side).unzip();
+    conjunction(decide_each(
+        &Tape::compile(&exprs, &names, CHECK_BITS),
+        relations,
+        &region,
+    ))
+}
+
 /// Whether `point` solves `problem`, if that can be decided.
 pub(super) fn solves(problem: &Problem, point: &[Expr]) -> Option<bool> {
     let gaps = problem

@@ -9,8 +9,10 @@ mod branches;
 mod choice;
 mod cluster;
 mod components;
+mod enumerate;
 mod exact;
 mod near;
+mod progress;
 mod search;
 mod settle;
 #[cfg(test)]
@@ -22,8 +24,9 @@ pub use answer::{Doubt, Proof, Root, Solutions};
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
+use crate::search::checkpoint::{Checkpoint, Fingerprint, Journal};
 use crate::solvers::narrow::Method;
-use crate::solvers::{Problem, SolveError};
+use crate::solvers::{Problem, SolveError, check_domains};
 use branches::solve_branches;
 use std::time::Instant;
 
@@ -47,6 +50,8 @@ pub struct SolveOptions {
     /// solutions, and its proof holds for all those values.
     pub parameters: Vec<Domain>,
     pub budget: Budget,
+    /// Go on from this search, and keep it up to date.
+    pub checkpoint: Option<Checkpoint>,
     /// The working precision.
     pub(crate) bits: u32,
 }
@@ -62,6 +67,7 @@ impl Default for SolveOptions {
             method: None,
             parameters: Vec::new(),
             budget: Budget::default(),
+            checkpoint: None,
             bits: DOUBLE_BITS,
         }
     }
@@ -100,16 +106,59 @@ pub fn solve(
     options: &SolveOptions,
 ) -> Result<Solutions, SolveError> {
     let start = Instant::now();
-    let mut solutions = match (options.is_uncertain(constraints), options.complex) {
-        (true, true) => return Err(SolveError::NotPolynomial),
-        (true, false) => solve_branches(constraints, domains, options)?,
-        (false, is_complex) => Expr::with_complex_symbols(is_complex, || {
-            choice::solve(&Problem::checked(constraints, domains)?, options)
-        })?,
+    let parameters = &options.parameters[..];
+    let given = [parameters, domains].concat();
+    check_domains(&given)?;
+    let all = Domain::completed(
+        &given,
+        &constraints.iter().map(|c| c.expr).collect::<Vec<_>>(),
+    );
+    let (task, unknowns) = (
+        || {
+            format!(
+                "solve {} {:e} {}",
+                parameters.len(),
+                options.tol,
+                options.complex
+            )
+        },
+        &all[parameters.len()..],
+    );
+    let fingerprint = || Fingerprint::new(&task(), &[], constraints, &all);
+    let journal = Journal::open(options.checkpoint.as_ref(), fingerprint)?;
+    let mut solutions = if !options.complex && constraints.iter().any(Constraint::is_discrete) {
+        enumerate::solve(constraints, unknowns, options, &journal)?
+    } else {
+        solve_real(constraints, unknowns, options, 0, &journal)?
     };
+    journal.close(solutions.stop.is_some());
     cluster::sort_roots(&mut solutions.roots);
     solutions.stats.seconds = start.elapsed().as_secs_f64();
     Ok(solutions)
+}
+
+/// [`solve`] where no unknown is discrete, and each has its domain.
+fn solve_real(
+    constraints: &[Constraint],
+    domains: &[Domain],
+    options: &SolveOptions,
+    boxes_spent: u64,
+    journal: &Journal,
+) -> Result<Solutions, SolveError> {
+    match (options.is_uncertain(constraints), options.complex) {
+        (true, true) => Err(SolveError::NotPolynomial),
+        (true, false) => Ok(solve_branches(
+            constraints,
+            domains,
+            options,
+            boxes_spent,
+            journal,
+        )),
+        (false, is_complex) => Expr::with_complex_symbols(is_complex, || {
+            let problem = Problem::new(constraints, domains.to_vec());
+            choice::solve(&problem, options, boxes_spent, journal)
+        }),
+    }
 }
 
 /// Proves a solution of `constraints` near `guess`, which gives a value to each unknown.

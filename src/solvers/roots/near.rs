@@ -43,7 +43,7 @@ pub(super) fn root_near(
                         rug::Rational::from_f64(end).map(crate::algebra::Expr::rational)
                     });
                 });
-            solve(&nearby, options, 0)?
+            solve(&nearby, options, 0, &Default::default())?
                 .roots
                 .into_iter()
                 .next()

@@ -5,35 +5,24 @@
 
 use super::branch::{BranchAndPrune, Compiled, Notes, Resolution};
 use super::cluster::{self, Cluster};
+use super::progress::Progress;
 use super::settle::Settler;
 use super::turns::AlgebraTurns;
 use super::{Problem, Root, Solutions, SolveError, SolveOptions, audit};
-use crate::arith::{DOUBLE_BITS, Interval};
+use crate::arith::DOUBLE_BITS;
 use crate::budget::Stop;
-use crate::search::IsolatedRoot;
 use crate::search::boxes::Sides;
+use crate::search::checkpoint::Journal;
 use crate::search::engine::{self, Cell, End, State};
 use crate::search::tuning::solve::*;
-
-type RootState = State<Notes, IsolatedRoot<Interval>>;
-
-/// Where the search has got to.
-struct Progress {
-    /// The pass that is running, with the roots of the passes before.
-    state: RootState,
-    /// The relative resolution of that pass.
-    coarseness: f64,
-    /// Coarse clusters that wait to be retried. The pass is on the last, or else on the domain.
-    retries: Vec<Sides>,
-    clusters: Vec<Cluster>,
-}
 
 pub(super) fn solve(
     problem: &Problem,
     options: &SolveOptions,
     boxes_spent: u64,
+    journal: &Journal,
 ) -> Result<Solutions, SolveError> {
-    beside_algebra(problem, options, boxes_spent, None)
+    beside_algebra(problem, options, boxes_spent, journal, None)
 }
 
 /// [`solve`], which gives `algebra` its turns. If that wins, only the count of boxes means anything.
@@ -41,9 +30,13 @@ pub(super) fn beside_algebra(
     problem: &Problem,
     options: &SolveOptions,
     boxes_spent: u64,
+    journal: &Journal,
     algebra: Option<&AlgebraTurns>,
 ) -> Result<Solutions, SolveError> {
-    let compiled = Compiled::new(problem, options);
+    let (compiled, journal) = (
+        Compiled::new(problem, options),
+        &journal.part(&problem.variables),
+    );
     let passes = Passes {
         domain: problem.outer_box(DOUBLE_BITS),
         strategy: BranchAndPrune {
@@ -56,14 +49,10 @@ pub(super) fn beside_algebra(
             algebra,
             allowance: u64::MAX,
             is_trial: false,
+            journal,
         },
     };
-    let mut progress = Progress {
-        state: State::new(vec![Cell::new(passes.domain.clone())], boxes_spent),
-        coarseness: 0.0,
-        retries: Vec::new(),
-        clusters: Vec::new(),
-    };
+    let mut progress = Progress::new(problem, boxes_spent, journal.load());
     let stop = passes.run(&mut progress);
     let mut solutions = Solutions {
         variables: problem.variables.clone(),
@@ -74,6 +63,13 @@ pub(super) fn beside_algebra(
         return Ok(solutions);
     }
 
+    journal.record(|| progress.saved(problem.variables.len()));
+    if journal.is_share() {
+        (solutions.pending, solutions.stop) = (vec![passes.domain], stop.or(Some(Stop::Piece)));
+        return Ok(solutions);
+    }
+
+    progress.retries.pop();
     passes.gather_undecided(&mut progress);
     let (state, mut clusters) = (progress.state, progress.clusters);
     clusters.extend(progress.retries.into_iter().map(Cluster::coarse));
@@ -108,7 +104,6 @@ impl<'a> Passes<'a> {
             let known = progress.state.proved.len();
             let stop = self.pass(progress, known);
             if stop.is_some() || self.has_algebra_won() {
-                progress.retries.pop();
                 return stop;
             }
             let retried = progress.retries.pop();
@@ -117,7 +112,9 @@ impl<'a> Passes<'a> {
                 if progress.coarseness > 0.0 && (2..=MAX_RETRIED).contains(&progress.clusters.len())
                 {
                     let clusters = progress.clusters.drain(..).rev();
-                    progress.retries = clusters.map(|cluster| cluster.sides).collect();
+                    progress
+                        .retries
+                        .extend(clusters.map(|cluster| cluster.sides));
                 }
                 progress.coarseness = 0.0;
             } else {
@@ -153,7 +150,15 @@ impl<'a> Passes<'a> {
                 End::Paused if state.undecided.len() > MAX_UNDECIDED || self.has_algebra_won() => {
                     return None;
                 }
-                End::Paused if state.work <= strategy.allowance => return Some(Stop::MemoryLimit),
+                End::Paused if state.proved.len() * self.domain.len() > MAX_ROOT_SIDES => {
+                    return Some(Stop::MemoryLimit);
+                }
+                End::Paused if state.work <= strategy.allowance => {
+                    strategy
+                        .journal
+                        .record(|| progress.saved(self.domain.len()));
+                    continue;
+                }
                 End::Paused => {}
             }
             let spent = strategy.allowance - start;

@@ -3,19 +3,24 @@
 //! A root of the square system is a solution only if it lies in the domain and meets the other
 //! constraints. Where rounding hides that, exact substitution and more precision are tried in turn.
 
+use super::choice::restricted;
 use super::cluster::Cluster;
 use super::exact::{self, CHECK_BITS, conjunction, decide_each};
 use super::{Doubt, Problem, Proof, Root, SolveOptions};
-use crate::algebra::{Constraint, Expr, Relation};
+use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Regularity, Scalar};
 use crate::budget::Stop;
 use crate::forms::Tape;
 use crate::search::boxes::{hull, is_inside, overlap};
+use crate::solvers::optimize::{OptimizeOptions, minimize};
 use crate::solvers::precise::{Refiner, Searched, log_width};
 
 /// The operations that searches in multiprecision may spend: on one cluster, and on all.
 const CLUSTER_WORK: usize = 20_000;
 const TOTAL_WORK: usize = 400_000;
+/// The boxes of a search for one solution in a cluster, and what it counts for in that total.
+const POINT_BOXES: u64 = 30;
+const POINT_WORK: usize = 4_000;
 
 pub(super) struct Settler<'a> {
     problem: &'a Problem,
@@ -155,9 +160,10 @@ impl<'a> Settler<'a> {
                 if exists
                     || verdict == Some(true)
                     || self.changes_sign(&sides)
-                    || self.has_angles(&sides) =>
+                    || self.has_angles(&sides)
+                    || self.has_feasible_point(&sides) =>
             {
-                root.proof = Proof::Exists
+                (root.proof, root.is_spread) = (Proof::Exists, doubt == Doubt::NotIsolated)
             }
             _ => {}
         }
@@ -261,6 +267,37 @@ impl<'a> Settler<'a> {
             .root_near(&free_sides, bits, &self.options.budget)?;
         (is_inside(&inner, &free_sides) && settler.is_solution(&inner) == Some(true))
             .then_some(true)
+    }
+
+    /// With fewer equations than unknowns, the optimiser's search for a point serves to prove one.
+    fn has_feasible_point(&mut self, sides: &[BigInterval]) -> bool {
+        let Some(left) = self
+            .work_left
+            .checked_sub(POINT_WORK)
+            .filter(|_| self.refiner.is_none())
+        else {
+            return false;
+        };
+        self.work_left = left;
+        let within = |(domain, side): (&Domain, &BigInterval)| {
+            restricted(*domain, side.convert(DOUBLE_BITS))
+        };
+        let domains: Vec<Domain> = self.problem.domains.iter().zip(sides).map(within).collect();
+        let mut options = OptimizeOptions::default();
+        options.audit = self.options.audit;
+        options.budget = self
+            .options
+            .budget
+            .clone()
+            .with_threads(1)
+            .with_max_boxes(POINT_BOXES);
+        let found = minimize(0.into(), &self.problem.constraints, &domains, &options);
+        found.is_ok_and(|found| {
+            found
+                .enclosure
+                .point
+                .is_some_and(|point| is_inside(&point, sides))
+        })
     }
 
     fn has_angles(&self, sides: &[BigInterval]) -> bool {

@@ -4,6 +4,7 @@
 use super::algebraic::{self, Outcome, Outline};
 use super::{Problem, SolveOptions};
 use crate::algebra::{Effort, Halt};
+use crate::search::checkpoint::Section;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
@@ -70,6 +71,8 @@ pub(super) struct AlgebraTurns<'a> {
     /// The other threads search on during a forecast, and leave their cores to the real attempt.
     needs_all_threads: AtomicBool,
     won: AtomicBool,
+    /// The budget ended a turn.
+    pub was_stopped: AtomicBool,
     state: Mutex<Progress>,
 }
 
@@ -85,6 +88,7 @@ impl<'a> AlgebraTurns<'a> {
         options: &'a SolveOptions,
         mut policy: Policy,
         outline: Outline,
+        saved: &Section,
     ) -> Self {
         // A forecast is hardly ever cheaper than this, so no turn is wasted before. A large Bézout
         // number says little: sparse systems often have far fewer solutions.
@@ -93,14 +97,16 @@ impl<'a> AlgebraTurns<'a> {
         if outline.bezout > PROMISING {
             policy.search_per_forecast *= (outline.bezout.log2().min(1e3) / 4.0).round() as u64;
         }
+        let first = least.saturating_mul(policy.search_per_forecast);
         Self {
             problem,
             options,
             policy,
-            searched: AtomicU64::new(0),
-            due: AtomicU64::new(least.saturating_mul(policy.search_per_forecast)),
+            searched: AtomicU64::new(saved.hint("searched") as u64),
+            due: AtomicU64::new(first.max(saved.hint("due") as u64)),
             needs_all_threads: AtomicBool::new(false),
             won: AtomicBool::new(false),
+            was_stopped: AtomicBool::new(false),
             state: Mutex::default(),
         }
     }
@@ -150,7 +156,7 @@ impl<'a> AlgebraTurns<'a> {
                     state.forecast = work;
                     work.map(|work| (work as f64 * self.policy.patience) as u64)
                 }
-                Err(halt) => (halt == Halt::OutOfWork).then_some(searched.saturating_mul(3)),
+                Err(halt) => self.after(halt, searched, searched.saturating_mul(3)),
             };
         };
         let allowance = forecast.max(searched).saturating_mul(6);
@@ -160,8 +166,27 @@ impl<'a> AlgebraTurns<'a> {
                 state.outcome = Some(outcome);
                 None
             }
-            Err(halt) => (halt == Halt::OutOfWork).then_some(allowance),
+            Err(halt) => self.after(halt, searched, allowance),
         }
+    }
+
+    /// When to try again a turn that was due at `searched` and halted. One that was stopped comes again
+    /// in a later run of a saved search, once that has made some headway.
+    fn after(&self, halt: Halt, searched: u64, with_more_work: u64) -> Option<u64> {
+        match halt {
+            Halt::OutOfWork => Some(with_more_work),
+            Halt::Stopped(_) => {
+                self.was_stopped.store(true, Relaxed);
+                Some(searched.max(self.search_work()).saturating_mul(2))
+            }
+            Halt::TooLarge(_) => None,
+        }
+    }
+
+    /// The clock of the turns, so that a later run does not repeat those that were taken.
+    pub fn saved_in(&self, section: Section) -> Section {
+        let section = section.with_hint("searched", self.search_work() as f64);
+        section.with_hint("due", self.due.load(Relaxed) as f64)
     }
 
     pub fn into_outcome(self) -> Option<Outcome> {

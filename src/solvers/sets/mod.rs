@@ -3,6 +3,7 @@
 mod atom;
 mod compile;
 pub(super) mod implicit;
+mod inhabited;
 mod inner_box;
 mod interval_roots;
 mod linear;
@@ -20,7 +21,7 @@ mod trace;
 pub(super) use compile::Tree;
 pub(crate) use interval_roots::interval_roots;
 pub(crate) use linear::{LinearSet, linear_set};
-pub use pave::{Paving, pave};
+pub use pave::{Paving, pave, pave_from};
 pub use predicate::Predicate;
 pub(super) use refine::{Cover, Grain, Paver};
 pub(crate) use sweep::{Stretch, Sweep, image_boxes, sweep};

@@ -1,6 +1,7 @@
 //! Set inversion: boxes proved inside a set, and boxes that hold the rest of it.
 
 use super::compile::Tree;
+use super::inhabited::inhabited;
 use super::inner_box::grow_inner_box;
 use super::refine::{Cover, Grain, Paver};
 use super::{Predicate, SetError};
@@ -8,8 +9,9 @@ use crate::algebra::{Domain, Expr};
 use crate::arith::Interval;
 use crate::budget::{Budget, Stats, Stop};
 use crate::search::boxes::{Sides, intersection, is_flat, merge_adjacent, peel, volume};
+use crate::search::checkpoint::{Checkpoint, Journal};
 use crate::search::tuning::pave::{DEFAULT_BOXES, DEFAULT_PARTS};
-use crate::solvers::check_domains;
+use crate::solvers::{SolveError, check_domains};
 use std::time::Instant;
 
 /// Without a tolerance, no side is split below this share of its magnitude.
@@ -24,6 +26,8 @@ pub struct Paving {
     /// Every point of these boxes is a solution. No two boxes share more than a face.
     pub inner: Vec<Vec<Interval>>,
     pub boundary: Vec<Vec<Interval>>,
+    /// For a system with equations, those boundary boxes that are proved to hold a solution.
+    pub inhabited: Option<Vec<Vec<Interval>>>,
     pub volume: Interval,
     /// A box around the set; its sides are empty if the set is proved to be.
     pub hull: Vec<Interval>,
@@ -55,6 +59,17 @@ pub fn pave(
     tol: Option<f64>,
     budget: &Budget,
 ) -> Result<Paving, SetError> {
+    pave_from(None, predicate, domains, tol, budget)
+}
+
+/// [`pave`], which goes on from `checkpoint` and keeps it up to date.
+pub fn pave_from(
+    checkpoint: Option<&Checkpoint>,
+    predicate: &Predicate,
+    domains: &[Domain],
+    tol: Option<f64>,
+    budget: &Budget,
+) -> Result<Paving, SetError> {
     let start = Instant::now();
     check_domains(domains)?;
     let domains = Domain::completed(domains, &predicate.free_symbols());
@@ -63,7 +78,15 @@ pub fn pave(
     }
     let tree = Tree::new(predicate, &domains);
     let mut paver = Paver::new(&tree, budget);
+    let variables: Vec<Expr> = domains.iter().map(|domain| domain.variable).collect();
+    let journal = Journal::open(checkpoint, || predicate.fingerprint(&domains));
+    paver.journal = journal.map_err(SolveError::from)?.part(&variables);
     let mut cover = refined(&mut paver, tol);
+    paver.journal.close(paver.stop.is_some());
+    if paver.journal.is_share() {
+        paver.stop.get_or_insert(Stop::Piece);
+        (cover.inner, cover.boundary) = (Vec::new(), vec![tree.domain().to_vec()]);
+    }
     keep_inside_domain(&tree, &mut cover);
     merge_adjacent(&mut cover.inner);
     merge_adjacent(&mut cover.boundary);
@@ -72,7 +95,8 @@ pub fn pave(
     let (inside, doubtful) = (total(&cover.inner), total(&cover.boundary));
     let hull = cover.hull(domains.len());
     Ok(Paving {
-        variables: domains.iter().map(|domain| domain.variable).collect(),
+        inhabited: inhabited(predicate, &variables, &tree.inner, &cover.boundary, budget),
+        variables,
         volume: Interval::new(inside.lo(), (inside + doubtful).hi()),
         inner_box: grow_inner_box(&paver, &cover, &hull),
         hull,
@@ -88,7 +112,7 @@ pub fn pave(
 
 /// Refines evenly, so that a stop leaves a coarser picture and not half of one.
 fn refined(paver: &mut Paver, tol: Option<f64>) -> Cover {
-    let mut cover = paver.start();
+    let mut cover = paver.start(paver.journal.load().as_ref());
     loop {
         let hull = cover.hull(paver.tree.domain().len());
         let grain = Grain::new(paver.tree, &hull, |width, size| {

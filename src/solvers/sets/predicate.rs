@@ -1,6 +1,7 @@
 //! Constraints joined by logic and quantifiers.
 
 use crate::algebra::{Constraint, Domain, Expr};
+use crate::search::checkpoint::Fingerprint;
 
 /// A statement about a point. A constraint is false where its expression is undefined.
 ///
@@ -36,8 +37,45 @@ impl Predicate {
         }
     }
 
+    /// The constraints, if they must simply all hold and their coefficients are exact.
+    pub(super) fn as_system(&self) -> Option<Vec<Constraint>> {
+        match self {
+            Self::Holds(constraint) if !constraint.expr.has_uncertainty() => {
+                Some(vec![*constraint])
+            }
+            Self::All(parts) => Some(
+                parts
+                    .iter()
+                    .map(Self::as_system)
+                    .collect::<Option<Vec<_>>>()?
+                    .concat(),
+            ),
+            Self::Exists(bound, body) if bound.is_empty() => body.as_system(),
+            _ => None,
+        }
+    }
+
     pub(super) fn exprs(&self) -> Vec<Expr> {
         self.constraints().iter().map(|c| c.expr).collect()
+    }
+
+    /// A cover of the set stays one at any tolerance, so that is no part of the name.
+    pub(super) fn fingerprint(&self, domains: &[Domain]) -> Fingerprint {
+        let (mut shape, mut domains) = ("pave".to_owned(), domains.to_vec());
+        let mut stack = vec![self];
+        while let Some(next) = stack.pop() {
+            let (name, bound) = match next {
+                Self::Holds(_) => ("holds", &[][..]),
+                Self::All(_) => ("all", &[][..]),
+                Self::Any(_) => ("any", &[][..]),
+                Self::ForAll(bound, _) => ("forall", &bound[..]),
+                Self::Exists(bound, _) => ("exists", &bound[..]),
+            };
+            shape += &format!(" {name} {} {}", bound.len(), next.parts().len());
+            domains.extend(bound);
+            stack.extend(next.parts().iter().rev());
+        }
+        Fingerprint::new(&shape, &[], &self.constraints(), &domains)
     }
 
     /// The symbols that no quantifier binds, perhaps with repeats.

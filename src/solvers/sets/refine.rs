@@ -5,9 +5,10 @@ use super::separator::Separator;
 use crate::arith::{Enclosure, Interval};
 use crate::budget::{Budget, Stop};
 use crate::search::boxes::{Sides, hull_of, peel};
+use crate::search::checkpoint::{Journal, Kind, Section};
 use crate::search::engine::{self, Cell, Counts, End, Outcome, State, Strategy};
 use crate::search::tuning::pave::{LEAST_SLAB, MAX_SIDES};
-use crate::search::{Refuted, not_false, split_point};
+use crate::search::{Refuted, nonempty, split_point};
 
 /// Every solution is in one of the boxes, and every point of an inner box is a solution.
 #[derive(Default)]
@@ -17,6 +18,12 @@ pub(crate) struct Cover {
 }
 
 impl Cover {
+    /// Boundary boxes are pending in the sense that a later round may split them.
+    pub fn saved_in(&self, section: Section) -> Section {
+        let section = section.with(Kind::Proved, self.inner.iter().cloned());
+        section.with(Kind::Pending, self.boundary.iter().cloned())
+    }
+
     pub fn hull(&self, dimension: usize) -> Sides {
         hull_of(self.inner.iter().chain(&self.boundary), dimension)
     }
@@ -70,6 +77,8 @@ pub(crate) struct Paver<'a> {
     /// The sum of [`Separator::work`].
     pub work: u64,
     pub stop: Option<Stop>,
+    /// Kept up to date within a round, which must then be given the whole cover.
+    pub journal: Journal,
 }
 
 impl<'a> Paver<'a> {
@@ -80,17 +89,25 @@ impl<'a> Paver<'a> {
             boxes: 0,
             work: 0,
             stop: None,
+            journal: Journal::default(),
         }
     }
 
-    /// The whole domain, contracted.
-    pub fn start(&mut self) -> Cover {
-        let mut cover = Cover::default();
-        let domain = self.tree.domain();
-        if !domain.iter().any(Interval::is_empty) {
-            let whole = Grain::new(self.tree, domain, |_, _| f64::INFINITY);
-            self.classify(vec![Cell::new(domain.to_vec())], &whole, &mut cover);
+    /// The cover that was `saved`, or else the whole domain, contracted.
+    pub fn start(&mut self, saved: Option<&Section>) -> Cover {
+        let (mut cover, domain) = (Cover::default(), self.tree.domain());
+        let mut cells = Vec::new();
+        match saved {
+            Some(saved) => {
+                cover.inner.extend(saved.of_kind(Kind::Proved));
+                cover.boundary.extend(saved.of_kind(Kind::Pending));
+                cells.extend(saved.of_kind(Kind::Retry).map(Cell::new));
+            }
+            None if domain.iter().any(Interval::is_empty) => {}
+            None => cells.push(Cell::new(domain.to_vec())),
         }
+        let whole = Grain::new(self.tree, domain, |_, _| f64::INFINITY);
+        self.classify(cells, &whole, &mut cover);
         cover
     }
 
@@ -122,16 +139,24 @@ impl<'a> Paver<'a> {
             tree: self.tree,
             budget: self.budget,
             grain,
+            journal: &self.journal,
         };
         let mut state = State::new(cells, self.boxes);
-        if let End::Stopped(stop) = engine::run(&strategy, &mut Vec::new(), &mut state, self.budget)
-        {
-            self.stop = Some(stop);
+        loop {
+            let end = engine::run(&strategy, &mut Vec::new(), &mut state, self.budget);
+            cover.inner.append(&mut state.proved);
+            (cover.boundary).extend(state.undecided.drain(..).map(|cell| cell.ranges));
+            let unseen = state.pending.iter().map(|cell| cell.ranges.clone());
+            (self.journal).record(|| cover.saved_in(Section::default()).with(Kind::Retry, unseen));
+            match end {
+                End::Paused => continue,
+                End::Stopped(stop) => self.stop = Some(stop),
+                End::Finished => {}
+            }
+            break;
         }
         (self.boxes, self.work) = (state.boxes, self.work + state.work);
-        cover.inner.append(&mut state.proved);
-        let rest = state.pending.into_iter().chain(state.undecided);
-        cover.boundary.extend(rest.map(|cell| cell.ranges));
+        (cover.boundary).extend(state.pending.into_iter().map(|cell| cell.ranges));
     }
 }
 
@@ -139,6 +164,7 @@ struct SetInversion<'a> {
     tree: &'a Tree,
     budget: &'a Budget,
     grain: &'a Grain,
+    journal: &'a Journal,
 }
 
 impl<'a> Strategy for SetInversion<'a> {
@@ -152,6 +178,10 @@ impl<'a> Strategy for SetInversion<'a> {
         Separator::new(self.tree, self.budget)
     }
 
+    fn pauses(&self, _next: &Cell<u32>, _: Counts) -> bool {
+        self.journal.is_due()
+    }
+
     fn work(separator: &Separator) -> u64 {
         separator.work
     }
@@ -163,9 +193,11 @@ impl<'a> Strategy for SetInversion<'a> {
         _: Counts,
         inner: &mut Vec<Sides>,
     ) -> Result<Outcome<u32, Sides>, Refuted> {
-        let part = separator.part_where(true, &cell.ranges);
-        not_false(part.is_none().then_some(false))?;
-        cell.ranges = part.unwrap_or(cell.ranges);
+        let nothing = || vec![Interval::EMPTY];
+        cell.ranges = separator
+            .part_where(true, &cell.ranges)
+            .unwrap_or_else(nothing);
+        cell.ranges.iter().try_for_each(nonempty)?;
         let Some(mut doubtful) = separator.part_where(false, &cell.ranges) else {
             return Ok(Outcome::Proved(cell.ranges));
         };

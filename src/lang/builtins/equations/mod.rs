@@ -49,6 +49,7 @@ fn options(call: &Call) -> Result<SolveOptions> {
         complex: call.flag("complex")?,
         audit: call.audit(),
         budget: call.budget()?,
+        checkpoint: None,
         bits: call.bits(),
     })
 }

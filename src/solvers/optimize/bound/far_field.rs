@@ -90,6 +90,7 @@ fn by_convexity(
     budget: &Budget,
 ) -> Option<()> {
     let mut convex = with_completed_squares(model);
+    convex.discrete = Default::default();
     convex.constraints.retain(|constraint| {
         if constraint.relation == Relation::Equal {
             is_affine(constraint.expr)

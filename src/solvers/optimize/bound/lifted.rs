@@ -71,7 +71,7 @@ impl Lifted {
         );
         let constraints = [&[difference.equals(0)], &model.constraints[..], redundant].concat();
         let variables = [model.variables(), vec![value]].concat();
-        let system = System::new(&constraints, &variables, DOUBLE_BITS);
+        let system = System::new(&constraints, &variables, DOUBLE_BITS).with_grids(&model.grids());
         let exprs: Vec<Expr> = constraints
             .iter()
             .map(|constraint| constraint.expr)

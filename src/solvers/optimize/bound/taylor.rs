@@ -3,13 +3,14 @@
 //!
 //! The optimality tests keep every global minimiser, not every good point. They move a point along
 //! one variable, and apply only where that move is proved to keep it feasible: not past the edge
-//! of the domain, and not against a constraint that may be active.
+//! of the domain, and not against a constraint that may be active. A discrete variable moves
+//! only to another member of its grid, and only within the box.
 
 use super::quadratic::{MAX_ORDER, Parabola, Quadratic};
 use crate::algebra::Relation;
 use crate::arith::{Enclosure, Interval, Regularity};
 use crate::forms::Tape;
-use crate::search::{Refuted, nonempty, not_above};
+use crate::search::{Grid, Refuted, nonempty, not_above};
 use crate::solvers::optimize::derivatives::Derivatives;
 use crate::solvers::optimize::point::{Guess, nearest_in};
 
@@ -27,6 +28,7 @@ pub(crate) struct Taylor<'a> {
     relations: &'a [Relation],
     /// A box inside the domains.
     inner: &'a [Interval],
+    grids: &'a [Option<Grid>],
     on_box: Derivatives<'a, Interval>,
     at_center: Derivatives<'a, Interval>,
     levels: Vec<Regularity>,
@@ -49,12 +51,14 @@ impl<'a> Taylor<'a> {
         tape: &'a Tape<Interval>,
         relations: &'a [Relation],
         inner: &'a [Interval],
+        grids: &'a [Option<Grid>],
     ) -> Option<Self> {
         let on_box = Derivatives::new(tape)?;
         Some(Self {
             tape,
             relations,
             inner,
+            grids,
             costs: on_box.costs(),
             at_center: on_box.clone(),
             on_box,
@@ -147,10 +151,15 @@ impl<'a> Taylor<'a> {
         }
         self.find_freedoms(region);
         for (i, slope) in self.on_box.gradient(self.objective()) {
-            if self.freedoms[i].down && slope.is_positive() {
-                region[i] = self.at_edges(i, region[i], true, false)?;
-            } else if self.freedoms[i].up && slope.is_negative() {
-                region[i] = self.at_edges(i, region[i], false, true)?;
+            let down = self.freedoms[i].down && slope.is_positive();
+            if down || (self.freedoms[i].up && slope.is_negative()) {
+                let side = region[i];
+                region[i] = match &self.grids[i] {
+                    Some(grid) => (grid.nearest(side, if down { side.lo() } else { side.hi() }))
+                        .filter(|member| member.is_subset(&side))
+                        .unwrap_or(side),
+                    None => self.at_edges(i, side, down, !down)?,
+                };
             }
         }
         self.choose_weights(best);
@@ -307,7 +316,9 @@ impl<'a> Taylor<'a> {
     /// derivative and no negative curvature. The former is solved by a Gauss-Seidel step.
     fn seek_stationary_points(&mut self, region: &mut [Interval]) -> Result<(), Refuted> {
         let n = region.len();
-        for i in (0..n).filter(|&i| self.freedoms[i].down && self.freedoms[i].up) {
+        let is_free =
+            |&i: &usize| self.freedoms[i].down && self.freedoms[i].up && self.grids[i].is_none();
+        for i in (0..n).filter(is_free) {
             let entry = |j: usize| self.hessian[i.max(j) * n + i.min(j)];
             let others = (0..n)
                 .filter(|&j| j != i)

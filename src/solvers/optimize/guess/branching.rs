@@ -3,8 +3,8 @@
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::forms::{Op, Slot};
 use crate::search::engine::{Cell, Parts};
-use crate::search::split_point;
 use crate::search::tuning::minimize::{LEANING, LEAST_UNIT, UNPRICED_WEIGHT};
+use crate::search::{Grid, split_point};
 use crate::solvers::optimize::bound::{Lifted, Relaxation};
 use crate::solvers::optimize::search::Compiled;
 use crate::solvers::optimize::shape::Shape;
@@ -152,6 +152,16 @@ impl<'a> Brancher<'a> {
 
     /// The variable with the best score, and where to cut it: near `solution` if that is given.
     fn cut(&self, ranges: &[Interval], solution: Option<&[Interval]>) -> Option<(usize, f64)> {
+        let system = &self.lifted.system;
+        if let Some(cut) = solution.and_then(|solution| self.most_fractional(ranges, solution)) {
+            return Some(cut);
+        }
+        let point = |variable: usize| {
+            let (side, at) = (ranges[variable], split_point(ranges[variable])?);
+            system
+                .grid(variable)
+                .map_or(Some(at), |grid| grid.gap(side, at))
+        };
         // The width counts too, or a variable with some blame could be split for ever.
         let claim = |variable: usize| match ranges[variable] {
             side if side.is_bounded() => {
@@ -159,15 +169,16 @@ impl<'a> Brancher<'a> {
             }
             side => (self.scores[variable] + 1e-3) * 1e3 / (1.0 + side.mig().ln_1p()),
         };
-        let candidates =
-            (0..self.lifted.value).filter(|&variable| split_point(ranges[variable]).is_some());
+        let candidates = (0..self.lifted.value).filter(|&variable| point(variable).is_some());
         let variable = candidates
             .map(|variable| (variable, claim(variable)))
             .max_by(|a, b| a.1.total_cmp(&b.1))?
             .0;
         let side = ranges[variable];
-        let mut at = split_point(side)?;
-        if let Some(solution) = solution.filter(|_| at == side.mid()) {
+        let mut at = point(variable)?;
+        if let Some(solution) =
+            solution.filter(|_| at == side.mid() && system.grid(variable).is_none())
+        {
             let leaning = at + LEANING * (solution[variable].mid() - at);
             at = if side.lo() < leaning && leaning < side.hi() {
                 leaning
@@ -176,6 +187,18 @@ impl<'a> Brancher<'a> {
             };
         }
         Some((variable, at))
+    }
+
+    /// The discrete variable that `solution` puts furthest from its grid, and the gap that it is in.
+    fn most_fractional(&self, ranges: &[Interval], solution: &[Interval]) -> Option<(usize, f64)> {
+        let candidate = |(variable, grid): (usize, &Grid)| {
+            let (side, x) = (ranges[variable], solution[variable].mid());
+            let distance = (grid.nearest(side, x)?.mid() - x).abs();
+            (distance > 1e-6 * x.abs().max(1.0))
+                .then_some((distance, (variable, grid.gap(side, x)?)))
+        };
+        let candidates = self.lifted.system.grids().filter_map(candidate);
+        Some(candidates.max_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 
     /// The product that must vanish and that the relaxation gets most wrong, with its first factor.

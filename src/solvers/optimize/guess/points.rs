@@ -57,12 +57,16 @@ impl<'a> PointFinder<'a> {
         budget: &'a Budget,
         seed: u64,
     ) -> Self {
+        let mut projector = Projector::new(&compiled.floats, &compiled.relations, &compiled.inner);
+        if let Some(projector) = &mut projector {
+            projector.hold((0..compiled.grids.len()).filter(|&k| compiled.grids[k].is_some()));
+        }
         Self {
             compiled,
             incumbent,
             budget,
             solver: LocalSolver::new(&compiled.floats, &compiled.relations),
-            projector: Projector::new(&compiled.floats, &compiled.relations, &compiled.inner),
+            projector,
             faces: Backoff::default(),
             projections: Backoff::default(),
             idle_descents: 0,
@@ -100,6 +104,28 @@ impl<'a> PointFinder<'a> {
             .is_some_and(|solver| solver.work() as f64 <= share * other_work as f64)
     }
 
+    /// Tries the point that the user gave, and descends from it.
+    pub fn start_from(&mut self, start: &[f64], region: &[Interval]) {
+        let start: Vec<f64> = start
+            .iter()
+            .zip(region)
+            .map(|(&x, &side)| nearest_in(side, x))
+            .collect();
+        self.descend(&start, region);
+        self.probe(start);
+    }
+
+    /// Moves each discrete variable to the nearest member of its grid in `region`.
+    fn snap(&self, x: &mut [f64], region: &[Interval]) {
+        for ((x, grid), side) in x.iter_mut().zip(&self.compiled.grids).zip(region) {
+            // The inner box of a domain leaves out an end that is no double.
+            let side = Interval::new(side.lo().next_down(), side.hi().next_up());
+            if let Some(member) = grid.as_ref().and_then(|grid| grid.nearest(side, *x)) {
+                *x = member.mid();
+            }
+        }
+    }
+
     /// Descends from `start` within `region`, and on from there if that gave a better point.
     pub fn descend(&mut self, start: &[f64], region: &[Interval]) {
         self.idle_descents += 1;
@@ -113,7 +139,8 @@ impl<'a> PointFinder<'a> {
     }
 
     /// Takes up a point that a bound came upon. It need not be feasible.
-    pub fn probe(&mut self, x: Vec<f64>) {
+    pub fn probe(&mut self, mut x: Vec<f64>) {
+        self.snap(&mut x, &self.compiled.inner);
         let Some((value, violation)) = self.measure(&x) else {
             self.prove(&x, Vec::new(), &[]);
             return;
@@ -141,6 +168,27 @@ impl<'a> PointFinder<'a> {
         }
     }
 
+    /// The last attempt on a box that cannot be split, which no earlier failure puts off.
+    pub fn insist(&mut self, region: &[Interval]) {
+        let x: Vec<f64> = region.iter().map(|side| side.mid()).collect();
+        let reduced = self.compiled.kept.iter().map(|&k| x[k]).collect();
+        if let Some(witness) = prove_on_face(
+            &self.compiled.model,
+            &x,
+            self.incumbent.upper(),
+            self.budget,
+        ) {
+            let multipliers = Vec::new();
+            self.incumbent.offer(
+                witness,
+                Guess {
+                    x: reduced,
+                    multipliers,
+                },
+            );
+        }
+    }
+
     fn polish(&mut self, x: &[f64]) {
         if let Some(guess) = self.local_minimum(x, &self.compiled.inner, WARM_BARRIER) {
             self.incumbent.advise(&guess);
@@ -149,10 +197,15 @@ impl<'a> PointFinder<'a> {
     }
 
     fn local_minimum(&mut self, start: &[f64], region: &[Interval], barrier: f64) -> Option<Guess> {
+        let (mut start, mut region) = (start.to_vec(), region.to_vec());
+        self.snap(&mut start, &region);
+        for k in (0..region.len()).filter(|&k| self.compiled.grids[k].is_some()) {
+            region[k] = Interval::point(start[k]);
+        }
         let accuracy = |value: f64| 0.5 * WORTHWHILE * self.incumbent.gap(value);
         self.solver
             .as_mut()?
-            .solve(start, region, barrier, accuracy, self.budget)
+            .solve(&start, &region, barrier, accuracy, self.budget)
     }
 
     /// The objective at `x` and the greatest violation, unless the model is too large to project.
@@ -184,7 +237,8 @@ impl<'a> PointFinder<'a> {
             || self.settle(guess.x.clone(), limit, &guess);
         if self.incumbent.upper() <= close
             || violation > 1e-5 * value.abs().max(1.0)
-            || self.compiled.model.constraints.is_empty()
+            || (self.compiled.model.constraints.is_empty()
+                && self.compiled.model.discrete.is_empty())
         {
             return improved;
         }

@@ -24,6 +24,8 @@ pub(crate) struct Projector<'a> {
     region: &'a [Interval],
     /// What each inequality must hold by, besides [`MARGIN`].
     margins: Vec<f64>,
+    /// The variables that do not move.
+    is_held: Vec<bool>,
     cholesky: Cholesky,
 }
 
@@ -40,8 +42,13 @@ impl<'a> Projector<'a> {
             relations,
             region,
             margins,
+            is_held: vec![false; region.len()],
             cholesky: Cholesky::default(),
         })
+    }
+
+    pub fn hold(&mut self, variables: impl Iterator<Item = usize>) {
+        variables.for_each(|variable| self.is_held[variable] = true);
     }
 
     pub fn set_margins(&mut self, margins: Vec<f64>) {
@@ -125,7 +132,10 @@ impl<'a> Projector<'a> {
                 .min(unit)
                 .max(1e-5 * unit)
         };
-        let weights: Vec<f64> = x.iter().zip(self.region).map(weight).collect();
+        let weights = x.iter().zip(self.region).map(weight).zip(&self.is_held);
+        let weights: Vec<f64> = weights
+            .map(|(weight, &held)| if held { 0.0 } else { weight })
+            .collect();
         let dense = |k: usize| {
             let mut row = vec![0.0; x.len()];
             self.functions

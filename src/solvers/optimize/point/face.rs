@@ -89,8 +89,16 @@ fn prove_at_depth(
         domains: model
             .domains
             .iter()
-            .map(|&domain| pinned(domain, values[&domain.variable], depth))
-            .collect(),
+            .map(|&domain| {
+                let x = values[&domain.variable];
+                let Some(grid) = model.discrete.grid(domain.variable) else {
+                    return Some(pinned(domain, x, depth));
+                };
+                let member = grid.only_member(grid.nearest(domain.outer(DOUBLE_BITS), x)?)?;
+                Some(Domain::new(domain.variable, member, member))
+            })
+            .collect::<Option<_>>()?,
+        discrete: model.discrete.clone(),
     };
     let reduction = Reduction::tidied(&face).ok()?.eliminated(budget).ok()?;
     let x = reduction
@@ -113,6 +121,7 @@ pub(crate) fn prove_near(
     let intervals: Tape<Interval> = model.tape(DOUBLE_BITS);
     let relations = model.relations();
     let mut projector = Projector::new(&floats, &relations, &inner)?;
+    projector.hold(model.grids().iter().map(|grid| grid.0));
     let at_point =
         intervals.output_values(&x.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());
     projector.set_margins(at_point.iter().map(|value| 0.501 * value.width()).collect());

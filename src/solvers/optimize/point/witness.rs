@@ -1,12 +1,13 @@
 //! The proof that a box holds an exactly feasible point.
 //!
-//! All variables but a basis are fixed at floats. An interval Newton operator proves that the
+//! All variables but a basis are fixed at floats, the discrete ones at members of their grids.
+//! An interval Newton operator proves that the
 //! equations have a root in the basis, and the inequalities are evaluated over its enclosure.
 
 use crate::algebra::{Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Regularity};
 use crate::forms::Tape;
-use crate::search::Newton;
+use crate::search::{Grid, Newton};
 use crate::solvers::optimize::prepare::{Model, Reduction};
 use rug::Rational;
 use std::sync::Arc;
@@ -41,6 +42,17 @@ impl Witness {
         })
     }
 
+    /// A box of `model` that an earlier run of the same search has proved, with its `value`.
+    pub fn saved(model: &Model, region: Vec<Interval>, value: Interval) -> Self {
+        Self {
+            reduction: Arc::new(Reduction::identity(model)),
+            x: region.iter().map(|side| side.mid()).collect(),
+            basis: Vec::new(),
+            region,
+            value,
+        }
+    }
+
     /// The box, in the variables of the model before the reduction.
     pub fn point(&self) -> Vec<Interval> {
         self.reduction.lift(&self.region, DOUBLE_BITS)
@@ -67,6 +79,8 @@ fn enclose<T: Enclosure>(
     x: &[f64],
     basis: &[usize],
 ) -> Option<(Vec<T>, T)> {
+    let is_member = |(place, grid): &(usize, Grid)| grid.has(x[*place]) && !basis.contains(place);
+    model.grids().iter().all(is_member).then_some(())?;
     let bits = tape.bits();
     let mut region: Vec<T> = x
         .iter()

@@ -166,7 +166,10 @@ fn best_definition(model: &Model) -> Option<Definition> {
                 !is_number,
                 -ranges[&variable].width() * range.mig(),
             );
-            if range.mig() > 0.0 && best.as_ref().is_none_or(|(least, _)| rank < *least) {
+            // A definition would not keep a discrete variable on its grid.
+            let is_real = model.discrete.grid(variable).is_none();
+            if is_real && range.mig() > 0.0 && best.as_ref().is_none_or(|(least, _)| rank < *least)
+            {
                 best = Some((
                     rank,
                     Definition {

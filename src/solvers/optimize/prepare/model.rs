@@ -1,9 +1,9 @@
 //! A minimisation problem in exact form, and its independent parts.
 
-use crate::algebra::{Constraint, Domain, Expr, Node, Relation};
+use crate::algebra::{Constraint, Domain, Expr, Node, Relation, terms_of};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::forms::Tape;
-use crate::search::Groups;
+use crate::search::{Discrete, Grid, Groups};
 use rug::Rational;
 use rustc_hash::FxHashMap;
 
@@ -12,9 +12,38 @@ pub(crate) struct Model {
     pub objective: Expr,
     pub constraints: Vec<Constraint>,
     pub domains: Vec<Domain>,
+    pub discrete: Discrete,
 }
 
 impl Model {
+    /// A model whose unknowns are all real.
+    pub fn new(objective: Expr, constraints: Vec<Constraint>, domains: Vec<Domain>) -> Self {
+        Self {
+            objective,
+            constraints,
+            domains,
+            discrete: Discrete::default(),
+        }
+    }
+
+    /// The places of the discrete variables, with their grids.
+    pub fn grids(&self) -> Vec<(usize, Grid)> {
+        match self.discrete.is_empty() {
+            true => Vec::new(),
+            false => self.discrete.among(&self.variables()),
+        }
+    }
+
+    /// The same model with each discrete variable fixed, if `region` leaves it only one value.
+    pub fn fixed_in(&self, region: &[Interval]) -> Option<Self> {
+        let mut model = self.clone();
+        for (place, grid) in self.grids() {
+            let value = grid.only_member(region[place])?;
+            model.domains[place] = Domain::new(model.domains[place].variable, value, value);
+        }
+        Some(model)
+    }
+
     pub fn variables(&self) -> Vec<Expr> {
         self.domains.iter().map(|domain| domain.variable).collect()
     }
@@ -116,44 +145,10 @@ impl Model {
             objective: Expr::linear(Rational::new(), terms),
             constraints,
             domains,
+            discrete: self.discrete.clone(),
         };
         (constant, parts.into_iter().map(model).collect())
     }
-}
-
-/// The constant and the weighted terms of `expr` as a sum, with inner sums opened.
-pub(crate) fn terms_of(expr: Expr) -> (Rational, Vec<(Rational, Expr)>) {
-    let open = match expr.node() {
-        Node::Sum { terms, .. }
-            if terms
-                .iter()
-                .any(|term| matches!(term.1.node(), Node::Sum { .. })) =>
-        {
-            Expr::sum([expr])
-        }
-        _ => expr,
-    };
-    match open.node() {
-        Node::Rational(value) => (value.clone(), Vec::new()),
-        Node::Sum { constant, terms } => (constant.clone(), terms.to_vec()),
-        _ => (Rational::new(), vec![(1.into(), open)]),
-    }
-}
-
-/// The bases and exponents of `expr` as a product.
-pub(crate) fn factors_of(expr: Expr) -> Vec<(Expr, i32)> {
-    match expr.node() {
-        Node::Product(factors) => factors.to_vec(),
-        _ => vec![(expr, 1)],
-    }
-}
-
-/// A rational combination of variables, plus a rational.
-pub(crate) fn is_affine(expr: Expr) -> bool {
-    terms_of(expr)
-        .1
-        .iter()
-        .all(|term| term.1.as_symbol().is_some())
 }
 
 /// The numbers `r` and `c` with `a == r * b + c`.

@@ -4,7 +4,7 @@ use super::{Model, terms_of};
 use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Regularity};
 use crate::forms::Tape;
-use crate::search::{Refuted, not_false};
+use crate::search::{Grid, Refuted, not_false};
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -21,7 +21,11 @@ impl Model {
         for constraint in std::mem::take(&mut self.constraints) {
             let absorbed = match as_bound(constraint) {
                 Some((variable, bound, sides)) => {
-                    restrict(&mut self.domains[positions[&variable]], bound, sides)
+                    let domain = &mut self.domains[positions[&variable]];
+                    match self.discrete.grid(variable) {
+                        Some(grid) => restrict_on_grid(domain, grid, bound, sides)?,
+                        None => restrict(domain, bound, sides),
+                    }
                 }
                 None if constraint.expr.has_symbols() => false,
                 None => {
@@ -165,6 +169,24 @@ fn restrict(domain: &mut Domain, bound: Expr, [below, above]: [bool; 2]) -> bool
     domain.lo = if raises { Some(bound) } else { domain.lo };
     domain.hi = if lowers { Some(bound) } else { domain.hi };
     true
+}
+
+/// [`restrict`], which keeps the ends members of `grid`.
+fn restrict_on_grid(
+    domain: &mut Domain,
+    grid: &Grid,
+    bound: Expr,
+    [below, above]: [bool; 2],
+) -> Result<bool, Refuted> {
+    let mut is_absorbed = true;
+    for is_lower in [below.then_some(true), above.then_some(false)]
+        .into_iter()
+        .flatten()
+    {
+        let member = grid.inward(bound, is_lower)?;
+        is_absorbed &= member.is_some_and(|member| restrict(domain, member, [is_lower, !is_lower]));
+    }
+    Ok(is_absorbed)
 }
 
 pub(crate) fn is_at_most(a: Expr, b: Expr) -> Option<bool> {

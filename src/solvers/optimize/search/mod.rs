@@ -2,6 +2,7 @@
 
 mod explorer;
 mod incumbent;
+mod saved;
 mod strategy;
 
 pub(super) use explorer::Explorer;
@@ -14,7 +15,7 @@ use crate::algebra::Relation;
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::forms::Tape;
-use crate::search::Refuted;
+use crate::search::{Grid, Refuted};
 use std::sync::Arc;
 
 /// A model in the two forms that the search uses. Relaxations work on the model as it is, where
@@ -30,6 +31,7 @@ pub(super) struct Compiled {
     pub intervals: Tape<Interval>,
     pub floats: Tape<f64>,
     pub inner: Vec<Interval>,
+    pub grids: Vec<Option<Grid>>,
 }
 
 impl Compiled {
@@ -51,6 +53,9 @@ impl Compiled {
             intervals: reduced.tape(DOUBLE_BITS),
             floats: reduced.tape(DOUBLE_BITS),
             inner: reduced.inner_box(DOUBLE_BITS),
+            grids: (reduced.domains.iter())
+                .map(|domain| model.discrete.grid(domain.variable).cloned())
+                .collect(),
             reduction: Arc::new(reduction),
             model,
         })

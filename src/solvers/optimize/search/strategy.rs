@@ -2,6 +2,7 @@
 
 use super::{Compiled, Explorer, Incumbent};
 use crate::budget::Budget;
+use crate::search::checkpoint::Journal;
 use crate::search::engine::{Cell, Counts, Outcome, Priority, State, Strategy};
 use crate::search::tuning::minimize::{DIVE, MAX_UNSPLITTABLE, PATIENCE};
 use crate::search::{Refuted, not_above};
@@ -16,6 +17,9 @@ pub(crate) struct BranchAndBound<'a> {
     pub root: &'a Cell,
     /// Keep every global minimiser, not just a bound on their value.
     pub keeps_all: bool,
+    pub journal: Journal,
+    /// The cutoff of the earlier runs of a saved search.
+    pub saved_cutoff: f64,
     /// The count of boxes at which to pause.
     pub until: u64,
     /// A box that cannot be split has no finite bound, so the search will have none.
@@ -48,6 +52,10 @@ impl<'a> Strategy for BranchAndBound<'a> {
         Ok(match explorer.split(cell) {
             Ok(parts) => Outcome::Split(parts),
             Err(cell) => {
+                explorer.settle(&cell)?;
+                if cell.lower >= self.incumbent.target() {
+                    return Ok(Outcome::Dominated(cell));
+                }
                 (self.is_bound_lost).fetch_or(cell.lower == f64::NEG_INFINITY, Relaxed);
                 Outcome::Undecided(cell)
             }
@@ -72,7 +80,9 @@ impl<'a> Strategy for BranchAndBound<'a> {
     }
 
     fn pauses(&self, _next: &Cell, counts: Counts) -> bool {
-        counts.boxes >= self.until || self.is_stuck(counts.undecided, counts.work)
+        self.journal.is_due()
+            || counts.boxes >= self.until
+            || self.is_stuck(counts.undecided, counts.work)
     }
 
     fn worker(&self, thread: usize) -> Explorer<'a> {
@@ -100,12 +110,17 @@ impl BranchAndBound<'_> {
         unsplittable > MAX_UNSPLITTABLE || (work > PATIENCE && self.is_bound_lost.load(Relaxed))
     }
 
+    /// No point that is better than this has been discarded.
+    pub fn least_cutoff(&self) -> f64 {
+        self.cutoff().min(self.saved_cutoff)
+    }
+
     /// A lower bound of the objective: each point lies in a box of `state`, or is above the cutoff.
     pub fn lower(&self, state: &State<(), Infallible>) -> f64 {
         let least = state
             .cells()
             .map(|cell| cell.lower)
-            .fold(self.cutoff(), f64::min);
+            .fold(self.least_cutoff(), f64::min);
         least.max(self.root.lower)
     }
 }

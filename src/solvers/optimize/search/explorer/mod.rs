@@ -4,14 +4,17 @@ mod narrow;
 
 use self::narrow::log_volume;
 use super::{Compiled, Incumbent};
+use crate::algebra::Expr;
 use crate::arith::Interval;
 use crate::budget::Budget;
 use crate::search::engine::{Cell, Parts};
 use crate::search::tuning::minimize::GOOD_ROUND;
-use crate::search::{Propagator, SliceShaver};
+use crate::search::{Propagator, Refuted, SliceShaver};
 use crate::solvers::optimize::bound::{Relaxation, Taylor};
 use crate::solvers::optimize::guess::{Brancher, PointFinder, Schedule};
-use crate::solvers::optimize::point::Guess;
+use crate::solvers::optimize::point::{Guess, modest_point};
+use crate::solvers::optimize::prepare::Reduction;
+use rustc_hash::FxHashMap;
 
 pub(crate) struct Explorer<'a> {
     compiled: &'a Compiled,
@@ -53,7 +56,12 @@ impl<'a> Explorer<'a> {
             budget,
             propagator: Propagator::new(&compiled.lifted.system),
             shaver: SliceShaver::through_branches(&compiled.lifted.system),
-            taylor: Taylor::new(&compiled.intervals, &compiled.relations, &compiled.inner),
+            taylor: Taylor::new(
+                &compiled.intervals,
+                &compiled.relations,
+                &compiled.inner,
+                &compiled.grids,
+            ),
             relaxation: Relaxation::new(&compiled.lifted, first),
             brancher: Brancher::new(compiled, first),
             finder: PointFinder::new(compiled, incumbent, budget, seed),
@@ -83,9 +91,19 @@ impl<'a> Explorer<'a> {
         self.brancher = Brancher::new(self.compiled, first);
     }
 
-    /// Looks for a first feasible point, from the simplest points of `region`.
-    pub fn find_first_point(&mut self, region: &[Interval]) {
+    /// Looks for a first feasible point, from the user's `start` and from the simplest points of `region`.
+    pub fn find_first_point(&mut self, region: &[Interval], start: &FxHashMap<Expr, f64>) {
         let region: Vec<Interval> = self.compiled.reduced(region).collect();
+        let domains = &self.compiled.reduction.model.domains;
+        let given = domains
+            .iter()
+            .map(|domain| start.get(&domain.variable).copied());
+        if given.clone().any(|x| x.is_some()) {
+            let start = given
+                .zip(&region)
+                .map(|(x, &side)| x.unwrap_or_else(|| modest_point(side)));
+            self.finder.start_from(&start.collect::<Vec<_>>(), &region);
+        }
         self.finder.try_simplest_points(&region);
     }
 
@@ -102,10 +120,13 @@ impl<'a> Explorer<'a> {
             .relaxation
             .as_ref()
             .filter(|relaxation| trusts_relaxation && relaxation.solution().is_some());
+        let is_blamed =
+            relaxation.is_some_and(|relaxation| self.brancher.blame(relaxation, &cell.ranges));
+        let is_discrete = !self.compiled.model.discrete.is_empty();
         let solution = relaxation
-            .filter(|relaxation| self.brancher.blame(relaxation, &cell.ranges))
+            .filter(|_| is_blamed || is_discrete)
             .and_then(Relaxation::solution);
-        if let (None, Some(taylor)) = (solution, &mut self.taylor) {
+        if let (false, Some(taylor)) = (is_blamed, &mut self.taylor) {
             if self.taylor_bound.is_none() {
                 taylor.load(&self.reduced);
             }
@@ -114,6 +135,19 @@ impl<'a> Explorer<'a> {
             });
         }
         self.brancher.split(cell, solution)
+    }
+
+    /// Decides by exact arithmetic a box that cannot be split, and whose discrete variables are fixed.
+    pub fn settle(&mut self, cell: &Cell) -> Result<(), Refuted> {
+        let (model, region) = (
+            &self.compiled.model,
+            &cell.ranges[..self.compiled.lifted.value],
+        );
+        if let Some(fixed) = model.fixed_in(region).filter(|_| !model.grids().is_empty()) {
+            Reduction::tidied(&fixed)?;
+            self.finder.insist(region);
+        }
+        Ok(())
     }
 
     /// Descends from the relaxation's solution or from a random point, if a descent is due. Else

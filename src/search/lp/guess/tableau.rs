@@ -55,7 +55,7 @@ enum Place {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Tableau {
+pub(crate) struct Tableau {
     pub(super) basic: Lines,
     pub(super) nonbasic: Vec<Variable>,
     /// The Devex estimates of the squared length of each column, for the primal method.
@@ -70,11 +70,11 @@ pub(super) struct Tableau {
     pub(super) breakpoints: Vec<Breakpoint>,
     /// Whether the basis has been optimal for some objective.
     warm: bool,
-    pub(super) work: u64,
+    pub(crate) work: u64,
 }
 
 impl Tableau {
-    pub(super) fn reset(&mut self, bounds: impl Iterator<Item = (f64, f64)>) {
+    pub(crate) fn reset(&mut self, bounds: impl Iterator<Item = (f64, f64)>) {
         self.nonbasic.clear();
         self.nonbasic
             .extend(bounds.enumerate().map(|(id, (lo, hi))| {
@@ -93,7 +93,7 @@ impl Tableau {
         self.warm = false;
     }
 
-    pub(super) fn add_row(&mut self, form: impl Iterator<Item = (usize, f64)>, lo: f64, hi: f64) {
+    pub(crate) fn add_row(&mut self, form: impl Iterator<Item = (usize, f64)>, lo: f64, hi: f64) {
         self.work += 20 + self.nonbasic.len() as u64 / 8;
         let (id, mut value) = (self.nonbasic.len() + self.basic.len(), 0.0);
         let index = self.basic.push(Variable { id, lo, hi, value });
@@ -107,7 +107,7 @@ impl Tableau {
         (self.basic).set_variable(index, Variable { id, lo, hi, value });
     }
 
-    pub(super) fn set_objective(&mut self, form: impl Iterator<Item = (usize, f64)>) {
+    pub(crate) fn set_objective(&mut self, form: impl Iterator<Item = (usize, f64)>) {
         self.objective.clear();
         self.objective.extend(form);
         self.price();
@@ -126,7 +126,7 @@ impl Tableau {
         }
     }
 
-    pub(super) fn set_bounds(&mut self, column: usize, lo: f64, hi: f64) {
+    pub(crate) fn set_bounds(&mut self, column: usize, lo: f64, hi: f64) {
         match self.places[column] {
             Place::Basic(index) => {
                 let old = self.basic.variable(index);
@@ -141,7 +141,7 @@ impl Tableau {
         }
     }
 
-    pub(super) fn solve(&mut self, cutoff: f64) -> Outcome {
+    pub(crate) fn solve(&mut self, cutoff: f64) -> Outcome {
         struct Solve<'a>(&'a mut Tableau, f64, &'a mut Outcome);
         impl RegisterWork for Solve<'_> {
             #[inline(always)]
@@ -180,20 +180,20 @@ impl Tableau {
         self.primal_simplex::<R>(iterations)
     }
 
-    pub(super) fn value(&self, column: usize) -> f64 {
+    pub(crate) fn value(&self, column: usize) -> f64 {
         match self.places[column] {
             Place::Basic(index) => self.basic.variable(index).value,
             Place::Nonbasic(slot) => self.nonbasic[slot].value,
         }
     }
 
-    pub(super) fn objective_value(&self) -> f64 {
+    pub(crate) fn objective_value(&self) -> f64 {
         let terms = self.objective.iter();
         terms.map(|&(column, cost)| cost * self.value(column)).sum()
     }
 
     /// Writes each row's multiplier: in the objective, or else in the blocked line.
-    pub(super) fn multipliers(&self, of_ray: bool, multipliers: &mut [f64]) {
+    pub(crate) fn multipliers(&self, of_ray: bool, multipliers: &mut [f64]) {
         multipliers.fill(0.0);
         let mut write = |(variable, multiplier): (&Variable, f64)| {
             if let Some(row) = variable.id.checked_sub(self.nonbasic.len()) {
