@@ -158,7 +158,7 @@ impl Domain {
         let points: Vec<_> = points
             .filter_map(|domain| Some((domain.variable, domain.lo?)))
             .collect();
-        let exprs = Expr::subs_all(exprs, &points);
+        let exprs = Expr::rewritten(exprs, &points);
         let mut domains = Vec::new();
         for leaf in Expr::postorder(&exprs) {
             if leaf.as_symbol().is_some() && !variables.contains(&leaf) {

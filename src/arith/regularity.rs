@@ -32,15 +32,10 @@ pub fn unary<T: Enclosure>(function: Unary, x: &T) -> Regularity {
         Cot => off_zeros_of(Sin),
         Abs | Sign if !x.contains_zero() => Smooth,
         Abs => Lipschitz,
-        Floor | Ceil if integers_in(x).is_empty() => Smooth,
+        Floor | Ceil if x.whole_numbers().is_empty() => Smooth,
         Sign | Floor | Ceil if x.unary(function).is_point() => Continuous,
         Sign | Floor | Ceil => Defined,
     }
-}
-
-/// The hull of the integers in `x`.
-pub fn integers_in<T: Enclosure>(x: &T) -> T {
-    x.unary(Unary::Ceil).intersect(&x.unary(Unary::Floor))
 }
 
 pub fn binary<T: Enclosure>(function: Binary, a: &T, b: &T) -> Regularity {

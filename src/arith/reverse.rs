@@ -1,7 +1,6 @@
 //! Reverse operations: the part of an argument that can give a result. Each is built from forward
 //! operations, so it holds in every arithmetic.
 
-use super::regularity::integers_in;
 use super::sets::at_least;
 use super::{Binary, Enclosure, Unary};
 use std::f64::consts::FRAC_1_PI;
@@ -105,7 +104,7 @@ fn sign<T: Enclosure>(x: &T, result: &T) -> T {
 }
 
 fn floor<T: Enclosure>(x: &T, result: &T) -> T {
-    let values = integers_in(&result.intersect(&x.unary(Unary::Floor)));
+    let values = result.intersect(&x.unary(Unary::Floor)).whole_numbers();
     x.intersect(&values.add(&x.span(0.0, 1.0)))
 }
 

@@ -115,6 +115,11 @@ pub trait Enclosure: Scalar + PartialEq {
         self.intersect(&self.span(0.0, f64::INFINITY))
     }
 
+    /// The hull of the whole numbers in `self`.
+    fn whole_numbers(&self) -> Self {
+        self.unary(Unary::Ceil).intersect(&self.unary(Unary::Floor))
+    }
+
     /// Not empty, and no point is below zero.
     #[inline]
     fn is_nonnegative(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Running a Minibex model, as one call of `minimize`, `solve` or `pave`.
 
-use super::builtins::{self, Body};
+use super::builtins;
 use super::syntax::Comparison;
 use super::value::Formula;
 use super::{Arg, Call, Error, Result, Session, Span, Value};
@@ -47,7 +47,7 @@ impl Session {
             end: 0,
         };
         let result = self.answer(&model, span).map_err(|error| error.at(span))?;
-        self.display(result, span)
+        self.display(result, &Default::default(), span)
     }
 
     fn answer(&mut self, model: &Model, span: Span) -> Result<Value> {
@@ -67,10 +67,9 @@ impl Session {
             None if equations.count() < model.domains.len() => ("pave", relations, Vec::new()),
             None => ("solve", relations, Vec::new()),
         };
-        let Some(Body::Eager(body)) = builtins::find(name).map(|builtin| builtin.body) else {
-            return Err(Error::new(format!("this model needs `{name}`")));
-        };
-        body(&mut Call::new(self, span, vec![first, domains], options))
+        let builtin =
+            builtins::find(name).ok_or_else(|| Error::new(format!("this model needs `{name}`")))?;
+        Call::new(self, span, vec![first, domains], options).run(builtin)
     }
 }
 

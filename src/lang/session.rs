@@ -1,6 +1,6 @@
 //! A session: the variables and settings that last from one input to the next.
 
-use super::eval::{Scope, Unknowns};
+use super::eval::{Enclosing, History, Scope, Unknowns};
 use super::{Error, Result, Sources, Span, Value, meter, syntax};
 use crate::arith::DOUBLE_BITS;
 use crate::budget::Budget;
@@ -41,6 +41,10 @@ pub(crate) struct Session {
     pub(super) sources: Sources,
     pub(super) scope: Scope,
     pub(super) unknowns: Unknowns,
+    /// The calls whose problems are being evaluated, outermost first.
+    pub(super) enclosing: Vec<Enclosing>,
+    /// That of the value which is being evaluated.
+    pub(super) history: History,
     /// The working precision.
     pub(super) bits: u32,
     /// Some result was cut short.
@@ -63,6 +67,8 @@ impl Session {
             sources: Sources::default(),
             scope: Scope::default(),
             unknowns: Unknowns::default(),
+            enclosing: Vec::new(),
+            history: History::default(),
             bits: DOUBLE_BITS,
             stopped: false,
             loading: Vec::new(),
@@ -110,6 +116,8 @@ impl Session {
         self.is_abandoned = false;
         self.scope.unwind();
         self.unknowns.unwind();
+        self.enclosing.clear();
+        self.history = History::default();
         self.loading.clear();
         self.warned.clear();
     }
@@ -144,7 +152,7 @@ impl Session {
     }
 
     /// Shows a result and keeps it as `ans`. A module shows nothing while it loads.
-    pub(super) fn display(&mut self, value: Value, span: Span) -> Result<()> {
+    pub(super) fn display(&mut self, value: Value, history: &History, span: Span) -> Result<()> {
         if matches!(value, Value::Nothing) || !self.loading.is_empty() {
             return Ok(());
         }
@@ -152,6 +160,7 @@ impl Session {
             .display(&value.with_identities_decided())
             .map_err(|error| error.at(span))?;
         self.scope.set_global("ans".into(), value);
+        self.scope.set_history_of(&"ans".into(), history, true);
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use super::intern::intern;
 use super::{Expr, Node};
 use crate::arith::{Binary, Enclosure, Scalar, Unary, exact};
-use rug::{Integer, Rational};
+use rug::Rational;
 
 impl Expr {
     /// `function` of `self`.
@@ -15,7 +15,7 @@ impl Expr {
     /// `function` of `self` and `other`.
     pub fn apply_binary(self, function: Binary, other: Self) -> Self {
         let exact = match function {
-            Binary::Pow => self.exact_power(other),
+            Binary::Pow => return self.pow(other),
             Binary::Atan2 => self.exact_angle(other),
             Binary::Min => self
                 .ordered(other)
@@ -25,11 +25,6 @@ impl Expr {
                 .map(|(least, greatest)| greatest.where_defined(least)),
         };
         exact.unwrap_or_else(|| intern(Node::Binary(function, self, other)))
-    }
-
-    /// `self` to any power. A negative base needs a constant integer exponent.
-    pub fn pow(self, exponent: impl Into<Self>) -> Self {
-        self.apply_binary(Binary::Pow, exponent.into())
     }
 
     /// `at_most_zero` where `self <= 0`, and `above_zero` where `self > 0`.
@@ -71,43 +66,6 @@ impl Expr {
         match self.as_multiple() {
             Some((factor, rest)) => (*rest.node() == Node::Pi).then(|| factor.clone()),
             None => (*self.node() == Node::Pi).then(|| 1.into()),
-        }
-    }
-
-    fn exact_power(self, exponent: Self) -> Option<Self> {
-        if matches!(self.node(), Node::Unary(Unary::Exp, one) if *one == Self::from(1)) {
-            return Some(exponent.apply(Unary::Exp));
-        }
-        let exponent = exponent.as_rational()?;
-        if exponent.is_integer() {
-            return Some(self.integer_power(exponent.numer()));
-        }
-        let root = self
-            .as_rational()
-            .zip(exponent.denom().to_u32())
-            .and_then(|(base, n)| exact::root(base, n));
-        match root {
-            Some(root) => Some(Self::rational(root).integer_power(exponent.numer())),
-            None => (*exponent == 0.5).then(|| self.apply(Unary::Sqrt)),
-        }
-    }
-
-    fn integer_power(self, exponent: &Integer) -> Self {
-        if let Some(small) = exponent.to_i32() {
-            return self.powi(small);
-        }
-        // The real power is undefined for a negative base, so the sign is carried separately.
-        let size = self.apply(Unary::Abs);
-        let even = Self::rational(Integer::from(exponent - u32::from(exponent.is_odd())));
-        let power = if size == Self::from(1) {
-            size
-        } else {
-            intern(Node::Binary(Binary::Pow, size, even))
-        };
-        if exponent.is_odd() {
-            power * self
-        } else {
-            power
         }
     }
 

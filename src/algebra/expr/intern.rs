@@ -1,7 +1,7 @@
 //! The table that makes equal nodes one, and the facts recorded with each node.
 
 use super::{Expr, Node};
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Regularity};
+use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Regularity};
 use rug::Rational;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -40,8 +40,24 @@ fn table() -> MutexGuard<'static, Table> {
     TABLE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(super) fn memory_used() -> usize {
-    table().bytes
+/// Measures how much memory new expressions have taken since it was made.
+#[derive(Clone, Copy)]
+pub(crate) struct MemoryGauge {
+    start: usize,
+}
+
+impl Default for MemoryGauge {
+    fn default() -> Self {
+        Self {
+            start: table().bytes,
+        }
+    }
+}
+
+impl MemoryGauge {
+    pub fn bytes(self) -> usize {
+        table().bytes - self.start
+    }
 }
 
 pub(super) fn intern(node: Node) -> Expr {
@@ -63,8 +79,10 @@ fn describe(node: Node, hash: u64) -> Entry {
         _ => (
             node.children()
                 .fold(0, |mask, child| mask | child.0.symbol_mask),
-            node.apply(DOUBLE_BITS, Expr::range)
-                .unwrap_or(Interval::ENTIRE),
+            match node {
+                Node::Binary(Binary::Pow, base, exponent) => base.range_of_power(exponent),
+                _ => (node.apply(DOUBLE_BITS, Expr::range)).unwrap_or(Interval::ENTIRE),
+            },
         ),
     };
     let uncertain =

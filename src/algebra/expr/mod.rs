@@ -9,12 +9,15 @@ mod complex;
 mod derivative;
 mod functions;
 mod intern;
+mod power;
 mod scalar;
 #[cfg(test)]
 mod tests;
 mod walk;
 
 pub(crate) use derivative::unary_derivative;
+pub(crate) use intern::MemoryGauge;
+pub(crate) use power::{Cut, FixedUnknowns};
 
 use crate::arith::{Binary, Enclosure, Interval, Unary, exact};
 use intern::Entry;
@@ -183,11 +186,6 @@ impl Expr {
     /// Proved to be defined nowhere, like `1/0` or `sqrt(-1)`.
     pub(crate) fn is_undefined(self) -> bool {
         self.0.range.is_empty()
-    }
-
-    /// About how many bytes all expressions made so far hold.
-    pub(crate) fn memory_used() -> usize {
-        intern::memory_used()
     }
 }
 

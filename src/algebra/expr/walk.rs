@@ -1,7 +1,7 @@
 //! Walks over the graph. None recurses, so any depth is safe, and each visits a shared node once.
 
 use super::{Expr, Node};
-use crate::arith::{Binary, Scalar, Unary};
+use crate::arith::{Binary, Scalar};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Node {
@@ -103,7 +103,7 @@ impl Expr {
         symbols
     }
 
-    /// This node over other children, simplified afresh.
+    /// This node over other children, simplified afresh. A power whose exponent varied keeps its domain.
     pub(crate) fn map_children(self, new: impl Fn(Self) -> Self) -> Self {
         if self.node().children().all(|child| new(child) == child) {
             return self;
@@ -126,17 +126,35 @@ impl Expr {
             Node::Product(factors) => {
                 Self::power_product(factors.iter().map(|&(base, n)| (new(base), n)))
             }
+            &Node::Binary(Binary::Pow, base, exponent) if exponent.is_varying() => {
+                new(base).varying_power(new(exponent))
+            }
             node => node.apply(crate::arith::DOUBLE_BITS, new).unwrap_or(self),
         }
     }
 
-    /// `self` with each first expression of `pairs` replaced by the second, all at once.
+    /// `self` as if the second expression of each of `pairs` had been written in place of the first.
     pub fn subs(self, pairs: &[(Self, Self)]) -> Self {
-        Self::subs_all(&[self], pairs)[0]
+        Self::rewritten(&[self], pairs)[0]
     }
 
     /// [`Self::subs`] on several expressions, with their common parts done once.
+    pub(crate) fn rewritten(roots: &[Self], pairs: &[(Self, Self)]) -> Vec<Self> {
+        Self::replaced(roots, pairs, true)
+    }
+
+    /// The function `self` at the values of `pairs`, which is what a solver needs. Unlike
+    /// [`Self::subs`], it lets in no negative base where an exponent becomes a whole number.
+    pub(crate) fn at(self, pairs: &[(Self, Self)]) -> Self {
+        Self::subs_all(&[self], pairs)[0]
+    }
+
+    /// [`Self::at`] on several expressions, with their common parts done once.
     pub(crate) fn subs_all(roots: &[Self], pairs: &[(Self, Self)]) -> Vec<Self> {
+        Self::replaced(roots, pairs, false)
+    }
+
+    fn replaced(roots: &[Self], pairs: &[(Self, Self)], is_as_written: bool) -> Vec<Self> {
         let order = if pairs.iter().all(|(old, _)| old.has_symbols()) {
             Self::postorder_above(roots, pairs.iter().map(|pair| pair.0))
         } else {
@@ -145,7 +163,13 @@ impl Expr {
         let mut new: FxHashMap<Self, Self> = pairs.iter().copied().collect();
         for expr in order {
             if !new.contains_key(&expr) {
-                let rebuilt = expr.map_children(|child| new.get(&child).copied().unwrap_or(child));
+                let image = |child| new.get(&child).copied().unwrap_or(child);
+                let rebuilt = match expr.as_real_power() {
+                    Some((base, exponent)) if is_as_written && exponent.is_varying() => {
+                        image(base).pow(image(exponent))
+                    }
+                    _ => expr.map_children(image),
+                };
                 new.insert(expr, rebuilt);
             }
         }
@@ -153,29 +177,6 @@ impl Expr {
             .iter()
             .map(|root| new.get(root).copied().unwrap_or(*root))
             .collect()
-    }
-
-    /// [`Self::subs_all`], except that a power whose exponent becomes an integer keeps its domain: no
-    /// negative base, and a zero base only under a positive exponent.
-    pub(crate) fn fix_unknowns(roots: &[Self], pairs: &[(Self, Self)]) -> Vec<Self> {
-        let mut pairs = pairs.to_vec();
-        for expr in Self::postorder_where(roots, Self::has_symbols) {
-            if let Node::Binary(Binary::Pow, base, exponent) = *expr.node()
-                && exponent.has_symbols()
-            {
-                let exponent = exponent.subs(&pairs);
-                if let Some(whole) = exponent.as_rational().filter(|value| value.is_integer()) {
-                    let guard = if whole.is_positive() {
-                        Unary::Sqrt
-                    } else {
-                        Unary::Log
-                    };
-                    let base = base.subs(&pairs);
-                    pairs.push((expr, base.pow(exponent).where_defined(base.apply(guard))));
-                }
-            }
-        }
-        Self::subs_all(roots, &pairs)
     }
 
     /// The value in any arithmetic, with `symbol` giving each symbol's. To evaluate often, compile a tape.

@@ -37,9 +37,7 @@ pub(crate) fn rewrite_arithmetic(
         // An exponent that became a whole number would let in bases that are not positive.
         if let Node::Binary(Binary::Pow, base, exponent) = *expr.node()
             && base.range().lo() <= 0.0
-            && whole[&exponent]
-                .as_rational()
-                .is_some_and(Rational::is_integer)
+            && whole[&exponent].as_whole().is_some()
         {
             inside.insert(expr, whole[&base].pow(exponent));
             continue;

@@ -40,6 +40,7 @@ pub(super) struct Scope<'a> {
     pub intervals: Vec<Expr>,
     pub warnings: BTreeMap<Place, String>,
     steps: usize,
+    memory: crate::algebra::MemoryGauge,
 }
 
 impl<'a> Scope<'a> {
@@ -137,7 +138,7 @@ impl<'a> Scope<'a> {
         let before = self.steps;
         self.steps = before.saturating_add(steps);
         let looks_at_memory = before >> 12 != self.steps >> 12;
-        if self.steps > MAX_STEPS || (looks_at_memory && Expr::memory_used() > MAX_BYTES) {
+        if self.steps > MAX_STEPS || (looks_at_memory && self.memory.bytes() > MAX_BYTES) {
             let message = format!(
                 "the model is too large: it may unfold to {MAX_STEPS} operations and {} MB",
                 MAX_BYTES >> 20

@@ -6,17 +6,18 @@
 //! `k + 1` of `g` between `x0` and `x`.
 
 use super::SeriesError;
+use super::samples::Samples;
 use super::{ANY_DEGREE, Recurrences, Series};
-use crate::algebra::{Expr, Node};
+use crate::algebra::{Expr, MemoryGauge, Node};
 use crate::arith::{BigInterval, Binary, Enclosure, Regularity, Scalar, Unary};
 use crate::budget::{Budget, Stop};
 use crate::forms::tape::Tape;
 use rug::Rational;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The precision at which an exact number is told from a singular one.
 pub(super) const CHECK_BITS: u32 = 512;
-/// The bytes that exact coefficients may take.
+/// The bytes that the exact coefficients of one expansion may take.
 const MAX_MEMORY: usize = 1 << 30;
 
 /// `(x - x0)^order` times a truncated series.
@@ -35,17 +36,6 @@ impl Laurent {
         self.order.saturating_add(self.exact.len() as i64)
     }
 
-    fn without_leading_zeros(mut self) -> Self {
-        let zeros = self
-            .exact
-            .iter()
-            .take_while(|coefficient| coefficient.is_zero())
-            .count();
-        self.exact.drain(..zeros);
-        self.wide.drain(..zeros.min(self.wide.len()));
-        self.shifted(zeros as i64)
-    }
-
     fn shifted(mut self, orders: i64) -> Self {
         self.order = self.order.saturating_add(orders);
         self
@@ -57,6 +47,8 @@ pub(super) struct Expansion<'a> {
     pub range: Option<&'a BigInterval>,
     pub length: usize,
     pub budget: &'a Budget,
+    pub memory: MemoryGauge,
+    pub samples: &'a Samples,
 }
 
 /// A stand-in for the operand of this index.
@@ -68,18 +60,40 @@ impl Expansion<'_> {
     pub(super) fn run(&self, f: Expr, variable: Expr) -> Result<Laurent, SeriesError> {
         // A branch that is not taken may fail, so failures are kept until they are needed.
         let mut done: FxHashMap<Expr, Result<Laurent, SeriesError>> = FxHashMap::default();
+        let mut moving = FxHashSet::from_iter([variable]);
         for expr in Expr::postorder(&[f]) {
+            if expr.node().children().any(|child| moving.contains(&child)) {
+                moving.insert(expr);
+            }
             let series = if expr == variable {
                 Ok(self.line(self.point, self.range.cloned(), 1))
+            } else if expr.has_symbols() && !moving.contains(&expr) && self.range.is_none() {
+                // A function of the other symbols may have what kinks it likes.
+                Ok(self.constant(expr))
             } else {
                 self.node(expr, |child| done[&child].as_ref().map_err(|error| *error))
             };
             if let Err(error @ SeriesError::Stopped(_)) = series {
                 return Err(error);
             }
-            done.insert(expr, series.map(Laurent::without_leading_zeros));
+            done.insert(
+                expr,
+                series.map(|series| self.without_leading_zeros(series)),
+            );
         }
         done[&f].clone()
+    }
+
+    /// Moves each leading coefficient that is proved zero, however it is written, into the order.
+    fn without_leading_zeros(&self, mut series: Laurent) -> Laurent {
+        let is_zero = |coefficient: &&Expr| {
+            coefficient.is_zero()
+                || (self.samples.may_be_zero(**coefficient) && coefficient.is_zero_where_defined())
+        };
+        let zeros = series.exact.iter().take_while(is_zero).count();
+        series.exact.drain(..zeros);
+        series.wide.drain(..zeros.min(series.wide.len()));
+        series.shifted(zeros as i64)
     }
 
     /// The series `value + slope * t`, where the value over the interval is `wide`.
@@ -136,9 +150,8 @@ impl Expansion<'_> {
                 self.combine(a.apply(function), &[&angle], expr)
                     .or_else(|_| {
                         let part = |function| {
-                            Ok(self
-                                .combine(a.apply(function), &[&angle], expr)?
-                                .without_leading_zeros())
+                            let series = self.combine(a.apply(function), &[&angle], expr)?;
+                            Ok(self.without_leading_zeros(series))
                         };
                         let (sin, cos) = (part(Unary::Sin)?, part(Unary::Cos)?);
                         let (above, below) = if function == Unary::Tan {
@@ -164,9 +177,8 @@ impl Expansion<'_> {
                 }
                 None if function == Binary::Pow && child(second)?.order < 0 => {
                     // The pole of the exponent may cancel against a zero of the logarithm.
-                    let log = self
-                        .combine(a.apply(Unary::Log), &[&plain(first)?], expr)?
-                        .without_leading_zeros();
+                    let log = self.combine(a.apply(Unary::Log), &[&plain(first)?], expr)?;
+                    let log = self.without_leading_zeros(log);
                     let exponent = self.times_power(&log, child(second)?, 1, expr)?;
                     self.combine(
                         a.apply(Unary::Exp),
@@ -298,11 +310,18 @@ impl Expansion<'_> {
                 &[operand(0), operand(1)],
                 &[&wide, &offset],
                 wide.len(),
-                self.budget,
+                &|| self.check(),
             )?;
             exact.truncate(wide.len());
         }
         Ok(Laurent { order, exact, wide })
+    }
+
+    fn check(&self) -> Result<(), Stop> {
+        match self.memory.bytes() > MAX_MEMORY {
+            true => Err(Stop::MemoryLimit),
+            false => self.budget.check(),
+        }
     }
 
     /// `template` of the series of `parts`, without regard to their orders.
@@ -327,19 +346,24 @@ impl Expansion<'_> {
                 .cloned()
                 .unwrap_or_else(|| part.exact[0].value(CHECK_BITS))
         };
-        let is_generic =
-            self.range.is_none() && parts.iter().any(|part| part.exact[0].has_symbols());
-        if !is_generic
-            && !is_smooth(
+        let leading: Vec<Expr> = parts.iter().map(|part| part.exact[0]).collect();
+        let is_regular = if self.range.is_none() && leading.iter().any(|c| c.has_symbols()) {
+            is_arithmetic(template)
+                || !self
+                    .samples
+                    .meets_singularity(template, &operands, &leading)
+        } else {
+            is_smooth(
                 template,
                 &operands,
                 &parts.iter().map(value).collect::<Vec<_>>(),
             )
-        {
+        };
+        if !is_regular {
             return Err(SeriesError::NotSmooth(source));
         }
         let exact: Vec<&[Expr]> = parts.iter().map(|part| part.exact.as_slice()).collect();
-        let exact = compose(template, &operands, &exact, length, self.budget)?;
+        let exact = compose(template, &operands, &exact, length, &|| self.check())?;
         if exact.iter().any(|coefficient| coefficient.is_undefined()) {
             return Err(SeriesError::NotSmooth(source));
         }
@@ -349,7 +373,7 @@ impl Expansion<'_> {
             &operands,
             &wide,
             self.range.map_or(0, |_| length),
-            self.budget,
+            &|| self.check(),
         )?;
         Ok(Laurent {
             order: 0,
@@ -357,6 +381,11 @@ impl Expansion<'_> {
             wide,
         })
     }
+}
+
+/// Whether `template` only adds and multiplies its operands, and so is smooth everywhere.
+fn is_arithmetic(template: Expr) -> bool {
+    template.is_total() && matches!(template.node(), Node::Sum { .. } | Node::Product(_))
 }
 
 pub(super) fn is_smooth(f: Expr, variables: &[Expr], inputs: &[BigInterval]) -> bool {
@@ -372,7 +401,7 @@ pub(super) fn compose<T: Scalar + PartialEq>(
     variables: &[Expr],
     inputs: &[&[T]],
     length: usize,
-    budget: &Budget,
+    check: &dyn Fn() -> Result<(), Stop>,
 ) -> Result<Vec<T>, SeriesError> {
     if length == 0 {
         return Ok(Vec::new());
@@ -398,10 +427,7 @@ pub(super) fn compose<T: Scalar + PartialEq>(
         length - 1,
     );
     for k in 1..length {
-        budget.check().map_err(SeriesError::Stopped)?;
-        if Expr::memory_used() > MAX_MEMORY {
-            return Err(SeriesError::Stopped(Stop::MemoryLimit));
-        }
+        check().map_err(SeriesError::Stopped)?;
         for (slot, input) in inputs
             .iter()
             .enumerate()

@@ -10,11 +10,13 @@
 mod laurent;
 mod point;
 mod rules;
+mod samples;
 mod tangent;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use point::{SeriesError, coefficients_at, coefficients_over};
+pub(crate) use samples::is_rough_throughout;
 pub(crate) use tangent::Tangents;
 
 use super::tape::{Op, Slot, Tape};

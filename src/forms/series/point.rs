@@ -1,7 +1,8 @@
 //! The Taylor coefficients of an expression in one variable: exact, and across removable singularities.
 
 use super::laurent::{CHECK_BITS, Expansion, Laurent, compose, is_smooth};
-use crate::algebra::Expr;
+use super::samples::Samples;
+use crate::algebra::{Expr, MemoryGauge};
 use crate::arith::{BigInterval, Enclosure, Scalar};
 use crate::budget::{Budget, Stop};
 use std::fmt;
@@ -32,7 +33,7 @@ impl fmt::Display for SeriesError {
 }
 
 /// The exact coefficients of `f` in `variable` at `point`, up to `order`. Where they depend on other
-/// symbols, they are valid wherever `f` is smooth.
+/// symbols, they are valid wherever `f` is smooth; a singularity that follows the point is an error.
 pub(crate) fn coefficients_at(
     f: Expr,
     variable: Expr,
@@ -55,7 +56,7 @@ pub(crate) fn coefficients_over(
 ) -> Result<Vec<BigInterval>, SeriesError> {
     let line = [range.clone(), range.int(1)];
     if is_smooth(f, &[variable], &line[..1]) {
-        return compose(f, &[variable], &[&line], order + 1, budget);
+        return compose(f, &[variable], &[&line], order + 1, &|| budget.check());
     }
     Ok(expand(f, variable, through, Some(range), order, budget)?.wide)
 }
@@ -68,6 +69,7 @@ fn expand(
     order: usize,
     budget: &Budget,
 ) -> Result<Laurent, SeriesError> {
+    let (memory, samples) = (MemoryGauge::default(), &Samples::default());
     let mut spare = 0;
     loop {
         let expansion = Expansion {
@@ -75,13 +77,17 @@ fn expand(
             range,
             length: order + 1 + spare,
             budget,
+            memory,
+            samples,
         };
         let shortfall = match expansion.run(f, variable) {
             Ok(series) if series.order < 0 && !series.exact.is_empty() => {
                 // A leading coefficient may be zero without being written so.
                 let leading = series.exact[0];
-                let may_vanish = !leading.has_symbols()
-                    && leading.value::<BigInterval>(CHECK_BITS).contains_zero();
+                let may_vanish = match leading.has_symbols() {
+                    true => samples.may_be_zero(leading),
+                    false => leading.value::<BigInterval>(CHECK_BITS).contains_zero(),
+                };
                 return Err(if may_vanish {
                     SeriesError::NotSmooth(f)
                 } else {

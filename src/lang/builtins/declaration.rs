@@ -23,6 +23,7 @@ pub(crate) struct Builtin {
     pub binds: bool,
     pub has_unknown_functions: bool,
     pub has_limits: bool,
+    pub differentiates: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -57,6 +58,7 @@ impl Builtin {
             binds: false,
             has_unknown_functions: false,
             has_limits: false,
+            differentiates: false,
         }
     }
 
@@ -111,6 +113,24 @@ impl Builtin {
             has_limits: true,
             ..self.binds()
         }
+    }
+
+    /// It takes the first argument as a function of the symbols in the second.
+    pub const fn differentiates(self) -> Self {
+        Self {
+            differentiates: true,
+            ..self
+        }
+    }
+
+    /// Whether it computes, and so may choose its precision and be stopped.
+    pub fn is_budgeted(&self) -> bool {
+        self.has_budget
+    }
+
+    /// Whether it turns a problem with unknowns into numbers.
+    pub fn is_solver(&self) -> bool {
+        self.binds && self.has_budget
     }
 
     pub fn name(&self) -> &'static str {

@@ -2,6 +2,7 @@
 
 use super::Builtin;
 use super::strings::joined;
+use crate::lang::eval::Enclosing;
 use crate::lang::syntax::{Connective, Term};
 use crate::lang::value::{Formula, List, Quantifier};
 use crate::lang::{Arg, Call, Error, Result, Session, Value};
@@ -41,8 +42,9 @@ fn piecewise(session: &mut Session, terms: &[Term]) -> Result<Value> {
     let mut open = Vec::new();
     let mut taken = &terms[terms.len() - 1];
     for [condition, branch] in terms.as_chunks().0 {
-        let answer = Value::connect(Connective::And, &[session.evaluate(condition)?])
-            .map_err(|error| error.at(condition.span))?;
+        let answer = session.as_condition(|session| session.evaluate(condition))?;
+        let answer =
+            Value::connect(Connective::And, &[answer]).map_err(|error| error.at(condition.span))?;
         match answer {
             Value::Truth(Some(false)) => {}
             Value::Truth(Some(true)) => {
@@ -69,7 +71,14 @@ fn quantify(session: &mut Session, terms: &[Term], quantifier: Quantifier) -> Re
             }
             bound.extend(domains.domains()?);
         }
-        let relation = Value::connect(Connective::And, &[session.evaluate(&body[0])?])
+        let name = match quantifier {
+            Quantifier::Forall => "forall",
+            Quantifier::Exists => "exists",
+        };
+        let mut call = Enclosing::new(name, bound.iter().map(|domain| domain.variable).collect());
+        let relation = session.part_of(&mut call, |session| session.argument(&body[0]))?;
+        session.check_nesting(&call)?;
+        let relation = Value::connect(Connective::And, &[relation.into_value()])
             .map_err(|error| error.at(body[0].span))?;
         bound
             .into_iter()

@@ -105,7 +105,17 @@ fn centered(call: &mut Call) -> Result<Value> {
         Effort::new(&call.budget()?),
     );
     call.arg(0).map(|function| {
-        let written = range::centered(function.expr()?, &center, &effort).map_err(Error::new)?;
+        // The result is undefined wherever the centre is.
+        let f = function.expr()?;
+        if let Some((_, point)) = center
+            .iter()
+            .find(|pair| f.where_all_defined([pair.1]) != f)
+        {
+            let message =
+                format!("the centre `{point}` may be undefined where the function is not");
+            return Err(call.arg(1).error(message));
+        }
+        let written = range::centered(f, &center, &effort).map_err(Error::new)?;
         Value::settled(written, call.bits())
     })
 }

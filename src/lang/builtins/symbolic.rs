@@ -1,7 +1,8 @@
 //! Symbols, substitution and derivatives.
 
 use super::Builtin;
-use crate::algebra::{Expr, Node};
+use crate::algebra::{Expr, MemoryGauge, Node};
+use crate::arith::Binary;
 use crate::lang::syntax::{Operator, Token, tokens_until_error};
 use crate::lang::value::Formula;
 use crate::lang::{Arg, Call, Error, Result, Value, limits};
@@ -17,6 +18,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("diff(f, x, n?)", diff)
         .about("The derivative of order `n`, or the first, of an expression or of each in a list. A symbol in place of `n` gives the mixed derivative. Every other symbol is a constant, `y'` too.")
         .guarantee("It is exact wherever `f` is smooth, and says nothing at a kink or a jump.")
+        .differentiates()
         .example("diff(x^3*sin(x), x)"),
     Builtin::new("symbol(name)", symbol)
         .about("The symbol of that name, even if a variable has the name too.").example("x = 2\nsymbol(\"x\")^x"),
@@ -37,11 +39,11 @@ fn diff(call: &mut Call) -> Result<Value> {
     };
     let budget = call.budget()?;
     let real = |value: &Value| {
-        let (mut expr, before) = (value.to_expr()?, Expr::memory_used());
+        let (mut expr, memory) = (value.to_expr()?, MemoryGauge::default());
         for &variable in &variables {
             budget.check()?;
             call.session.check_derivative(expr, variable)?;
-            if (Expr::memory_used() - before) as u64 > limits::DERIVATIVE_MEGABYTES << 20 {
+            if memory.bytes() as u64 > limits::DERIVATIVE_MEGABYTES << 20 {
                 return Err(limits::exceeded(
                     "this derivative is too large",
                     limits::DERIVATIVE_MEGABYTES,
@@ -81,8 +83,10 @@ fn subs(call: &mut Call) -> Result<Value> {
             .iter()
             .map(|(symbol, value)| Ok((*symbol, value.expr()?)))
             .collect::<Result<Vec<_>>>()?;
-        let images = Expr::subs_all(&exprs, &pairs).into_iter();
+        let images = Expr::rewritten(&exprs, &pairs);
+        call.warn_of_cut_intervals(&images);
         images
+            .into_iter()
             .map(|image| Value::settled(image, call.bits()))
             .collect::<Result<_>>()?
     };
@@ -116,6 +120,7 @@ fn evaluated(exprs: &[Expr], mut known: FxHashMap<Expr, Value>, bits: u32) -> Re
                 Value::product(&powers.collect::<Result<Vec<_>>>()?, bits)?
             }
             Node::Unary(function, a) => known[a].unary(*function, bits)?,
+            Node::Binary(Binary::Pow, a, b) => known[a].power(&known[b], bits)?,
             Node::Binary(function, a, b) => known[a].binary(*function, &known[b], bits)?,
             Node::Select(test, a, b) => {
                 let [test, a, b] = [test, a, b].map(|part| known[part].to_expr());

@@ -1,16 +1,20 @@
 //! What a built-in sees of its call: the arguments, the options and the session's services.
 
 mod arg;
+mod powers;
 mod relations;
 
 pub(crate) use arg::Arg;
+pub(super) use powers::cut_intervals;
 
-use super::eval::Application;
+use super::builtins::{Body, Builtin};
+use super::eval::{Application, Event, Manner, Taken};
 use super::syntax::Name;
 use super::{Error, Result, Session, Span, Value, limits, meter};
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::budget::{Budget, Stop};
 use rustc_hash::FxHashSet;
+use std::cell::Cell;
 use std::path::PathBuf;
 use std::slice::SliceIndex;
 use std::time::Duration;
@@ -21,6 +25,13 @@ pub(crate) struct Call<'a> {
     span: Span,
     arguments: Vec<Arg>,
     options: Vec<(Name, Arg)>,
+    name: &'static str,
+    /// The names in the written problem that are no unknowns, because they have values.
+    pub(super) names_with_values: Vec<(Name, Value)>,
+    /// The symbols that went away when fixed exponents were written out.
+    vanished_symbols: Vec<Expr>,
+    /// The symbols that became unknowns without a domain.
+    taken: Cell<Option<Taken>>,
 }
 
 impl<'a> Call<'a> {
@@ -35,6 +46,72 @@ impl<'a> Call<'a> {
             span,
             arguments,
             options,
+            name: "",
+            names_with_values: Vec::new(),
+            vanished_symbols: Vec::new(),
+            taken: Cell::default(),
+        }
+    }
+
+    /// Runs `builtin`, with the checks that every call with domains shares.
+    pub(super) fn run(mut self, builtin: &Builtin) -> Result<Value> {
+        self.name = builtin.name();
+        let Body::Eager(body) = builtin.body else {
+            return Err(Error::new(format!(
+                "`{}` can only be called directly",
+                self.name
+            )));
+        };
+        if !builtin.binds {
+            return body(&mut self)?.within_limits();
+        }
+        let is_at_a_point = self.arguments.get(1).is_some_and(|values| {
+            !builtin.has_unknown_functions && values.assignments().is_ok_and(|all| !all.is_empty())
+        });
+        let powers = (!is_at_a_point).then(|| self.fix_exponents()).flatten();
+        let result = body(&mut self).map_err(|error| self.with_advice_on_nesting(builtin, error));
+        // An integral or a flow proves that its function is defined, or else says that it failed.
+        let needs_all_points = builtin.has_limits || builtin.has_unknown_functions;
+        if let Some(statement) = powers.filter(|_| !needs_all_points) {
+            self.warn_of_cut_bases(&statement);
+        }
+        let result = result?;
+        self.warn_of_lost_ends();
+        if let Some(taken) = self.taken.take() {
+            self.session.history.add(Event::Taken(taken));
+        }
+        result.within_limits()
+    }
+
+    /// A solver fails on a symbol without a value, which may be an unknown of an enclosing call.
+    fn with_advice_on_nesting(&self, builtin: &Builtin, error: Error) -> Error {
+        let exprs: Vec<Expr> = self
+            .arguments
+            .iter()
+            .flat_map(|arg| arg.value().exprs())
+            .collect();
+        let named = Expr::symbols(&exprs).into_iter().filter(|symbol| {
+            builtin.is_solver()
+                && !error.has_help()
+                && error.message().contains(&format!("`{symbol}`"))
+        });
+        match named.into_iter().find_map(|s| Some((s, self.session.owner_of(s)?))) {
+            Some((symbol, outer)) => error.help(format!(
+                "`{symbol}` is an unknown of the `{outer}` around this call, and a solver's result cannot depend on an unknown"
+            )),
+            None => error,
+        }
+    }
+
+    /// Warns that `consequence` may be because a name of the problem has a value, if one has.
+    pub fn warn_of_names_with_values(&mut self, consequence: &str) {
+        let mut names = self.names_with_values.clone();
+        names.retain(|(name, value)| {
+            &**name != "pi" && !matches!(value, Value::List(_) | Value::Record(_))
+        });
+        if !names.is_empty() {
+            let warning = self.session.not_unknown(consequence, &names);
+            self.session.warn(&warning.at(self.span));
         }
     }
 
@@ -154,7 +231,7 @@ impl<'a> Call<'a> {
     }
 
     /// Warns where an interval had to be taken wider than was meant, and that was not allowed.
-    pub(super) fn warn_of_lost_ends(&mut self) {
+    fn warn_of_lost_ends(&mut self) {
         let options = self.options.iter().filter(|option| &*option.0 != "params");
         let mut all = self.arguments.iter().chain(options.map(|option| &option.1));
         if let Some(warning) = all.find_map(Arg::lost_ends) {
@@ -165,6 +242,7 @@ impl<'a> Call<'a> {
     /// The unknowns of a problem: [`Self::domains`], then all reals for each other symbol of
     /// `exprs` that is no parameter, sorted by name.
     pub fn unknowns(&self, first: usize, exprs: &[Expr]) -> Result<Vec<Domain>> {
+        let exprs = &[exprs, &self.vanished_symbols].concat();
         let given = self.domains_or_symbols(first, exprs)?;
         let params: FxHashSet<Expr> = self
             .params()?
@@ -203,6 +281,20 @@ impl<'a> Call<'a> {
                 "a family of unknowns is written `{name}[1..n] in [a, b]`"
             )));
         }
+        let symbols = unknowns[given.len()..].iter().map(|domain| domain.variable);
+        let taken = Taken {
+            solver: self.name,
+            span: self.span,
+            manner: if given.is_empty() {
+                Manner::AllUnknowns
+            } else {
+                Manner::LeftOver
+            },
+            symbols: symbols.collect(),
+        };
+        self.session.check_taking(&taken)?;
+        self.taken
+            .set(Some(taken).filter(|taken| !taken.symbols.is_empty()));
         Ok(unknowns)
     }
 

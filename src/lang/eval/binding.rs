@@ -4,11 +4,12 @@
 //! domain that was kept in a variable. So the first argument, the problem itself, is evaluated last.
 
 use super::calls::Written;
+use super::nesting::Enclosing;
 use super::present;
 use crate::lang::builtins::Builtin;
 use crate::lang::syntax::{Comparison, Kind, Name, Term};
 use crate::lang::value::Formula;
-use crate::lang::{Arg, Result, Session, Value};
+use crate::lang::{Arg, Result, Session, Span, Value};
 
 type Arguments = (Vec<Arg>, Vec<(Name, Arg)>);
 
@@ -60,6 +61,7 @@ impl Session {
         &mut self,
         builtin: &Builtin,
         written: &Written,
+        span: Span,
     ) -> Result<Arguments> {
         let params = written
             .options
@@ -77,7 +79,7 @@ impl Session {
             let outer = builtin
                 .has_unknown_functions
                 .then(|| session.declare_unknown_functions(written, &names_of(&binders)));
-            let arguments = session.bound_arguments(written, mark, builtin.has_limits);
+            let arguments = session.bound_arguments(builtin, written, mark, span);
             if let Some(outer) = outer {
                 session.unknowns.problem = outer;
             }
@@ -87,33 +89,49 @@ impl Session {
 
     fn bound_arguments(
         &mut self,
+        builtin: &Builtin,
         written: &Written,
         mark: usize,
-        has_limits: bool,
+        span: Span,
     ) -> Result<Arguments> {
         let (params, others): (Vec<_>, Vec<_>) = written
             .options
             .iter()
             .partition(|option| &**option.0 == "params");
-        let mut options = Vec::new();
+        let (mut call, mut options) = (Enclosing::of(builtin), Vec::new());
         for (name, term) in params {
-            options.push((Name::clone(name), self.binder(term, mark)?));
+            let domains = self.binder(term, mark)?;
+            call.add_parameters(&domains);
+            options.push((Name::clone(name), domains));
         }
-        let later = written.positional.iter().skip(1).rev();
-        let mut positional = later
-            .enumerate()
-            .map(|(from_last, term)| match has_limits && from_last == 0 {
-                true => self.limits(term, mark),
-                false => self.binder(term, mark),
-            })
-            .collect::<Result<Vec<_>>>()?;
+        let mut positional = Vec::new();
+        for term in written.positional.iter().skip(1).rev() {
+            let are_limits = builtin.has_limits && positional.is_empty();
+            positional.push(
+                self.later_argument_of(&mut call, |session| match are_limits {
+                    true => session.limits(term, mark),
+                    false => session.binder(term, mark),
+                })?,
+            );
+        }
         positional.reverse();
         self.note_domains_and_conditions(&positional);
         if let Some(first) = written.positional.first() {
-            positional.insert(0, self.argument(first)?);
+            positional.insert(
+                0,
+                self.part_of(&mut call, |session| session.argument(first))?,
+            );
         }
         for (name, term) in others {
-            options.push((Name::clone(name), self.argument(term)?));
+            let value = match &**name {
+                "subject_to" => self.part_of(&mut call, |session| session.argument(term))?,
+                _ => self.argument(term)?,
+            };
+            options.push((Name::clone(name), value));
+        }
+        self.check_nesting(&call)?;
+        if let Some(first) = written.positional.first().filter(|_| builtin.is_solver()) {
+            self.note_taken(&call, first, span);
         }
         Ok((positional, options))
     }

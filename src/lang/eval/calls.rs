@@ -1,9 +1,11 @@
 //! Calls of user functions, built-ins and the methods of records.
 
+use super::history::History;
+use super::nesting::Enclosing;
 use super::statements::Flow;
 use super::{hints, present};
 use crate::algebra::Expr;
-use crate::lang::builtins::{self, Body, Builtin, Signature};
+use crate::lang::builtins::{self, Body, Builtin};
 use crate::lang::syntax::{Definition, Kind, Name, Term};
 use crate::lang::value::{Function, List};
 use crate::lang::{Arg, Call, Error, Result, Session, Span, Value, limits};
@@ -64,20 +66,23 @@ impl Session {
         match self.callee(callee).map_err(|error| error.at(callee.span))? {
             Function::Builtin(builtin) => self.call_builtin(builtin, terms, span),
             Function::Closure(closure) => {
-                let arguments = self.match_parameters(&closure.definition, terms)?;
-                self.call_closure(&closure, arguments, span)
+                let (arguments, history) = self
+                    .with_history(|session| session.match_parameters(&closure.definition, terms));
+                self.call_closure(&closure, arguments?, &history, span)
             }
             method => {
                 let arguments = terms
                     .iter()
                     .map(|term| self.argument(term))
                     .collect::<Result<_>>()?;
-                self.apply(&method, arguments, span)
+                let result = self.apply(&method, arguments, span)?;
+                self.forget_taken_in(&result);
+                Ok(result)
             }
         }
     }
 
-    pub(super) fn argument(&mut self, term: &Term) -> Result<Arg> {
+    pub(in crate::lang) fn argument(&mut self, term: &Term) -> Result<Arg> {
         Ok(Arg::new(
             present(self.evaluate(term)?, term)?,
             term.span,
@@ -144,13 +149,6 @@ impl Session {
         arguments: Vec<Arg>,
         span: Span,
     ) -> Result<Value> {
-        let run = |session: &mut Self,
-                   signature: Signature,
-                   body: &dyn Fn(&mut Call) -> Result<Value>,
-                   arguments: Vec<Arg>| {
-            signature.check_count(arguments.len())?;
-            body(&mut Call::new(session, span, arguments, Vec::new()))?.within_limits()
-        };
         match function {
             Function::Closure(closure) => self.call_closure(
                 closure,
@@ -158,18 +156,17 @@ impl Session {
                     .into_iter()
                     .map(|arg| Some(arg.into_value()))
                     .collect(),
+                &History::default(),
                 span,
             ),
-            Function::Method(method) => run(self, method.signature, &method.body, arguments),
-            Function::Builtin(Builtin {
-                signature,
-                body: Body::Eager(body),
-                ..
-            }) => run(self, *signature, body, arguments),
-            Function::Builtin(builtin) => Err(Error::new(format!(
-                "`{}` can only be called directly",
-                builtin.name()
-            ))),
+            Function::Method(method) => {
+                method.signature.check_count(arguments.len())?;
+                (method.body)(&mut Call::new(self, span, arguments, Vec::new()))?.within_limits()
+            }
+            Function::Builtin(builtin) => {
+                builtin.signature.check_count(arguments.len())?;
+                Call::new(self, span, arguments, Vec::new()).run(builtin)
+            }
         }
     }
 
@@ -221,6 +218,7 @@ impl Session {
         &mut self,
         closure: &Rc<Closure>,
         arguments: Vec<Option<Value>>,
+        history: &History,
         span: Span,
     ) -> Result<Value> {
         let definition = &closure.definition;
@@ -245,7 +243,7 @@ impl Session {
         self.check_interrupt()?;
         let caller = self.scope.enter(Some(closure.clone()), closure.table);
         let in_problem = std::mem::take(&mut self.scope.in_problem);
-        let result = self.run_body(definition, arguments);
+        let result = self.run_body(definition, arguments, history);
         self.scope.in_problem = in_problem;
         self.scope.leave(caller);
         result.map_err(|error| {
@@ -265,6 +263,7 @@ impl Session {
         &mut self,
         definition: &Definition,
         arguments: Vec<Option<Value>>,
+        history: &History,
     ) -> Result<Value> {
         let mut arguments = arguments.into_iter();
         for (name, default) in &definition.parameters {
@@ -273,6 +272,7 @@ impl Session {
                 (given, _) => given.unwrap_or(Value::Nothing),
             };
             self.scope.push(name.clone(), value);
+            self.scope.set_history_of(name, history, true);
         }
         Ok(match self.block(&definition.body)? {
             Flow::Return(value) => value,
@@ -286,14 +286,10 @@ impl Session {
         terms: &[Term],
         span: Span,
     ) -> Result<Value> {
-        let body = match builtin.body {
-            Body::Eager(body) => body,
-            Body::Lazy(body) => {
-                return builtin
-                    .check_count(terms.len())
-                    .and_then(|()| body(self, terms));
-            }
-        };
+        if let Body::Lazy(body) = builtin.body {
+            builtin.check_count(terms.len())?;
+            return body(self, terms);
+        }
         let written = sort_arguments(builtin, terms, |name| self.scope.get(name).is_some())?;
         builtin.check_count(written.positional.len())?;
         match written
@@ -303,39 +299,66 @@ impl Session {
         {
             // The option decides what may cancel while the other arguments are built.
             Some((_, flag)) if self.argument(flag)?.boolean()? => {
-                Expr::with_complex_symbols(true, || self.call_eager(builtin, body, &written, span))
+                Expr::with_complex_symbols(true, || self.call_eager(builtin, &written, span))
             }
-            _ => self.call_eager(builtin, body, &written, span),
+            _ => self.call_eager(builtin, &written, span),
         }
     }
 
     fn call_eager(
         &mut self,
         builtin: &'static Builtin,
-        body: fn(&mut Call) -> Result<Value>,
         written: &Written,
         span: Span,
     ) -> Result<Value> {
-        let (positional, options) = if builtin.binds {
-            self.problem_arguments(builtin, written)?
-        } else {
-            let positional = written
-                .positional
+        if builtin.binds {
+            let (positional, options) = self.problem_arguments(builtin, written, span)?;
+            let problem = written.positional.first().filter(|_| builtin.is_solver());
+            let names = problem.map(|term| self.names_with_values(term));
+            let mut call = Call::new(self, span, positional, options);
+            call.names_with_values = names.unwrap_or_default();
+            return call.run(builtin);
+        }
+        let positional = match written.positional[..] {
+            [function, ref others @ ..] if builtin.differentiates => {
+                self.function_and_variables(builtin, function, others)?
+            }
+            ref terms => terms
                 .iter()
                 .map(|term| self.argument(term))
-                .collect::<Result<_>>()?;
-            let options = written
-                .options
-                .iter()
-                .map(|&(name, term)| Ok((name.clone(), self.argument(term)?)));
-            (positional, options.collect::<Result<_>>()?)
+                .collect::<Result<_>>()?,
         };
-        let mut call = Call::new(self, span, positional, options);
-        let result = body(&mut call)?;
-        if builtin.binds {
-            call.warn_of_lost_ends();
+        let options = written
+            .options
+            .iter()
+            .map(|&(name, term)| Ok((name.clone(), self.argument(term)?)))
+            .collect::<Result<_>>()?;
+        Call::new(self, span, positional, options).run(builtin)
+    }
+
+    /// The arguments of a built-in that differentiates.
+    fn function_and_variables(
+        &mut self,
+        builtin: &Builtin,
+        function: &Term,
+        others: &[&Term],
+    ) -> Result<Vec<Arg>> {
+        let mut call = Enclosing::of(builtin);
+        let mut arguments = vec![self.part_of(&mut call, |session| session.argument(function))?];
+        for term in others {
+            arguments.push(self.argument(term)?);
         }
-        result.within_limits()
+        // A third argument is a second variable, unless an order follows it.
+        let variables = if others.len() > 2 {
+            &arguments[1..2]
+        } else {
+            &arguments[1..]
+        };
+        variables
+            .iter()
+            .for_each(|argument| call.vary(argument.value()));
+        self.check_nesting(&call)?;
+        Ok(arguments)
     }
 }
 

@@ -66,9 +66,11 @@ impl Session {
     }
 
     pub(super) fn condition(&mut self, term: &Term) -> Result<bool> {
-        self.with_purpose(Purpose::Other, |session| session.evaluate(term))?
-            .decided()
-            .map_err(|error| error.at(term.span))
+        self.as_condition(|session| {
+            session.with_purpose(Purpose::Other, |session| session.evaluate(term))
+        })?
+        .decided()
+        .map_err(|error| error.at(term.span))
     }
 }
 

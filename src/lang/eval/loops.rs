@@ -60,8 +60,10 @@ impl Session {
         most: usize,
         turn: &mut dyn FnMut(&mut Self) -> Result<bool>,
     ) -> Result<()> {
-        let values = self.sequence(source, most)?;
+        let (values, history) = self.with_history(|session| session.sequence(source, most));
+        let values = values?;
         let slot = self.scope.push(name.clone(), Value::Nothing);
+        self.scope.set_history_of(name, &history, true);
         let mut result = Ok(true);
         for value in values {
             self.scope.set_slot(slot, value);

@@ -4,18 +4,23 @@ mod binding;
 mod calls;
 mod conditions;
 pub(super) mod hints;
+mod history;
 mod indexing;
 mod loops;
+mod nesting;
 mod scope;
 mod statements;
 mod unknowns;
 
 pub(crate) use calls::Closure;
+pub(super) use history::{Event, History};
+pub(super) use nesting::{Enclosing, Manner, Taken};
 pub(crate) use scope::CONSTANTS;
 pub(super) use scope::Scope;
 pub(crate) use unknowns::Application;
 pub(super) use unknowns::Unknowns;
 
+use super::call::cut_intervals;
 use super::syntax::{Comparison, Kind, Operator, Term};
 use super::value::IntervalValue;
 use super::{Result, Session, Value, limits, meter};
@@ -37,6 +42,11 @@ impl Session {
             false => self.evaluate_kind(term),
         };
         self.scope.depth -= 1;
+        if let (Kind::Compare(..) | Kind::Equals(_) | Kind::In(_), Ok(answer)) =
+            (&term.kind, &result)
+        {
+            self.note_relation(term, answer);
+        }
         result
             .and_then(Value::metered)
             .map_err(|error| error.at(term.span))
@@ -63,10 +73,13 @@ impl Session {
             }
             Kind::Text(text) => Ok(Value::Text(text.clone())),
             Kind::Truth(truth) => Ok(Value::Truth(*truth)),
-            Kind::Name(name) => Ok(self
-                .scope
-                .get(name)
-                .unwrap_or_else(|| self.symbol(name, term))),
+            Kind::Name(name) => Ok(match self.scope.get(name) {
+                Some(value) => {
+                    self.recall(name);
+                    value
+                }
+                None => self.symbol(name, term),
+            }),
             Kind::Interval(ends) => {
                 if let Some(warning) = hints::matrix_in_square_brackets(ends) {
                     self.warn(&warning.at(term.span));
@@ -84,7 +97,7 @@ impl Session {
             }
             Kind::Negate(operand) => self.evaluate(operand)?.negated(),
             Kind::Chain(first, links) => self.chain(first, links),
-            Kind::Power(pair) => self.on_pair(pair, Value::power),
+            Kind::Power(pair) => self.power(pair, term),
             Kind::Compare(first, links) => self.comparisons(first, links),
             Kind::Equals(sides) => {
                 self.on_pair(sides, |a, b, bits| a.compare(Comparison::Equal, b, bits))
@@ -115,6 +128,17 @@ impl Session {
             self.warn(&warning.at(term.span));
         }
         Value::Expr(Expr::symbol(name))
+    }
+
+    fn power(&mut self, [base, exponent]: &[Term; 2], term: &Term) -> Result<Value> {
+        let (base, exponent) = (self.evaluate(base)?, self.evaluate(exponent)?);
+        if let Some(warning) = base
+            .real_power_of_intervals(&exponent)
+            .and_then(cut_intervals)
+        {
+            self.warn(&warning.at(term.span));
+        }
+        base.power(&exponent, self.bits)
     }
 
     fn on_pair(

@@ -6,6 +6,7 @@
 //! its own, so that nothing a user defines can change what it does.
 
 use super::Closure;
+use super::history::History;
 use crate::algebra::Expr;
 use crate::arith::Unary;
 use crate::lang::syntax::Name;
@@ -23,12 +24,21 @@ pub(crate) struct Scope {
     /// The slots of `locals` that every function sees.
     bound: Vec<usize>,
     frame: Frame,
+    /// The few variables whose history is not empty.
+    histories: FxHashMap<Place, History>,
     /// The arguments of a call with domains are being evaluated.
     pub(super) in_problem: bool,
     /// Evaluation steps inside one another.
     pub(super) depth: usize,
     /// Where the stack stood before any evaluation.
     stack_start: usize,
+}
+
+/// Where a variable is kept.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Place {
+    Local(usize),
+    Global(usize, Name),
 }
 
 #[derive(Default)]
@@ -75,6 +85,7 @@ impl Default for Scope {
             locals: Vec::new(),
             bound: Vec::new(),
             frame: Frame::default(),
+            histories: FxHashMap::default(),
             in_problem: false,
             depth: 0,
             stack_start: stack_position(),
@@ -87,6 +98,7 @@ impl Scope {
     pub fn unwind(&mut self) {
         *self = Self {
             tables: std::mem::take(&mut self.tables),
+            histories: std::mem::take(&mut self.histories),
             ..Self::default()
         };
     }
@@ -129,6 +141,53 @@ impl Scope {
         )
     }
 
+    /// Where `name` is looked up, unless a domain binds it or the function has captured it.
+    pub(super) fn place_of(&self, name: &Name) -> Option<Place> {
+        let mut own = (self.frame.base..self.locals.len()).rev();
+        match own.find(|&slot| self.locals[slot].0 == *name) {
+            Some(slot) => (!self.bound.contains(&slot)).then_some(Place::Local(slot)),
+            None if self.bound.iter().any(|&slot| self.locals[slot].0 == *name) => None,
+            None if self.running().is_some_and(|f| f.captured(name).is_some()) => None,
+            None => Some(Place::Global(self.frame.table, name.clone())),
+        }
+    }
+
+    pub(super) fn is_parameter(&self, name: &Name) -> bool {
+        let mut parameters = self
+            .running()
+            .into_iter()
+            .flat_map(|f| &f.definition.parameters);
+        parameters.any(|parameter| parameter.0 == *name)
+    }
+
+    pub(super) fn history_of(&self, name: &Name) -> Option<&History> {
+        if self.histories.is_empty() {
+            return None;
+        }
+        self.histories.get(&self.place_of(name)?)
+    }
+
+    /// Replaces the history of the variable `name` if `is_whole`, and else adds to it.
+    pub(in crate::lang) fn set_history_of(
+        &mut self,
+        name: &Name,
+        history: &History,
+        is_whole: bool,
+    ) {
+        if self.histories.is_empty() && history.events().is_empty() {
+            return;
+        }
+        let Some(place) = self.place_of(name) else {
+            return;
+        };
+        let old = self.histories.remove(&place).filter(|_| !is_whole);
+        let mut all = old.unwrap_or_default();
+        all.extend(&history.stored());
+        if !all.events().is_empty() {
+            self.histories.insert(place, all);
+        }
+    }
+
     /// The variable that an assignment to `name` changes, if there is one.
     pub(super) fn variable(&mut self, name: &str) -> Option<&mut Value> {
         let own = self.locals[self.frame.base..]
@@ -167,6 +226,9 @@ impl Scope {
     }
 
     pub(super) fn push(&mut self, name: Name, value: Value) -> usize {
+        if !self.histories.is_empty() {
+            self.histories.remove(&Place::Local(self.locals.len()));
+        }
         self.locals.push((name, value));
         self.locals.len() - 1
     }
@@ -177,6 +239,12 @@ impl Scope {
 
     pub(super) fn remove_slot(&mut self, slot: usize) {
         self.locals.remove(slot);
+        for later in slot..self.locals.len() {
+            match self.histories.remove(&Place::Local(later + 1)) {
+                Some(history) => self.histories.insert(Place::Local(later), history),
+                None => self.histories.remove(&Place::Local(later)),
+            };
+        }
     }
 
     /// What a function that is defined here takes with it.

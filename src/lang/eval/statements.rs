@@ -28,19 +28,18 @@ impl Session {
             Statement::Expression { term, displayed } => {
                 self.check_interrupt()
                     .map_err(|error| error.at(term.span))?;
-                let value = self.evaluate(term)?;
+                let (value, history) = self.with_history(|session| session.evaluate(term));
+                let value = value?;
                 if *displayed {
-                    self.display(value, term.span)?;
+                    self.display(value, &history, term.span)?;
                 }
             }
             Statement::Assign { target, value } => {
                 self.check_interrupt()
                     .map_err(|error| error.at(target.span))?;
-                if !self.appends_in_place(target, value)? {
-                    let result = present(self.kept(value)?, value)?;
-                    self.assign(target, result)
-                        .map_err(|error| error.at(target.span))?;
-                }
+                let (is_whole, history) =
+                    self.with_history(|session| session.update(target, value));
+                self.remember(target, &history, is_whole?);
             }
             Statement::Define(definition) => {
                 let function = self
@@ -83,6 +82,17 @@ impl Session {
             Statement::Demo(_) => {}
         }
         Ok(Flow::Next)
+    }
+
+    /// Assigns `value` to `target`, and tells whether that has replaced the whole of it.
+    fn update(&mut self, target: &Term, value: &Term) -> Result<bool> {
+        if self.appends_in_place(target, value)? {
+            return Ok(false);
+        }
+        let result = present(self.kept(value)?, value)?;
+        self.assign(target, result)
+            .map_err(|error| error.at(target.span))?;
+        Ok(true)
     }
 
     /// One turn of a loop: whether to go on. A `return` is left in `flow`.

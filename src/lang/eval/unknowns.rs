@@ -4,10 +4,12 @@
 //! function and the arguments that it stands for.
 
 use super::calls::Written;
+use super::nesting::Enclosing;
 use super::scope::Purpose;
 use crate::algebra::Expr;
 use crate::arith::{BigInterval, Regularity};
 use crate::forms::Tape;
+use crate::forms::series::is_rough_throughout;
 use crate::lang::syntax::{Kind, Name, Term};
 use crate::lang::value::Function;
 use crate::lang::{Arg, Error, Result, Session, Span, Value, meter};
@@ -236,12 +238,14 @@ impl Session {
         let point = self.argument(point)?.expr()?;
         // No name has a space, and the depth keeps nested derivatives apart.
         let variable = Expr::indexed("the argument", &[self.scope.depth as i64]);
-        let value = self.apply(
-            &function,
-            vec![Arg::new(variable.into(), span, self.bits)],
-            span,
-        )?;
-        value.map(&mut |entry| {
+        let mut call = Enclosing::new("a derivative", vec![variable]);
+        let bits = self.bits;
+        let value = self.part_of(&mut call, |session| {
+            let argument = Arg::new(variable.into(), span, bits);
+            Ok(argument.with(session.apply(&function, vec![argument.clone()], span)?))
+        })?;
+        self.check_nesting(&call)?;
+        value.value().map(&mut |entry| {
             let body = entry.to_expr()?;
             if may_be_rough(body, variable, point, self.bits) {
                 let warning = Error::new(
@@ -256,13 +260,13 @@ impl Session {
     }
 }
 
-/// Whether `body` may be undefined, or have a kink or a jump, where `variable` is a constant `point`.
+/// Whether `body` may be undefined, or have a kink or a jump, where `variable` is `point`.
 fn may_be_rough(body: Expr, variable: Expr, point: Expr, bits: u32) -> bool {
     if Expr::symbols(&[body, point])
         .iter()
         .any(|&symbol| symbol != variable)
     {
-        return false;
+        return is_rough_throughout(body, variable, point);
     }
     let (tape, mut values) = (
         Tape::<BigInterval>::compile(&[body], &[variable], bits),

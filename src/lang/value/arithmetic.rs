@@ -2,7 +2,7 @@
 
 use super::{Complex, IntervalValue, Value};
 use crate::algebra::Expr;
-use crate::arith::{Binary, Unary};
+use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Unary};
 use crate::lang::syntax::{Comparison, Operator};
 use crate::lang::{Error, Result, limits};
 use rug::ops::Pow;
@@ -150,26 +150,44 @@ impl Value {
         }
     }
 
+    /// The whole number that this is proved to be, also as an interval of one point.
+    fn as_whole(&self) -> Option<Integer> {
+        match self {
+            Self::Expr(constant) => constant.as_whole(),
+            Self::Interval(IntervalValue::Constants { ends: [lo, hi], .. }) => {
+                let whole = (*lo)?.as_whole()?;
+                ((*hi)?.as_whole()? == whole).then_some(whole)
+            }
+            _ => Some(
+                self.as_rational()
+                    .filter(|n| n.is_integer())?
+                    .numer()
+                    .clone(),
+            ),
+        }
+    }
+
+    /// By the rule of [`Expr::pow`].
     pub fn power(&self, exponent: &Self, bits: u32) -> Result<Self> {
-        let Some(whole) = exponent.as_rational().filter(|number| number.is_integer()) else {
+        let Some(whole) = &exponent.as_whole() else {
             return match (self, exponent) {
                 (Self::List(_), _) => {
                     Err(exponent.expected("a whole number as the exponent of a matrix"))
                 }
+                (_, Self::List(_)) => exponent.map(&mut |entry| self.power(entry, bits)),
                 (_, Self::Complex(_)) => exponent
                     .operate(Operator::Multiply, &self.unary(Unary::Log, bits)?, bits)?
                     .unary(Unary::Exp, bits),
                 _ => self.binary(Binary::Pow, exponent, bits),
             };
         };
-        let whole = whole.numer();
         let small = || {
             whole.to_i32().ok_or_else(|| {
                 limits::exceeded("this exponent is too large", i32::MAX, "for such a base")
             })
         };
         match self {
-            Self::Number(base) if matches!(exponent, Self::Number(_)) => {
+            Self::Number(base) if !matches!(exponent, Self::Interval(_)) => {
                 rational_power(base, whole)
             }
             Self::Number(_) | Self::Interval(_) => {
@@ -204,6 +222,22 @@ impl Value {
             }
             _ => Self::settled(self.to_expr()?.pow(Expr::rational(whole)), bits),
         }
+    }
+
+    /// The power as an expression, if it is one of real intervals or constants and its exponent is
+    /// not one whole number.
+    pub fn real_power_of_intervals(&self, exponent: &Self) -> Option<Expr> {
+        let has_interval =
+            matches!(self, Self::Interval(_)) || matches!(exponent, Self::Interval(_));
+        if !has_interval || exponent.as_whole().is_some() {
+            return None;
+        }
+        // An enclosure tells of most powers that nothing is cut, and makes no expression.
+        let base = self.to_interval(DOUBLE_BITS).ok()?;
+        if base.enclosure::<Interval>(DOUBLE_BITS).is_positive() || exponent.is_symbolic() {
+            return None;
+        }
+        Some(self.to_expr().ok()?.pow(exponent.to_expr().ok()?))
     }
 
     fn by_squaring(&self, one: Self, exponent: u32, bits: u32) -> Result<Self> {

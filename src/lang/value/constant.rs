@@ -50,7 +50,7 @@ pub(super) fn undefined(expr: Expr) -> Error {
     match expr.node() {
         Node::Unary(Unary::Sqrt, _) => error.help("the imaginary unit is `I`"),
         Node::Binary(..) => {
-            error.help("a negative base needs a whole exponent; write `-8^(1/3)` for the real root")
+            error.help("a negative base needs an exponent that is proved to be a whole number; write `-8^(1/3)` for the real root")
         }
         Node::Product(_) => error.help("it divides by zero"),
         _ => error.help("the argument lies outside the function's domain"),

@@ -1,7 +1,7 @@
 //! Relations that depend on symbols, and the logic that joins them.
 
 use super::{IntervalValue, List, Value};
-use crate::algebra::{Constraint, Domain, Expr, Relation};
+use crate::algebra::{Constraint, Domain, Expr, FixedUnknowns, Relation};
 use crate::arith::Unary;
 use crate::lang::syntax::{Comparison, Connective};
 use crate::lang::{Error, Result, output};
@@ -245,6 +245,59 @@ impl Value {
             },
             _ => Ok(entry.clone()),
         })
+    }
+
+    /// The same expressions and relations, after [`FixedUnknowns::in_exponents`].
+    pub fn with_fixed_exponents(&self, fixed: &FixedUnknowns) -> Self {
+        let each = |parts: &List, fixed: &FixedUnknowns| {
+            List::new(
+                parts
+                    .iter()
+                    .map(|p| p.with_fixed_exponents(fixed))
+                    .collect(),
+            )
+        };
+        match self {
+            Self::Expr(expr) => fixed.in_exponents(*expr).into(),
+            Self::List(entries) => Self::List(each(entries, fixed)),
+            Self::Formula(formula) => match &**formula {
+                Formula::Compare(left, comparison, right) => Formula::Compare(
+                    left.with_fixed_exponents(fixed),
+                    *comparison,
+                    right.with_fixed_exponents(fixed),
+                ),
+                Formula::Within { expr, lo, hi } => {
+                    Formula::within(fixed.in_exponents(*expr), [*lo, *hi])
+                }
+                Formula::Widened(expr, set) => {
+                    Formula::Widened(fixed.in_exponents(*expr), set.clone())
+                }
+                Formula::Connect(connective, parts) => {
+                    Formula::Connect(*connective, each(parts, fixed))
+                }
+                Formula::Quantified(quantifier, domain, body) => {
+                    Formula::Quantified(*quantifier, *domain, each(body, &fixed.within(domain)))
+                }
+            }
+            .into(),
+            _ => self.clone(),
+        }
+    }
+
+    /// The domains of the quantifiers in these relations.
+    pub fn quantified_domains(&self) -> Vec<Domain> {
+        let own = match self {
+            Self::Formula(formula) => match **formula {
+                Formula::Quantified(_, domain, _) => Some(domain),
+                _ => None,
+            },
+            _ => None,
+        };
+        let parts = self.contents().into_iter().flat_map(|parts| parts.iter());
+        parts
+            .flat_map(Self::quantified_domains)
+            .chain(own)
+            .collect()
     }
 
     /// Whether a relation in this has a widened interval whose exact ends are not known.

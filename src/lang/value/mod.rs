@@ -190,6 +190,21 @@ impl Value {
         matches!(self, Self::Expr(expr) if expr.has_symbols())
     }
 
+    /// Whether `holds` for this or for a value inside it, at any depth.
+    pub fn any_part(&self, holds: &impl Fn(&Self) -> bool) -> bool {
+        let any = |parts: &[&Self]| parts.iter().any(|part| part.any_part(holds));
+        let in_list = |parts: &List| parts.iter().any(|part| part.any_part(holds));
+        holds(self)
+            || match self {
+                Self::Complex(z) => any(&[&z.re, &z.im]),
+                Self::Formula(formula) => match &**formula {
+                    Formula::Compare(left, _, right) => any(&[left, right]),
+                    other => other.parts().is_some_and(in_list),
+                },
+                _ => self.contents().is_some_and(in_list),
+            }
+    }
+
     /// The expressions that this is made of.
     pub fn exprs(&self) -> Vec<Expr> {
         match self {

@@ -101,7 +101,7 @@ fn curves(model: &Model, x: &[f64], t: Expr) -> Vec<Vec<Expr>> {
 /// Whether the curve is feasible for all large `t`, with an objective that tends to minus infinity.
 fn falls_along(model: &Model, curve: Vec<Expr>) -> Option<bool> {
     let pairs: Vec<(Expr, Expr)> = model.variables().into_iter().zip(curve).collect();
-    let exprs = Expr::fix_unknowns(&model.exprs(), &pairs);
+    let exprs = Expr::subs_all(&model.exprs(), &pairs);
     let angles: Vec<_> = Expr::postorder(&exprs)
         .into_iter()
         .filter_map(|expr| Some((expr, shifted_angle(expr)?)))

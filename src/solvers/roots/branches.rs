@@ -76,7 +76,7 @@ fn thickened(constraints: &[Constraint], parameters: &[Domain]) -> Vec<Constrain
     constraints
         .iter()
         .map(|&c| Constraint {
-            expr: c.expr.subs(&pairs),
+            expr: c.expr.at(&pairs),
             ..c
         })
         .collect()

@@ -67,7 +67,7 @@ fn split(problem: &Problem) -> Vec<Part> {
     let exprs = if fixed.is_empty() {
         exprs
     } else {
-        Expr::fix_unknowns(&exprs, &fixed)
+        Expr::subs_all(&exprs, &fixed)
     };
 
     let mut groups = Groups::of(&exprs);

@@ -128,7 +128,7 @@ pub(super) fn all_hold(
         .filter(|(_, verdict)| verdict.is_none());
     conjunction(
         open.map(|(constraint, _)| {
-            decide_constant(constraint.expr.subs(&pairs), constraint.relation)
+            decide_constant(constraint.expr.at(&pairs), constraint.relation)
         }),
     )
 }

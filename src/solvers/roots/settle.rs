@@ -246,7 +246,7 @@ impl<'a> Settler<'a> {
             }
         }
         let on_face = |constraint: &Constraint| Constraint {
-            expr: constraint.expr.subs(&fixed),
+            expr: constraint.expr.at(&fixed),
             ..*constraint
         };
         let face = Problem::new(

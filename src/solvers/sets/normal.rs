@@ -70,7 +70,7 @@ impl Normalizer {
             Holds(Constraint { expr, relation }) => {
                 let own = unbound_coefficients(std::slice::from_ref(predicate), 1, &renamed);
                 let bound = self.bind(&own, &mut renamed);
-                let (expr, relation) = (self.tamed(expr.subs(&renamed), &renamed), *relation);
+                let (expr, relation) = (self.tamed(expr.at(&renamed), &renamed), *relation);
                 self.exists(&bound, Holds(Constraint { expr, relation }))
             }
         }
@@ -218,7 +218,7 @@ impl Normalizer {
                 },
             )
         });
-        let expr = Expr::sum(terms.chain([inequality.expr.subs(&origin)]));
+        let expr = Expr::sum(terms.chain([inequality.expr.at(&origin)]));
         Predicate::Holds(Constraint { expr, ..inequality })
     }
 }

@@ -57,11 +57,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .about("The polynomials of the ideal that are free of some variables, as a reduced basis for grevlex in the others, sorted by name.")
         .guarantee(CHECKED).options(&[VERIFY, TIMEOUT]).example("eliminate({x == t^2, y == t^3}, t)"),
     Builtin::new("gradient(f, vars?)", gradient)
-        .about("The vector of first derivatives. Without `vars`, by every symbol in order of name.").example("gradient(x^2*sin(y), {x, y})"),
+        .about("The vector of first derivatives. Without `vars`, by every symbol in order of name.").differentiates().example("gradient(x^2*sin(y), {x, y})"),
     Builtin::new("jacobian(fs, vars?)", jacobian)
-        .about("The matrix whose rows are the gradients of `fs`.").example("jacobian({x*y, x + exp(y)}, {x, y})"),
+        .about("The matrix whose rows are the gradients of `fs`.").differentiates().example("jacobian({x*y, x + exp(y)}, {x, y})"),
     Builtin::new("hessian(f, vars?)", hessian)
-        .about("The matrix of second derivatives.").example("hessian(x^3*y^2, {x, y})"),
+        .about("The matrix of second derivatives.").differentiates().example("hessian(x^3*y^2, {x, y})"),
 ];
 
 impl From<Halt> for Error {

@@ -23,10 +23,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .example("integrate(exp(-x^2), x in [0, inf])"),
     Builtin::new("taylor(f, x, x0, n)", taylor)
         .about("The Taylor polynomial of degree `n` about `x0`. At a removable singularity it is that of the continuous extension.")
+        .differentiates()
         .example("taylor(sin(x)/x, x, 0, 6)"),
     Builtin::new("taylor_coefficients(f, x, x0, n)", |call| call.arg(0).map(|f| Ok(coefficients(call, f)?.into())))
         .about("The `n + 1` Taylor coefficients at `x0`, from order 0.")
         .guarantee("They are exact. If `x0` is an interval, they hold the coefficients at each of its points.")
+        .differentiates()
         .example("taylor_coefficients(tan(x), x, 0, 7)"),
     Builtin::new("taylor_model(f, domains...)", taylor_model)
         .about("A `polynomial` about the middle of a box, and an interval `remainder`. The order may also be the last argument.")

@@ -3,7 +3,7 @@
 mod records;
 
 use super::Builtin;
-use crate::algebra::Expr;
+use crate::algebra::{Expr, Relation};
 use crate::lang::{Arg, Call, Error, Result, Value};
 use crate::solvers::narrow::Method;
 use crate::solvers::roots::{self, SolveOptions};
@@ -78,6 +78,14 @@ fn solve(call: &mut Call) -> Result<Value> {
             "`{}` has no value, so it is an unknown too: `solve` gives numbers, not formulas",
             other.variable
         ));
+    }
+    let equations = constraints.iter().filter(|c| c.relation == Relation::Equal);
+    if solutions.roots.is_empty()
+        && solutions.stop.is_none()
+        && constraints.iter().all(|c| c.expr.has_symbols())
+        && equations.count() > domains.len()
+    {
+        call.warn_of_names_with_values("there are more equations than unknowns");
     }
     let is_uncertain = options.is_uncertain(&constraints);
     Ok(solutions_record(call, solutions, is_uncertain).into())

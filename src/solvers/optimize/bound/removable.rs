@@ -101,10 +101,10 @@ fn derivatives(
     variables: &[Expr],
 ) -> Option<Tape<Interval>> {
     let symbol = Expr::symbol("vanishing argument");
-    let parts = parts.map(|part| part.subs(&[(argument, symbol)]));
+    let parts = parts.map(|part| part.at(&[(argument, symbol)]));
     let vanish = |pair: &[Expr; 2]| {
         pair.iter()
-            .all(|part| part.subs(&[(symbol, point)]).is_zero())
+            .all(|part| part.at(&[(symbol, point)]).is_zero())
     };
     let mut pair = Some(parts).filter(vanish)?;
     for _ in 0..MAX_ORDER {

@@ -130,7 +130,7 @@ impl Reduction {
 
     fn substitute(&mut self, pairs: &[(Expr, Expr)]) {
         let roots = [self.model.exprs(), std::mem::take(&mut self.definitions)].concat();
-        let mut exprs = Expr::fix_unknowns(&roots, pairs);
+        let mut exprs = Expr::subs_all(&roots, pairs);
         self.definitions = exprs.split_off(self.model.constraints.len() + 1);
         self.model.set_exprs(&exprs);
         let gone: FxHashSet<Expr> = pairs.iter().map(|pair| pair.0).collect();

@@ -189,7 +189,7 @@ impl Task<'_> {
     /// The two data must be proved equal at the corner: no tolerance would make a solution exist.
     fn check_corner(&self) -> Result<(), PdeError> {
         let axes = [self.axes[0][0], self.axes[1][0]];
-        let values = axes.map(|axis| axis.data.subs(&[(axis.variable, axis.origin)]));
+        let values = axes.map(|axis| axis.data.at(&[(axis.variable, axis.origin)]));
         if let Some(i) = (0..2).find(|&i| !precisely(values[i]).is_bounded()) {
             return Err(PdeError::RoughData {
                 data: axes[i].data,

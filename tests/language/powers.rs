@@ -1,0 +1,163 @@
+//! Every route to a power follows one rule, and a warning tells where that rule cuts a base off.
+
+use crate::support::{Json, assert_values, eval, run};
+use rug::Rational;
+use rug::ops::Pow;
+
+/// Ways to compute the base `B` to the exponent `N`.
+const ROUTES: &[&str] = &[
+    "(B)^(N)",
+    "[B, B]^(N)",
+    "subs(x^(N), {x = B})",
+    "subs(x^q, {x = B, q = N})",
+    "subs(subs(x^q, {q = N}), {x = [B, B]})",
+    "re(subs(x^q + z, {x = B, q = N, z = I}))",
+    "({{B}}^(N))[1, 1]*1",
+    "range(x^q, x in [B, B], q in [N, N])",
+    "range(x^q, x in [B, B], q in [N, N], form = \"affine\")",
+    "minimize(x^(N), x in [B, B]).value",
+    "maximize(x^q, x in [B, B], q in [-9, 9], subject_to = {q == N}).value",
+    "solve({y == x^q, x == B}, y in [-999, 999], q in [N, N]).roots[1].y",
+    "solve({y == x^q, q == N}, y in [-999, 999], x in [B, B]).roots[1].y",
+    "narrow(y == x^q, y in [-999, 999], x in [B, B], q in [N, N]).y",
+    "pave(y == x^q, y in [-999, 999], x in [B, B], q in [N, N], tol = 1).hull[1]",
+    "linsolve({{1}}, {x^q}, params = {x in [B, B], q in [N, N]})[1]",
+    "integrate((B)^q, t in [0, 1], params = {q in [N, N]})",
+    "ode(y' == (B)^q, y(0) == 0, t in [0, 1], params = {q in [N, N]}).y",
+];
+
+#[test]
+fn all_routes_to_a_whole_power_agree() {
+    let mut random = fastrand::Rng::with_seed(14);
+    for turn in 0..12 {
+        let (base, n) = match turn {
+            0 => (Rational::new(), 0),
+            _ => (
+                Rational::from((random.i32(-9..4) * 2 + 1, 4)),
+                random.i32(-3..5),
+            ),
+        };
+        let exponent = match turn % 4 {
+            0 | 1 => n.to_string(),
+            2 => format!("log(2^({n}))/log(2)"),
+            _ => format!("sqrt(2)*sqrt(8) + ({n}) - 4"),
+        };
+        // A matrix has no negative powers.
+        let routes = ROUTES
+            .iter()
+            .filter(|route| n >= 0 || !route.starts_with("({{"));
+        let lines: Vec<String> = routes
+            .map(|route| {
+                route
+                    .replace('B', &base.to_string())
+                    .replace('N', &exponent)
+            })
+            .collect();
+        let result = run(&lines.join("\n")).ended_with(0);
+        assert_eq!(result.stderr, "");
+        assert_eq!(result.stdout.lines().count(), lines.len());
+        let power = base.pow(n).to_string();
+        for (route, line) in lines.iter().zip(result.stdout.lines()) {
+            let value = Json(serde_json::from_str(line).unwrap());
+            assert!(value.holds(&power), "{route} is {line}, not {power}");
+            value.narrower_than("1e-3");
+        }
+    }
+}
+
+#[test]
+fn an_exponent_of_one_whole_number_takes_any_base() {
+    assert_values(&[
+        (
+            "len(solve(x^(log(4)/log(2)) == 4, x in [-3, 3]).roots)",
+            "2",
+        ),
+        (
+            "{(-2)^[3, 3], [-2, -1]^(log(4)/log(2))}",
+            "{[-8, -8], [1, 4]}",
+        ),
+        ("(-2)^{2, [3, 3]}", "{4, [-8, -8]}"),
+        (
+            "solve({sin(x)^y >= 1, y == 0, x == pi}, x in [3, 4], y in [-1, 1]).roots.proof",
+            "{unique}",
+        ),
+        (
+            "len(solve(sin(x)^y == 1, x in [pi, pi], y in [0, 0]).roots)",
+            "1",
+        ),
+        ("solve({x^n == 1, n == 0}, timeout = 5).vars", "{n, x}"),
+    ]);
+    eval("linsolve({{1}}, {p^q}, params = {p in [-1, 1], q in [1, 1]})[1]").contains("-1");
+}
+
+#[test]
+fn nothing_is_simplified_by_a_sign_that_a_whole_exponent_would_change() {
+    assert_values(&[
+        ("subs(abs(x^n), {x = -2, n = 1})", "2"),
+        ("subs(abs((-1)^n), {n = 1})", "1"),
+        ("subs(max(x^n, 0), {x = -2, n = 3})", "0"),
+        ("subs(sign(x^n + 1), {x = -2, n = 1})", "-1"),
+        ("subs(floor(0^n), {n = 0})", "1"),
+        ("subs(simplify(sqrt((x^n)^2)), {x = -2, n = 1})", "2"),
+    ]);
+}
+
+#[test]
+fn no_solver_proves_a_point_at_which_a_varying_exponent_is_undefined() {
+    assert_values(&[
+        ("solve({(-2)^x == 4, x^2 == 4}, x in [1, 3]).roots", "{}"),
+        (
+            "minimize(x^y, x in [-2, -1], y in [1, 3]).status",
+            "infeasible",
+        ),
+        (
+            "r = solve({sin(x)^y >= 1, y^3 == 0, x == pi}, x in [3, 4], y in [-1, 1])\n\
+             all(proof == \"unknown\" for proof in r.roots.proof)",
+            "true",
+        ),
+    ]);
+}
+
+#[test]
+fn a_base_that_may_be_meant_is_not_cut_off_silently() {
+    for script in [
+        "solve((-2)^x == 4, x in [1, 3])",
+        "solve(x^(1/3) == -2)",
+        "solve(x^y == 1, x in [0, 0], y in [-1, 1], max_boxes = 50)",
+        "minimize(x^(2/3) + x, x in [-8, 8])",
+        "minimize(x, x in [-3, 3], y in [1, 3], subject_to = {x^y == 4})",
+        "range(x^y, x in [-2, 1], y in [1, 2], form = \"natural\")",
+        "range(x^[1, 3], x in [-2, 1], form = \"natural\")",
+        "narrow(x^y == 4, x in [-3, 3], y in [1.5, 2.5])",
+        "pave(forall(t in [1, 3], x^t <= 9), x in [-2, 2], tol = 0.5)",
+        "linsolve({{1}}, {p^q}, params = {p in [-1, 1], q in [1, 2]})",
+        "plot(x^(1/3), x in [-1, 1])",
+        "solve(x^(8*atan(1/2)/pi + 8*atan(1/3)/pi) == 4, x in [-3, 3])",
+        "[-2, -1]^[2, 3]",
+        "[-8, 8]^(1/3)",
+        "subs(x^y, {x = -2, y = [1, 3]})",
+    ] {
+        let stderr = run(script).stderr;
+        assert!(stderr.contains("warning: the power"), "{script}\n{stderr}");
+    }
+}
+
+#[test]
+fn a_cut_that_cannot_matter_has_no_warning() {
+    for script in [
+        "solve(x^x == 4, x in [0, 3])",
+        "solve(x^(1/3) == 2)",
+        "solve(x^1.4 == 2)",
+        "solve(x^2.5 == 2, x in [-9, 9])",
+        "solve({x^y == 4, x >= 1, y == x}, x in [-3, 3], y in [-3, 3])",
+        "solve((x^2 - x + 1)^x == 2, x in [-1, 2])",
+        "minimize(x^x, x in [0, 1])",
+        "minimize(x^(1/3) - log(x), x in [-1, 50])",
+        "range(x^y, x in [-1, 1], y in [0.2, 0.8], form = \"natural\")",
+        "range(piecewise(x > 0, x^(1/3), 0), x in [-1, 1], form = \"natural\")",
+        "integrate(x^x, x in [0, 1])",
+        "{[0, 2]^[0, 3], [1, 2]^[-1, 1], [-1, 4]^0.5}",
+    ] {
+        assert_eq!(run(script).ended_with(0).stderr, "", "{script}");
+    }
+}
