@@ -4,7 +4,7 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 use surebox::internal::{Enclosure, REFERENCE_NAME, Reference, Scalar};
-use surebox::{Binary, Interval, Unary};
+use surebox::{Binary, Function, Interval, Unary};
 
 const COUNT: usize = 1024;
 
@@ -84,6 +84,7 @@ fn main() {
             Unary::Asin | Unary::Acos | Unary::Atanh => (-1.0, 1.0),
             _ => (-4.0, 4.0),
         };
+        let function = Function::from(function);
         let kernel = time(&inputs::<Interval>(from, to), |x, _| x.unary(function));
         let reference = time(&inputs::<Reference>(from, to), |x, _| x.unary(function));
         let library = time(&inputs::<Interval>(from, to), |x, _| {

@@ -27,7 +27,8 @@ mod search;
 mod solvers;
 
 pub use algebra::{Constraint, Domain, Expr};
-pub use arith::{Binary, Interval, Matrix, Unary};
+pub use arith::released::Unary;
+pub use arith::{Binary, Interval, Matrix, Unary as Function};
 pub use budget::{Budget, Stats, Stop};
 pub use formats::minibex::{Model, Remark};
 pub use search::checkpoint::{Checkpoint, CheckpointError};

@@ -16,7 +16,7 @@ pub(crate) use discreteness::Discreteness;
 pub(crate) use effort::Effort;
 pub use effort::Halt;
 pub use expr::Expr;
-pub(crate) use expr::{Cut, FixedUnknowns, MemoryGauge, Node, Symbol, unary_derivative};
+pub(crate) use expr::{Cut, FixedUnknowns, MemoryGauge, Node, Symbol};
 pub(crate) use poly::{Fraction, Monomial, Polynomial, Ring, expand, horner, rewrite_arithmetic};
 pub(crate) use problem::Relation;
 pub use problem::{Constraint, Domain};

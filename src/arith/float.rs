@@ -66,30 +66,7 @@ impl Scalar for f64 {
     }
 
     fn unary(&self, function: Unary) -> Self {
-        let x = *self;
-        match function {
-            Unary::Sqrt => x.sqrt(),
-            Unary::Exp => x.exp(),
-            Unary::Log => x.ln(),
-            Unary::Sin => x.sin(),
-            Unary::Cos => x.cos(),
-            Unary::Tan => x.tan(),
-            Unary::Cot => x.tan().recip(),
-            Unary::Asin => x.asin(),
-            Unary::Acos => x.acos(),
-            Unary::Atan => x.atan(),
-            Unary::Sinh => x.sinh(),
-            Unary::Cosh => x.cosh(),
-            Unary::Tanh => x.tanh(),
-            Unary::Asinh => x.asinh(),
-            Unary::Acosh => x.acosh(),
-            Unary::Atanh => x.atanh(),
-            Unary::Abs => x.abs(),
-            Unary::Sign if x == 0.0 => 0.0,
-            Unary::Sign => x.signum(),
-            Unary::Floor => x.floor(),
-            Unary::Ceil => x.ceil(),
-        }
+        function.guess(*self)
     }
 
     fn binary(&self, function: Binary, other: &Self) -> Self {

@@ -33,7 +33,8 @@ mod traits;
 
 pub use binary64::Interval;
 pub use complex::{Complex, Disc};
-pub use functions::{Binary, Regularity, Unary};
+pub use functions::{Binary, Regularity, Unary, released};
+pub(crate) use functions::{Curvature, Defined, Exact, Monotone};
 pub(crate) use kaucher::{Kaucher, PRODUCT_TERMS};
 pub use matrix::{Matrix, dot};
 pub use multi::{BigInterval, RationalInterval};

@@ -89,6 +89,14 @@ impl Scalar for Reference {
             Unary::Sign => x.sign(),
             Unary::Floor => x.floor(),
             Unary::Ceil => x.ceil(),
+            // MPFR audits what `inari` lacks.
+            #[allow(unreachable_patterns)]
+            _ => {
+                return self
+                    .convert::<BigInterval>(DOUBLE_BITS)
+                    .unary(function)
+                    .convert(DOUBLE_BITS);
+            }
         })
     }
 

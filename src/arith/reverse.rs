@@ -45,50 +45,30 @@ fn by_sign<T: Enclosure>(x: &T, parity: i32, inverse: impl Fn(&T) -> T, result: 
         .hull(&x.intersect(&inverse(&result.neg()).neg()))
 }
 
-pub fn unary<T: Enclosure>(function: Unary, x: &T, result: &T) -> T {
-    use Unary::*;
-    let half_pi = || T::pi(x.bits()).scaled(0.5);
-    let within = |lo: T, hi: T| result.intersect(&lo.hull(&hi));
-    let preimage = match function {
-        Sqrt => result.nonnegative_part().sqr(),
-        Exp => result.unary(Log),
-        Log => result.unary(Exp),
-        Sin | Cos if x.span(-1.0, 1.0).is_subset(result) => return x.clone(),
-        Sin => return periodic(x, &result.unary(Asin), Branches::Sine),
-        Cos => return periodic(x, &result.unary(Acos), Branches::Cosine),
-        Tan => return periodic(x, &result.unary(Atan), Branches::Tangent),
-        Cot => {
-            return periodic(
-                x,
-                &x.int(1).binary(Binary::Atan2, result),
-                Branches::Cotangent,
-            );
-        }
-        Asin => within(half_pi().neg(), half_pi()).unary(Sin),
-        Acos => within(x.int(0), T::pi(x.bits())).unary(Cos),
-        Atan => {
-            let angle = within(half_pi().neg(), half_pi());
-            let tangent = |angle: &T| {
-                let angle = angle.nonnegative_part();
-                angle.unary(Sin).div(&angle.unary(Cos).nonnegative_part())
-            };
-            return by_sign(x, 1, tangent, &angle);
-        }
-        Sinh => result.unary(Asinh),
-        Cosh => return either_sign(x, &result.unary(Acosh)),
-        Tanh => result.unary(Atanh),
-        Asinh => result.unary(Sinh),
-        Acosh => result.nonnegative_part().unary(Cosh),
-        Atanh => result.unary(Tanh),
-        Abs => return either_sign(x, &result.nonnegative_part()),
-        Sign => return sign(x, result),
-        Floor => return floor(x, result),
-        Ceil => return floor(&x.neg(), &result.neg()).neg(),
-    };
-    x.intersect(&preimage)
+/// The angles of `x` between minus and plus a right angle.
+pub fn within_right_angle<T: Enclosure>(x: &T) -> T {
+    let half_pi = T::pi(x.bits()).scaled(0.5);
+    x.intersect(&half_pi.neg().hull(&half_pi))
 }
 
-fn sign<T: Enclosure>(x: &T, result: &T) -> T {
+pub fn atan<T: Enclosure>(x: &T, result: &T) -> T {
+    let tangent = |angle: &T| {
+        let angle = angle.nonnegative_part();
+        let cosine = angle.unary(Unary::Cos).nonnegative_part();
+        angle.unary(Unary::Sin).div(&cosine)
+    };
+    by_sign(x, 1, tangent, &within_right_angle(result))
+}
+
+/// The sine or the cosine, whose principal `inverse` is given.
+pub fn wave<T: Enclosure>(x: &T, result: &T, inverse: Unary, branches: Branches) -> T {
+    match x.span(-1.0, 1.0).is_subset(result) {
+        true => x.clone(),
+        false => periodic(x, &result.unary(inverse), branches),
+    }
+}
+
+pub fn sign<T: Enclosure>(x: &T, result: &T) -> T {
     let pieces = [
         (-1, f64::NEG_INFINITY, 0.0),
         (0, 0.0, 0.0),
@@ -103,7 +83,7 @@ fn sign<T: Enclosure>(x: &T, result: &T) -> T {
         })
 }
 
-fn floor<T: Enclosure>(x: &T, result: &T) -> T {
+pub fn floor<T: Enclosure>(x: &T, result: &T) -> T {
     let values = result.intersect(&x.unary(Unary::Floor)).whole_numbers();
     x.intersect(&values.add(&x.span(0.0, 1.0)))
 }
@@ -111,7 +91,7 @@ fn floor<T: Enclosure>(x: &T, result: &T) -> T {
 /// How the solutions of a periodic equation follow from the principal ones. Branch `k` is the
 /// monotone piece of length pi that is `k` pieces right of the principal one.
 #[derive(Clone, Copy)]
-enum Branches {
+pub enum Branches {
     Sine,
     Cosine,
     Tangent,
@@ -143,7 +123,7 @@ impl Branches {
 }
 
 /// Moves each end of `x` inward to the first branch whose solutions do not lie wholly outside it.
-fn periodic<T: Enclosure>(x: &T, principal: &T, branches: Branches) -> T {
+pub fn periodic<T: Enclosure>(x: &T, principal: &T, branches: Branches) -> T {
     if principal.is_empty() {
         return principal.clone();
     }

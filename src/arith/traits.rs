@@ -153,7 +153,7 @@ pub trait Enclosure: Scalar + PartialEq {
 
     /// What is proved of `function` on `self`.
     fn unary_regularity(&self, function: Unary) -> Regularity {
-        regularity::unary(function, self)
+        function.regularity(self)
     }
 
     /// What is proved of `function` on `self` times `other`.
@@ -164,7 +164,7 @@ pub trait Enclosure: Scalar + PartialEq {
     /// The reverse operations narrow `self`, an argument, to hold just the points at which the
     /// operation is defined and can have a value in `result`.
     fn reverse_unary(&self, function: Unary, result: &Self) -> Self {
-        reverse::unary(function, self, result)
+        function.reverse(self, result)
     }
 
     fn reverse_powi(&self, exponent: i32, result: &Self) -> Self {

@@ -1,7 +1,6 @@
 //! Lines that follow elementary functions closely over an interval, with bounds of the distance.
 
 use super::{Differentiable, Op};
-use crate::algebra::unary_derivative;
 use crate::arith::{Binary, Enclosure, Interval, Regularity, Scalar, Unary};
 
 /// Slopes for the operands of a power or an elementary function, and an interval that holds the
@@ -110,25 +109,16 @@ fn real_power(x: Interval, exponent: Interval) -> Option<(f64, Interval)> {
 }
 
 fn elementary(function: Unary, x: Interval) -> Option<(f64, Interval)> {
-    use Unary::*;
-    let has_one_curvature = match function {
-        Exp | Log | Sqrt | Cosh | Acosh | Abs => true,
-        Atan | Sinh | Tanh | Asinh | Atanh | Asin | Acos => x.lo() >= 0.0 || x.hi() <= 0.0,
-        Sin | Cos => return sinusoid(function, x),
-        Tan | Cot | Sign | Floor | Ceil => false,
-    };
-    if !has_one_curvature {
+    if matches!(function, Unary::Sin | Unary::Cos) {
+        return sinusoid(function, x);
+    }
+    // The values are not at hand, so they may have either sign.
+    if !function.curvature().is_one_way(&x, &Interval::ENTIRE) {
         return None;
     }
     let (slope, [first, last]) = secant(x, |t| t.unary(function))?;
-    let turn = match function {
-        Exp => slope.ln(),
-        Log => 1.0 / slope,
-        Sqrt => 0.25 / (slope * slope),
-        Abs => 0.0,
-        _ => x.mid(),
-    };
-    if function == Abs {
+    let turn = function.where_slope_is(slope);
+    if function == Unary::Abs {
         // Piecewise linear: the gap is extreme at an end or at the kink.
         return Some((
             slope,
@@ -141,7 +131,7 @@ fn elementary(function: Unary, x: Interval) -> Option<(f64, Interval)> {
     }
     let with_derivative = |t: Interval| {
         let value = t.unary(function);
-        (value, unary_derivative(function, &t, &value))
+        (value, function.derivative(&t, &value))
     };
     Some((
         slope,

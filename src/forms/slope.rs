@@ -156,22 +156,10 @@ fn push_slopes<T: Enclosure>(
                 on_box[slot].int(1).div(&on_box[slot].add(&at_center[slot])),
             );
         }
-        Op::Unary(function, a) if bends_one_way(function, &on_box[a], &on_box[slot]) => {
+        Op::Unary(function, a) if function.curvature().is_one_way(&on_box[a], &on_box[slot]) => {
             sharpen(0, chords(a, &|x| x.unary(function)));
         }
         _ => {}
-    }
-}
-
-/// Whether `function`, which is Lipschitz on `argument` and takes `values`, is convex or concave.
-fn bends_one_way<T: Enclosure>(function: Unary, argument: &T, values: &T) -> bool {
-    use Unary::*;
-    let has_one_sign = |x: &T| x.is_nonnegative() || x.neg().is_nonnegative();
-    match function {
-        Sqrt | Exp | Log | Cosh | Acosh | Abs => true,
-        Sin | Cos | Tan | Cot => has_one_sign(values),
-        Asin | Acos | Atan | Sinh | Tanh | Asinh | Atanh => has_one_sign(argument),
-        Sign | Floor | Ceil => false,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Symbolic differentiation.
 
 use super::{Expr, Node};
-use crate::arith::{Binary, Scalar, Unary};
+use crate::arith::{Binary, Unary};
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -89,7 +89,7 @@ fn chain_rule(expr: Expr, d: impl Fn(Expr) -> Expr) -> Expr {
                 })
             }))
         }
-        Node::Unary(function, a) => along(a, &|| unary_derivative(function, &a, &expr)),
+        Node::Unary(function, a) => along(a, &|| function.derivative(&a, &expr)),
         Node::Binary(Binary::Pow, a, b) => {
             along(a, &|| b * a.pow(b - 1)) + along(b, &|| expr * a.apply(Unary::Log))
         }
@@ -100,31 +100,5 @@ fn chain_rule(expr: Expr, d: impl Fn(Expr) -> Expr) -> Expr {
         Node::Binary(Binary::Max, a, b) => (b - a).choose(d(a), d(b)),
         Node::Select(test, a, b) => test.choose(d(a), d(b)),
         Node::Rational(_) | Node::Pi | Node::Symbol(_) | Node::Uncertain(_) => Expr::from(0),
-    }
-}
-
-/// The derivative of `function` at `x`, where it has `value`. It says nothing at a kink or a jump.
-pub(crate) fn unary_derivative<T: Scalar>(function: Unary, x: &T, value: &T) -> T {
-    let one = x.int(1);
-    let inverse_root = |radicand: T| one.div(&radicand.unary(Unary::Sqrt));
-    match function {
-        Unary::Sqrt => one.div(&value.add(value)),
-        Unary::Exp => value.clone(),
-        Unary::Log => one.div(x),
-        Unary::Sin => x.unary(Unary::Cos),
-        Unary::Cos => x.unary(Unary::Sin).neg(),
-        Unary::Tan => one.add(&value.sqr()),
-        Unary::Cot => one.add(&value.sqr()).neg(),
-        Unary::Asin => inverse_root(one.sub(&x.sqr())),
-        Unary::Acos => inverse_root(one.sub(&x.sqr())).neg(),
-        Unary::Atan => one.div(&one.add(&x.sqr())),
-        Unary::Sinh => x.unary(Unary::Cosh),
-        Unary::Cosh => x.unary(Unary::Sinh),
-        Unary::Tanh => one.sub(&value.sqr()),
-        Unary::Asinh => inverse_root(x.sqr().add(&one)),
-        Unary::Acosh => inverse_root(x.sqr().sub(&one)),
-        Unary::Atanh => one.div(&one.sub(&x.sqr())),
-        Unary::Abs => x.unary(Unary::Sign),
-        Unary::Sign | Unary::Floor | Unary::Ceil => x.int(0),
     }
 }

@@ -2,12 +2,13 @@
 
 use super::intern::intern;
 use super::{Expr, Node};
-use crate::arith::{Binary, Enclosure, Scalar, Unary, exact};
+use crate::arith::{Binary, Enclosure, Exact, Scalar, Unary, exact};
 use rug::Rational;
 
 impl Expr {
-    /// `function` of `self`.
-    pub fn apply(self, function: Unary) -> Self {
+    /// `function` of `self`: a [`Unary`](crate::Unary) or any other [`Function`](crate::Function).
+    pub fn apply(self, function: impl Into<Unary>) -> Self {
+        let function = function.into();
         self.exact_value(function)
             .unwrap_or_else(|| intern(Node::Unary(function, self)))
     }
@@ -42,7 +43,7 @@ impl Expr {
     }
 
     fn exact_value(self, function: Unary) -> Option<Self> {
-        use Unary::{Abs, Ceil, Cos, Cot, Exp, Floor, Log, Sign, Sin, Tan};
+        use Unary::{Abs, Cos, Cot, Exp, Log, Sin, Tan};
         if let Some(value) = self.as_rational() {
             return value_at_rational(function, value);
         }
@@ -53,7 +54,7 @@ impl Expr {
             }
             (Abs, _) if self.range().lo() >= 0.0 => Some(self),
             (Abs, _) if self.range().hi() <= 0.0 => Some(-self),
-            (Sign | Floor | Ceil, _) => {
+            _ if function.is_step() => {
                 let image = self.range().unary(function);
                 let value = Rational::from_f64(image.lo()).filter(|_| image.is_point())?;
                 Some(Self::rational(value).where_defined(self))
@@ -94,27 +95,17 @@ impl Expr {
 }
 
 fn value_at_rational(function: Unary, x: &Rational) -> Option<Expr> {
-    use Unary::*;
-    let turns =
-        |numerator: i32, denominator: i32| Some(Expr::pi().scaled((numerator, denominator).into()));
-    let twice = Rational::from(x * 2);
-    let halves = twice.numer().to_i32().filter(|_| twice.is_integer());
-    match (function, halves) {
-        (Sqrt, _) => exact::root(x, 2).map(Expr::rational),
-        (Abs, _) => Some(Expr::rational(x.abs_ref())),
-        (Sign, _) => Some(Expr::from(x.cmp0() as i32)),
-        (Floor, _) => Some(Expr::rational(x.clone().floor())),
-        (Ceil, _) => Some(Expr::rational(x.clone().ceil())),
-        (Sin | Tan | Asin | Atan | Sinh | Tanh | Asinh | Atanh, Some(0))
-        | (Log | Acosh, Some(2)) => Some(0.into()),
-        (Exp | Cos | Cosh, Some(0)) => Some(1.into()),
-        (Asin, Some(k @ (-1 | 1))) => turns(k, 6),
-        (Asin, Some(k @ (-2 | 2))) => turns(k, 4),
-        (Atan, Some(k @ (-2 | 2))) => turns(k, 8),
-        (Acos, Some(k @ -1..=1)) => turns(3 - k, 6),
-        (Acos, Some(k @ (-2 | 2))) => turns(2 - k, 4),
-        _ => None,
-    }
+    Some(match function {
+        Unary::Sqrt => Expr::rational(exact::root(x, 2)?),
+        Unary::Abs => Expr::rational(x.abs_ref()),
+        Unary::Sign => Expr::from(x.cmp0() as i32),
+        Unary::Floor => Expr::rational(x.clone().floor()),
+        Unary::Ceil => Expr::rational(x.clone().ceil()),
+        _ => match function.exact().iter().find(|known| *x == known.0)?.1 {
+            Exact::Whole(whole) => whole.into(),
+            Exact::Pi(above, below) => Expr::pi().scaled((above, below).into()),
+        },
+    })
 }
 
 /// The values at multiples of π/4 and π/6.

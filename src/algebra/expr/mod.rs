@@ -15,7 +15,6 @@ mod scalar;
 mod tests;
 mod walk;
 
-pub(crate) use derivative::unary_derivative;
 pub(crate) use intern::MemoryGauge;
 pub(crate) use power::{Cut, FixedUnknowns};
 

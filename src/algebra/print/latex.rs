@@ -106,8 +106,14 @@ fn unary(function: Unary, argument: Expr, out: &mut Vec<Piece>) {
         Floor => (r"\left\lfloor ".into(), r"\right\rfloor"),
         Ceil => (r"\left\lceil ".into(), r"\right\rceil"),
         Asin | Acos | Atan => call(format!("\\arc{}", &name[1..])),
-        Asinh | Acosh | Atanh | Sign => call(format!("\\operatorname{{{name}}}")),
         Log | Sin | Cos | Tan | Cot | Sinh | Cosh | Tanh => call(format!("\\{name}")),
+        _ => {
+            let order = function.order().map(|order| format!("_{{{order}}}"));
+            call(format!(
+                "\\operatorname{{{name}}}{}",
+                order.unwrap_or_default()
+            ))
+        }
     };
     around(open, argument, close, out);
 }

@@ -56,7 +56,9 @@ impl Notation for Text {
             }
             _ if is_euler_number(node) => out.push("e".into()),
             Node::Unary(function, a) => {
-                out.extend([function.name().into(), "(".into(), (*a).into(), ")".into()]);
+                out.extend([function.name().into(), "(".into()]);
+                out.extend(function.order().map(|order| format!("{order}, ").into()));
+                out.extend([(*a).into(), ")".into()]);
             }
             Node::Binary(Binary::Pow, base, exponent) => {
                 bracketed_unless(is_base(*base), *base, out);

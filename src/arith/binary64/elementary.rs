@@ -1,6 +1,6 @@
 //! Elementary functions of binary64 intervals.
 //!
-//! Five come from [`series`]. The rest are interval formulas in those, each arranged to be
+//! Each takes an interval that is not empty. Five come from [`series`]. The rest are interval formulas in those, each arranged to be
 //! monotone in every occurrence of its argument and free of cancellation, and so nearly tight.
 
 use super::series::{self, Angles, EXP_RANGE};
@@ -13,37 +13,6 @@ const ONE: Interval = Interval::ONE;
 const TWO: Interval = Interval::point(2.0);
 const UNIT_BALL: Interval = Interval::symmetric(1.0);
 const HALF_PI: Interval = Interval::new(FRAC_PI_2, FRAC_PI_2.next_up());
-
-#[inline]
-pub fn unary(function: Unary, x: Interval) -> Interval {
-    match function {
-        _ if x.is_empty() => x,
-        Unary::Sqrt => x.sqrt(),
-        Unary::Exp => exp(x),
-        Unary::Log => log(x),
-        Unary::Sin => wave(function, x, 0),
-        Unary::Cos => wave(function, x, 1),
-        Unary::Tan | Unary::Cot => tangent(function, x),
-        Unary::Asinh | Unary::Acosh if is_extreme(x) => by_mpfr(function, x),
-        Unary::Asin => odd(x.intersect(&UNIT_BALL), asin),
-        Unary::Acos => acos(x.intersect(&UNIT_BALL)),
-        Unary::Atan => odd(x, atan),
-        Unary::Sinh => odd(x, sinh),
-        Unary::Cosh => cosh(x.abs()),
-        Unary::Tanh => odd(x, |x| saturate(exp_minus_one(x + x), TWO).min(ONE)),
-        Unary::Asinh => odd(x, asinh),
-        Unary::Acosh => acosh(x),
-        Unary::Atanh => odd(x.intersect(&UNIT_BALL), |x| {
-            half(log_one_plus((x + x) / (ONE - x)))
-        }),
-        Unary::Abs => x.abs(),
-        Unary::Sign => at_ends(x, |end| {
-            f64::from(i8::from(end > 0.0) - i8::from(end < 0.0))
-        }),
-        Unary::Floor => at_ends(x, f64::floor),
-        Unary::Ceil => at_ends(x, f64::ceil),
-    }
-}
 
 #[inline]
 pub fn binary(function: Binary, x: Interval, y: Interval) -> Interval {
@@ -63,7 +32,7 @@ fn ends(x: Interval) -> Lanes {
 }
 
 #[inline(always)]
-fn at_ends(x: Interval, exact_and_increasing: fn(f64) -> f64) -> Interval {
+pub fn at_ends(x: Interval, exact_and_increasing: fn(f64) -> f64) -> Interval {
     Interval::new(exact_and_increasing(x.lo()), exact_and_increasing(x.hi()))
 }
 
@@ -81,7 +50,7 @@ fn is_extreme(x: Interval) -> bool {
 }
 
 #[cold]
-fn by_mpfr(function: Unary, x: Interval) -> Interval {
+pub fn by_mpfr(function: Unary, x: Interval) -> Interval {
     x.convert::<BigInterval>(DOUBLE_BITS)
         .unary(function)
         .convert(DOUBLE_BITS)
@@ -133,7 +102,7 @@ fn exponential(x: Interval, floor: f64, series: impl Fn(Lanes) -> Interval) -> I
     Interval(cut.choose(Lanes::new(-floor, f64::INFINITY), series(inside).0))
 }
 
-fn exp(x: Interval) -> Interval {
+pub fn exp(x: Interval) -> Interval {
     exponential(x, 0.0, series::exp)
 }
 
@@ -142,7 +111,7 @@ fn exp_minus_one(x: Interval) -> Interval {
     exponential(x, -1.0, series::exp_minus_one)
 }
 
-fn log(x: Interval) -> Interval {
+pub fn log(x: Interval) -> Interval {
     if x.lo() >= f64::MIN_POSITIVE && x.hi() < f64::INFINITY {
         return series::log(ends(x), [0, 0]).span();
     }
@@ -186,28 +155,51 @@ fn saturate(x: Interval, offset: Interval) -> Interval {
     }
 }
 
-fn sinh(x: Interval) -> Interval {
-    let excess = exp_minus_one(x);
-    half(excess + saturate(excess, ONE))
+pub fn sinh(x: Interval) -> Interval {
+    odd(x, |x| {
+        let excess = exp_minus_one(x);
+        half(excess + saturate(excess, ONE))
+    })
 }
 
-fn cosh(x: Interval) -> Interval {
-    let excess = exp_minus_one(x);
+pub fn cosh(x: Interval) -> Interval {
+    let excess = exp_minus_one(x.abs());
     ONE + half(excess * saturate(excess, ONE))
 }
 
-fn asinh(x: Interval) -> Interval {
-    let inverse = x.recip();
-    log_one_plus(x + x / (inverse + (ONE + inverse.sqr()).sqrt()))
+pub fn tanh(x: Interval) -> Interval {
+    odd(x, |x| saturate(exp_minus_one(x + x), TWO).min(ONE))
 }
 
-fn acosh(x: Interval) -> Interval {
+pub fn asinh(x: Interval) -> Interval {
+    if is_extreme(x) {
+        return by_mpfr(Unary::Asinh, x);
+    }
+    odd(x, |x| {
+        let inverse = x.recip();
+        log_one_plus(x + x / (inverse + (ONE + inverse.sqr()).sqrt()))
+    })
+}
+
+pub fn acosh(x: Interval) -> Interval {
+    if is_extreme(x) {
+        return by_mpfr(Unary::Acosh, x);
+    }
     let excess = (x - ONE).nonnegative_part();
     log_one_plus(excess + (excess * (excess + TWO)).sqrt())
 }
 
-/// For `x >= 0`.
-fn atan(x: Interval) -> Interval {
+pub fn atanh(x: Interval) -> Interval {
+    odd(x.intersect(&UNIT_BALL), |x| {
+        half(log_one_plus((x + x) / (ONE - x)))
+    })
+}
+
+pub fn atan(x: Interval) -> Interval {
+    odd(x, atan_of_nonnegative)
+}
+
+fn atan_of_nonnegative(x: Interval) -> Interval {
     let up_to_one = |x: Interval| series::atan(ends(x)).span();
     in_pieces(x, 1.0, up_to_one, |x| {
         HALF_PI - up_to_one(x.recip().min(ONE))
@@ -215,21 +207,19 @@ fn atan(x: Interval) -> Interval {
     .nonnegative_part()
 }
 
-/// For `x` in `[0, 1]`.
-fn asin(x: Interval) -> Interval {
-    in_pieces(
-        x,
-        0.7,
-        |x| atan(x / (ONE - x.sqr()).sqrt()),
-        |x| HALF_PI - acos(x),
-    )
+pub fn asin(x: Interval) -> Interval {
+    odd(x.intersect(&UNIT_BALL), |x| {
+        let flat = |x: Interval| atan_of_nonnegative(x / (ONE - x.sqr()).sqrt());
+        in_pieces(x, 0.7, flat, |x| HALF_PI - acos(x))
+    })
 }
 
-fn acos(x: Interval) -> Interval {
+pub fn acos(x: Interval) -> Interval {
+    let x = x.intersect(&UNIT_BALL);
     if x == -ONE {
         return Interval::PI;
     }
-    let half_angle = atan(((ONE - x) / (ONE + x)).sqrt());
+    let half_angle = atan_of_nonnegative(((ONE - x) / (ONE + x)).sqrt());
     half_angle + half_angle
 }
 
@@ -242,9 +232,9 @@ fn upper_angle(y: Interval, x: Interval) -> Interval {
     } else {
         Interval::EMPTY
     };
-    atan(right)
+    atan_of_nonnegative(right)
         .hull(&upright)
-        .hull(&(Interval::PI - atan(left)))
+        .hull(&(Interval::PI - atan_of_nonnegative(left)))
 }
 
 fn pow(base: Interval, exponent: Interval) -> Interval {
@@ -268,7 +258,7 @@ fn pow(base: Interval, exponent: Interval) -> Interval {
 
 /// Sine, or cosine as the sine advanced by one right angle.
 #[inline]
-fn wave(function: Unary, x: Interval, advance: i32) -> Interval {
+pub fn wave(function: Unary, x: Interval, advance: i32) -> Interval {
     if x.hi() - x.lo() >= TAU {
         return UNIT_BALL;
     }
@@ -283,7 +273,7 @@ fn wave(function: Unary, x: Interval, advance: i32) -> Interval {
     Interval(first.0.max(second.0).max(extremes).min(UNIT_BALL.0))
 }
 
-fn tangent(function: Unary, x: Interval) -> Interval {
+pub fn tangent(function: Unary, x: Interval) -> Interval {
     if x.hi() - x.lo() >= TAU {
         return Interval::ENTIRE;
     }

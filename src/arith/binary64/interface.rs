@@ -86,7 +86,11 @@ impl Scalar for Interval {
 
     #[inline]
     fn unary(&self, function: Unary) -> Self {
-        elementary::unary(function, *self)
+        if self.is_empty() {
+            *self
+        } else {
+            function.binary64(*self)
+        }
     }
 
     #[inline]

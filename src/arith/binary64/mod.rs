@@ -1,6 +1,6 @@
 //! Intervals with binary64 ends: the arithmetic of every search loop.
 
-mod elementary;
+pub(super) mod elementary;
 mod interface;
 mod series;
 

@@ -2,7 +2,7 @@
 
 use super::end::{Rounding, rounded};
 use super::{BigInterval, down, up};
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar, Unary};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Monotone, Scalar, Unary};
 use rug::Float;
 use rug::ops::Pow;
 
@@ -10,39 +10,18 @@ use rug::ops::Pow;
 /// argument would take as many bits of pi.
 const MAX_REDUCED_EXPONENT: i32 = 1 << 20;
 
-fn at(function: Unary, x: &Float, to: Rounding) -> Float {
-    match function {
-        Unary::Exp => rounded(x.exp_ref(), to),
-        Unary::Log => rounded(x.ln_ref(), to),
-        Unary::Sin => rounded(x.sin_ref(), to),
-        Unary::Cos => rounded(x.cos_ref(), to),
-        Unary::Tan => rounded(x.tan_ref(), to),
-        Unary::Cot => rounded(x.cot_ref(), to),
-        Unary::Asin => rounded(x.asin_ref(), to),
-        Unary::Acos => rounded(x.acos_ref(), to),
-        Unary::Atan => rounded(x.atan_ref(), to),
-        Unary::Sinh => rounded(x.sinh_ref(), to),
-        Unary::Cosh => rounded(x.cosh_ref(), to),
-        Unary::Tanh => rounded(x.tanh_ref(), to),
-        Unary::Asinh => rounded(x.asinh_ref(), to),
-        Unary::Acosh => rounded(x.acosh_ref(), to),
-        Unary::Atanh => rounded(x.atanh_ref(), to),
-        _ => unreachable!("{function:?} is not transcendental"),
-    }
-}
-
 /// The exponential, sine or cosine of a very narrow interval, from one value and the mean value
 /// theorem. At high precision that is several times faster than the values at both ends.
 fn of_narrow(function: Unary, x: &BigInterval) -> Option<BigInterval> {
     let is_moderate = x.lo.get_exp().is_some_and(|exponent| exponent.abs() < 20);
-    if x.bits < 100 || !is_moderate || !matches!(function, Unary::Exp | Unary::Sin | Unary::Cos) {
+    if x.bits < 100 || !is_moderate {
         return None;
     }
     let width: Float = rounded(&x.hi - &x.lo, up(DOUBLE_BITS));
     if width > x.lo.to_f64().abs() * 1e-24 {
         return None;
     }
-    let lo = at(function, &x.lo, down(x.bits));
+    let lo = function.at(&x.lo, down(x.bits));
     let mut hi = lo.clone();
     hi.next_up();
     let value = BigInterval::new(lo, hi, x.bits);
@@ -60,33 +39,44 @@ fn of_narrow(function: Unary, x: &BigInterval) -> Option<BigInterval> {
     })
 }
 
-pub fn transcendental(function: Unary, x: &BigInterval) -> BigInterval {
-    if let Some(value) = of_narrow(function, x) {
-        return value;
-    }
-    let x = match function {
-        Unary::Log => x.nonnegative_part(),
-        Unary::Asin | Unary::Acos | Unary::Atanh => x.intersect(&x.span(-1.0, 1.0)),
-        Unary::Acosh => x.intersect(&x.span(1.0, f64::INFINITY)),
-        Unary::Cosh => x.abs(),
-        _ => x.clone(),
-    };
-    match function {
+/// An enclosure from the values at the ends of `x`, as far as the function's facts allow one.
+pub fn by_monotony(function: Unary, x: &BigInterval) -> BigInterval {
+    let x = function.defined().part_of(x);
+    match function.monotone() {
         _ if x.is_empty() => x,
-        Unary::Sin => wave(function, &x, 1),
-        Unary::Cos => wave(function, &x, 0),
-        Unary::Tan if right_angles(&x).iter().any(|k| k % 2 == 1) => BigInterval::entire(x.bits),
-        Unary::Cot => cot(&x),
-        Unary::Acos => between(function, &x.hi, &x.lo, x.bits),
-        _ => between(function, &x.lo, &x.hi, x.bits),
+        Monotone::Rising => between(function, &x.lo, &x.hi, x.bits),
+        Monotone::Falling => between(function, &x.hi, &x.lo, x.bits),
+        Monotone::AwayFromZero => {
+            let size = x.abs();
+            between(function, &size.lo, &size.hi, x.bits)
+        }
+        _ if x.is_point() => between(function, &x.lo, &x.lo, x.bits),
+        // The mean value theorem.
+        Monotone::Gentle(slope) => {
+            let center = x.center();
+            let change = x.sub(&center).mul(&x.span(-slope, slope));
+            by_monotony(function, &center).add(&change)
+        }
+        Monotone::Unknown => BigInterval::entire(x.bits),
+    }
+}
+
+pub fn exp(x: &BigInterval) -> BigInterval {
+    of_narrow(Unary::Exp, x).unwrap_or_else(|| by_monotony(Unary::Exp, x))
+}
+
+pub fn tan(x: &BigInterval) -> BigInterval {
+    match right_angles(x).iter().any(|k| k % 2 == 1) {
+        true => BigInterval::entire(x.bits),
+        false => between(Unary::Tan, &x.lo, &x.hi, x.bits),
     }
 }
 
 /// From the value at `lowest` to that at `highest`; empty if both are the same pole.
 fn between(function: Unary, lowest: &Float, highest: &Float, bits: u32) -> BigInterval {
     BigInterval::new(
-        at(function, lowest, down(bits)),
-        at(function, highest, up(bits)),
+        function.at(lowest, down(bits)),
+        function.at(highest, up(bits)),
         bits,
     )
 }
@@ -110,7 +100,10 @@ fn right_angles(x: &BigInterval) -> Vec<u32> {
 }
 
 /// Sine or cosine, which has its maximum at `peak` right angles.
-fn wave(function: Unary, x: &BigInterval, peak: u32) -> BigInterval {
+pub fn wave(function: Unary, x: &BigInterval, peak: u32) -> BigInterval {
+    if let Some(value) = of_narrow(function, x) {
+        return value;
+    }
     let angles = right_angles(x);
     let (has_peak, has_trough) = (angles.contains(&peak), angles.contains(&(peak + 2)));
     if has_peak && has_trough {
@@ -129,7 +122,7 @@ fn wave(function: Unary, x: &BigInterval, peak: u32) -> BigInterval {
     }
 }
 
-fn cot(x: &BigInterval) -> BigInterval {
+pub fn cot(x: &BigInterval) -> BigInterval {
     if x.hi.is_zero() && !x.lo.is_zero() {
         return cot(&x.neg()).neg();
     }

@@ -1,10 +1,11 @@
 //! Intervals with multiprecision ends, written once for MPFR floats and exact rationals.
 
-mod elementary;
+pub(super) mod elementary;
 mod end;
 
 use super::{Binary, Enclosure, Scalar, Unary, sets};
-use end::{End, Extended, Rounding};
+use end::{End, Extended};
+pub(super) use end::{Rounding, rounded};
 use rug::float::{Constant, Round};
 use rug::{Float, Rational};
 use std::fmt;
@@ -269,13 +270,15 @@ impl<E: End> Scalar for Bounds<E> {
     }
 
     fn unary(&self, function: Unary) -> Self {
+        // The first five are exact on rational ends.
         match function {
             Unary::Sqrt => self.root(2),
             Unary::Abs => self.abs(),
             Unary::Sign => self.increasing(|end, _| E::from_f64((end.sign() as i8).into())),
             Unary::Floor => self.increasing(|end, _| end.floor()),
             Unary::Ceil => self.neg().unary(Unary::Floor).neg(),
-            _ => Self::from_big(elementary::transcendental(function, &self.to_big())),
+            _ if self.is_empty() => self.clone(),
+            _ => Self::from_big(function.enclose(&self.to_big())),
         }
     }
 

@@ -32,7 +32,10 @@ const OTHERS: [(&str, RangeInclusive<usize>); 16] = [
 ];
 
 fn unary_functions() -> impl Iterator<Item = Unary> {
-    Unary::ALL.into_iter().filter(|f| *f != Unary::Log)
+    crate::arith::released::Unary::ALL
+        .into_iter()
+        .map(Unary::from)
+        .filter(|f| *f != Unary::Log)
 }
 
 pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {

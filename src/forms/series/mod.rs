@@ -189,6 +189,14 @@ impl<T: Scalar> Recurrences<T> {
                 .filter_map(|link| product(link.rate, link.slope, 1, k))
                 .reduce(|a, b| a.add(&b))
                 .map(|sum| sum.div(&self.int(k))),
+            Rule::Derivatives(function, a) => {
+                let x = Expr::symbol("the argument");
+                let term = (1..=k).fold(x.apply(function), |f, j| f.diff(x) / j as i64);
+                Some(term.evaluate(self.tape.bits(), |_| series.values[a].clone()))
+            }
+            Rule::Compose { outer, inner } => {
+                composition(series.of(outer), series.of(inner), self.degrees[inner], k)
+            }
             Rule::Branch(test, a, b) => {
                 Some(series.values[test].select(&series.of(a)[k], &series.of(b)[k]))
             }
@@ -223,6 +231,21 @@ fn convolution<T: Scalar>(a: &[T], b: &[T], k: usize, first: usize, last: usize)
             .iter()
             .zip(b[k - last..=k - first].iter().rev()),
     )
+}
+
+/// Coefficient `k >= 1` of the sum of `outer[j] * (inner - inner[0])^j`, where `inner` has `degree`.
+fn composition<T: Scalar>(outer: &[T], inner: &[T], degree: usize, k: usize) -> Option<T> {
+    // Horner's scheme. The terms from `j` on, over their common power, count up to order `k - j`.
+    let mut tail = vec![outer[k].clone()];
+    for j in (0..k).rev() {
+        let higher =
+            (1..=k - j).map(|order| convolution(inner, &tail, order, 1, order.min(degree)));
+        tail = [Some(outer[j].clone())]
+            .into_iter()
+            .chain(higher)
+            .collect::<Option<_>>()?;
+    }
+    tail.pop()
 }
 
 /// The polynomial with `coefficients`, from order 0 up and at least one, at `x`.

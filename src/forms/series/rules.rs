@@ -1,6 +1,7 @@
 //! Reduces every operation of a tape to a few rules on series.
 
 use super::{ANY_DEGREE, Recurrences};
+use crate::algebra::{Expr, Node};
 use crate::arith::{Binary, Scalar, Unary};
 use crate::forms::tape::{Op, Slot, Tape};
 use rustc_hash::FxHashMap;
@@ -21,6 +22,13 @@ pub(super) enum Rule {
     Chain(Vec<Link>),
     /// The second slot where the first is at most zero, and the third elsewhere.
     Branch(Slot, Slot, Slot),
+    /// The function's own Taylor coefficients about the value of the slot, by differentiating it.
+    Derivatives(Unary, Slot),
+    /// The series `outer`, which is about the value of `inner`, of the series `inner`.
+    Compose {
+        outer: Slot,
+        inner: Slot,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,9 +81,8 @@ impl<T: Scalar> Builder<'_, T> {
         let degree = op.operands().map(|operand| self.degrees[operand]).max();
         let Some(degree @ 1..) = degree else { return };
         let (rule, degree) = match *op {
-            Op::Variable
-            | Op::Constant(_)
-            | Op::Unary(Unary::Sign | Unary::Floor | Unary::Ceil, _) => return,
+            Op::Variable | Op::Constant(_) => return,
+            Op::Unary(function, _) if function.is_step() => return,
             Op::Linear { .. } => (Rule::Linear, degree),
             Op::Mul(a, b) => (
                 Rule::Mul(a, b),
@@ -109,6 +116,15 @@ impl<T: Scalar> Builder<'_, T> {
                 degree,
             ),
             Op::Select(test, a, b) => (Rule::Branch(test, a, b), degree),
+            // The derivatives of a family name ever more of its members, so the chain ends here.
+            Op::Unary(function, a)
+                if function.order().is_some() && slot >= self.tape.ops().len() =>
+            {
+                let outer = self.constant(0);
+                self.degrees[outer] = ANY_DEGREE;
+                self.rules.push((outer, Rule::Derivatives(function, a)));
+                (Rule::Compose { outer, inner: a }, ANY_DEGREE)
+            }
             Op::Unary(function, a) => {
                 self.functions.entry((function, a)).or_insert(slot);
                 return self.chain(slot, &[a], |builder, _| builder.slope(function, a, slot));
@@ -162,32 +178,49 @@ impl<T: Scalar> Builder<'_, T> {
 
     /// The derivative of `function` at `x`, where it has `value`.
     fn slope(&mut self, function: Unary, x: Slot, value: Slot) -> Slot {
-        use Unary::*;
-        let (sign, divisor) = match function {
-            Exp => return value,
-            Sin => return self.function(Cos, x),
-            Cos => {
-                let sine = self.function(Sin, x);
-                return self.linear(0, &[(-1, sine)]);
+        let stand_ins = [Expr::symbol("the argument"), Expr::symbol("the value")];
+        let derivative = function.derivative(&stand_ins[0], &stand_ins[1]);
+        self.formula(derivative, &[(stand_ins[0], x), (stand_ins[1], value)])
+    }
+
+    /// The slot of a short formula, each of whose symbols stands for a slot.
+    fn formula(&mut self, expr: Expr, symbols: &[(Expr, Slot)]) -> Slot {
+        let bits = self.tape.bits();
+        if let Some(&(_, slot)) = symbols.iter().find(|symbol| symbol.0 == expr) {
+            return slot;
+        } else if !expr.has_symbols() {
+            return self.push(Op::Constant(expr.value(bits)));
+        }
+        let children = expr.node().children();
+        let slots: Vec<Slot> = children.map(|child| self.formula(child, symbols)).collect();
+        match expr.node() {
+            Node::Sum { constant, terms } => {
+                let factors = terms.iter().map(|term| T::from_rational(&term.0, bits));
+                self.push(Op::Linear {
+                    offset: T::from_rational(constant, bits),
+                    terms: factors.zip(slots).collect(),
+                })
             }
-            Sinh => return self.function(Cosh, x),
-            Cosh => return self.function(Sinh, x),
-            Tan => return self.quadratic(1, 1, value),
-            Cot => return self.quadratic(-1, -1, value),
-            Tanh => return self.quadratic(1, -1, value),
-            Log => (1, x),
-            Atan | Asinh => (1, self.quadratic(1, 1, x)),
-            Atanh | Asin => (1, self.quadratic(1, -1, x)),
-            Acos => (-1, self.quadratic(1, -1, x)),
-            Acosh => (1, self.quadratic(-1, 1, x)),
-            Sqrt | Abs | Sign | Floor | Ceil => unreachable!("these have rules of their own"),
-        };
-        let divisor = match function {
-            Asin | Acos | Asinh | Acosh => self.push(Op::Unary(Sqrt, divisor)),
-            _ => divisor,
-        };
-        let sign = self.constant(sign);
-        self.push(Op::Div(sign, divisor))
+            Node::Product(factors) => {
+                let mut product = None;
+                for (&(_, exponent), base) in factors.iter().zip(slots) {
+                    let power = self.power(base, exponent.unsigned_abs());
+                    product = Some(match product {
+                        None if exponent > 0 => power,
+                        Some(product) if exponent > 0 => self.push(Op::Mul(product, power)),
+                        _ => {
+                            let above = product.unwrap_or_else(|| self.constant(1));
+                            self.push(Op::Div(above, power))
+                        }
+                    });
+                }
+                product.unwrap_or_else(|| self.constant(1))
+            }
+            Node::Unary(function, _) => self.function(*function, slots[0]),
+            Node::Binary(function, ..) => self.push(Op::Binary(*function, slots[0], slots[1])),
+            Node::Select(..) => self.push(Op::Select(slots[0], slots[1], slots[2])),
+            _ => self.push(Op::Constant(expr.value(bits))),
+        }
     }
 
     /// The derivative of `value = base^exponent` by the base (index 0) or by the exponent.
@@ -239,12 +272,6 @@ impl<T: Scalar> Builder<'_, T> {
         self.rules.push((slot, Rule::Rate(argument)));
         self.rates.insert(argument, slot);
         slot
-    }
-
-    /// `offset + factor * x^2`.
-    fn quadratic(&mut self, offset: i64, factor: i64, x: Slot) -> Slot {
-        let square = self.push(Op::Sqr(x));
-        self.linear(offset, &[(factor, square)])
     }
 
     fn linear(&mut self, offset: i64, terms: &[(i64, Slot)]) -> Slot {

@@ -67,6 +67,8 @@ impl<T: Scalar> Recurrences<T> {
             Rule::Mul(a, b) | Rule::Div(a, b) | Rule::Branch(_, a, b) => vec![a, b],
             Rule::Sqr(a) | Rule::Sqrt(a) | Rule::Rate(a) => vec![a],
             Rule::Chain(ref links) => links.iter().map(|link| link.argument).collect(),
+            // These only serve as slopes, whose own tangents nothing reads.
+            Rule::Derivatives(..) | Rule::Compose { .. } => Vec::new(),
         }
     }
 
@@ -132,7 +134,7 @@ impl<T: Scalar> Recurrences<T> {
                         .filter_map(|link| product(series, link.slope, link.argument, 0))
                         .reduce(sum),
                     Rule::Branch(test, a, b) => Some(series.values[test].select(&own(a), &own(b))),
-                    Rule::Rate(_) => None,
+                    Rule::Rate(_) | Rule::Derivatives(..) | Rule::Compose { .. } => None,
                 };
                 tangents.set(slot, direction, k, value.unwrap_or_else(|| self.int(0)));
             }

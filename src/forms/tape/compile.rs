@@ -2,7 +2,7 @@
 
 use super::{Op, Slot, Tape};
 use crate::algebra::{Expr, Node};
-use crate::arith::{Scalar, Unary};
+use crate::arith::{Defined, Scalar};
 use rustc_hash::FxHashMap;
 
 impl<T: Scalar> Tape<T> {
@@ -68,14 +68,10 @@ impl<T: Scalar> Tape<T> {
 }
 
 fn is_always_smooth<T>(op: &Op<T>) -> bool {
-    use Unary::{Asinh, Atan, Cos, Cosh, Exp, Sin, Sinh, Tanh};
     match op {
         Op::Div(..) | Op::Binary(..) | Op::Select(..) => false,
         Op::Powi(_, exponent) => *exponent > 0,
-        Op::Unary(function, _) => matches!(
-            function,
-            Exp | Sin | Cos | Atan | Sinh | Cosh | Tanh | Asinh
-        ),
+        Op::Unary(function, _) => function.defined() == Defined::Everywhere,
         _ => true,
     }
 }

@@ -1,7 +1,6 @@
 //! Sparse first derivatives by reverse-mode differentiation.
 
 use super::{Op, Slot, Tape};
-use crate::algebra::unary_derivative;
 use crate::arith::{Binary, Enclosure, Scalar, Unary};
 
 /// An arithmetic that knows what a derivative is where a function has none.
@@ -91,10 +90,8 @@ impl<T: Differentiable> Op<T> {
                     .or_any_slope(),
             ),
             Self::Unary(Unary::Abs, a) => emit(values[a].kink(-1, 1)),
-            Self::Unary(Unary::Sign | Unary::Floor | Unary::Ceil, _) => emit(T::step_slope(value)),
-            Self::Unary(function, a) => {
-                emit(unary_derivative(function, &values[a], value).or_any_slope())
-            }
+            Self::Unary(function, _) if function.is_step() => emit(T::step_slope(value)),
+            Self::Unary(function, a) => emit(function.derivative(&values[a], value).or_any_slope()),
             Self::Select(test, ..) => {
                 let (zero, one) = (value.int(0), value.int(1));
                 let first = values[test].select(&one, &zero);

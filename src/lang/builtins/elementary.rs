@@ -8,44 +8,42 @@ use crate::lang::{Call, Error, Result, Value, limits};
 use rug::ops::{Pow, RemRounding};
 use rug::{Float, Integer, Rational};
 
-/// The built-in for `Unary::ALL[FUNCTION]`.
-const fn unary<const FUNCTION: usize>(
-    signature: &'static str,
-    about: &'static str,
-    example: &'static str,
-) -> Builtin {
-    Builtin::new(signature, |call| {
-        call.arg(0).value().unary(Unary::ALL[FUNCTION], call.bits())
-    })
-    .about(about)
-    .example(example)
+/// The built-in for a function of [`Unary`].
+macro_rules! unary {
+    ($function:ident, $signature:literal, $about:literal, $example:literal) => {
+        Builtin::new($signature, |call| {
+            call.arg(0).value().unary(Unary::$function, call.bits())
+        })
+        .about($about)
+        .example($example)
+    };
 }
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
-    unary::<{ Unary::Sqrt as usize }>("sqrt(x)", "The square root. Like each function of this section, it applies to every entry of a list.", "sqrt([-1, 4])")
+    unary!(Sqrt, "sqrt(x)", "The square root. Like each function of this section, it applies to every entry of a list.", "sqrt([-1, 4])")
         .guarantee("On an interval, each elementary function holds its value at every point where it is defined."),
-    unary::<{ Unary::Exp as usize }>("exp(x)", "The exponential function.", "exp([0, 1])"),
+    unary!(Exp, "exp(x)", "The exponential function.", "exp([0, 1])"),
     Builtin::new("log(x, base?)", log).about("The natural logarithm, or that to `base`.").example("log([1, 8], 2)"),
-    unary::<{ Unary::Log as usize }>("ln(x)", "The natural logarithm.", "ln(e)"),
-    unary::<{ Unary::Sin as usize }>("sin(x)", "The sine of an angle in radians.", "sin(pi/6)"),
-    unary::<{ Unary::Cos as usize }>("cos(x)", "The cosine.", "cos([0, 1])"),
-    unary::<{ Unary::Tan as usize }>("tan(x)", "The tangent.", "tan(pi/4)"),
-    unary::<{ Unary::Cot as usize }>("cot(x)", "The cotangent.", "cot([1, 2])"),
-    unary::<{ Unary::Asin as usize }>("asin(x)", "The inverse sine, in `[-pi/2, pi/2]`.", "asin(1)"),
-    unary::<{ Unary::Acos as usize }>("acos(x)", "The inverse cosine, in `[0, pi]`.", "acos(0)"),
-    unary::<{ Unary::Atan as usize }>("atan(x)", "The inverse tangent.", "atan(1)"),
+    unary!(Log, "ln(x)", "The natural logarithm.", "ln(e)"),
+    unary!(Sin, "sin(x)", "The sine of an angle in radians.", "sin(pi/6)"),
+    unary!(Cos, "cos(x)", "The cosine.", "cos([0, 1])"),
+    unary!(Tan, "tan(x)", "The tangent.", "tan(pi/4)"),
+    unary!(Cot, "cot(x)", "The cotangent.", "cot([1, 2])"),
+    unary!(Asin, "asin(x)", "The inverse sine, in `[-pi/2, pi/2]`.", "asin(1)"),
+    unary!(Acos, "acos(x)", "The inverse cosine, in `[0, pi]`.", "acos(0)"),
+    unary!(Atan, "atan(x)", "The inverse tangent.", "atan(1)"),
     Builtin::new("atan2(y, x)", atan2).about("The angle of the point `(x, y)`, above `-pi` and at most `pi`.").example("atan2(1, 1)"),
-    unary::<{ Unary::Sinh as usize }>("sinh(x)", "The hyperbolic sine.", "sinh([0, 1])"),
-    unary::<{ Unary::Cosh as usize }>("cosh(x)", "The hyperbolic cosine.", "cosh([-1, 1])"),
-    unary::<{ Unary::Tanh as usize }>("tanh(x)", "The hyperbolic tangent.", "tanh([0, inf])"),
-    unary::<{ Unary::Asinh as usize }>("asinh(x)", "The inverse hyperbolic sine.", "asinh([0, 1])"),
-    unary::<{ Unary::Acosh as usize }>("acosh(x)", "The inverse hyperbolic cosine.", "acosh([1, 2])"),
-    unary::<{ Unary::Atanh as usize }>("atanh(x)", "The inverse hyperbolic tangent.", "atanh([0, 1/2])"),
-    unary::<{ Unary::Abs as usize }>("abs(x)", "The absolute value, or the modulus of a complex number.", "abs(3 + 4I)"),
-    unary::<{ Unary::Sign as usize }>("sign(x)", "-1, 0 or 1.", "sign(3 - pi)"),
-    unary::<{ Unary::Floor as usize }>("floor(x)", "The greatest whole number that is at most `x`.", "floor(10^20*pi)"),
-    unary::<{ Unary::Ceil as usize }>("ceil(x)", "The least whole number that is at least `x`.", "ceil(7/2)"),
+    unary!(Sinh, "sinh(x)", "The hyperbolic sine.", "sinh([0, 1])"),
+    unary!(Cosh, "cosh(x)", "The hyperbolic cosine.", "cosh([-1, 1])"),
+    unary!(Tanh, "tanh(x)", "The hyperbolic tangent.", "tanh([0, inf])"),
+    unary!(Asinh, "asinh(x)", "The inverse hyperbolic sine.", "asinh([0, 1])"),
+    unary!(Acosh, "acosh(x)", "The inverse hyperbolic cosine.", "acosh([1, 2])"),
+    unary!(Atanh, "atanh(x)", "The inverse hyperbolic tangent.", "atanh([0, 1/2])"),
+    unary!(Abs, "abs(x)", "The absolute value, or the modulus of a complex number.", "abs(3 + 4I)"),
+    unary!(Sign, "sign(x)", "-1, 0 or 1.", "sign(3 - pi)"),
+    unary!(Floor, "floor(x)", "The greatest whole number that is at most `x`.", "floor(10^20*pi)"),
+    unary!(Ceil, "ceil(x)", "The least whole number that is at least `x`.", "ceil(7/2)"),
     Builtin::new("round(x, places?)", round).about("The nearest number with `places` decimal places, or the nearest whole one. A half goes up.").example("round(pi, 4)"),
     Builtin::new("min(a, more...)", |call| extreme(call, Binary::Min)).about("The least of the arguments, entry by entry for lists; or the least entry of one list.").example("min({3, 1, 2})"),
     Builtin::new("max(a, more...)", |call| extreme(call, Binary::Max)).about("The greatest of the arguments, entry by entry for lists; or the greatest entry of one list.").example("max([0, 2], 1)"),

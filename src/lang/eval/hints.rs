@@ -1,6 +1,6 @@
 //! Advice for people who bring the habits of other tools.
 
-use crate::arith::Unary;
+use crate::arith::released::Unary;
 use crate::lang::syntax::{Kind, Term};
 use crate::lang::{Builtin, Error, Value, builtins, library};
 

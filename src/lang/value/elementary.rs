@@ -8,14 +8,13 @@ use crate::lang::syntax::Comparison;
 
 impl Value {
     pub fn unary(&self, function: Unary, bits: u32) -> Result<Self> {
-        let is_step = matches!(function, Unary::Floor | Unary::Ceil | Unary::Sign);
         self.map(&mut |value| match (value, function) {
             (Self::Number(number), Unary::Abs) => Ok((**number).clone().abs().into()),
             (Self::Number(number), Unary::Floor) => Ok((**number).clone().floor().into()),
             (Self::Interval(interval), _) => Ok(interval.unary(function, bits).into()),
             (Self::Complex(z), _) => z.unary(function, bits),
             (Self::Infinity { .. }, Unary::Abs) => Ok(Self::Infinity { negative: false }),
-            (Self::Expr(expr), _) if is_step && !expr.has_symbols() => {
+            (Self::Expr(expr), _) if function.is_step() && !expr.has_symbols() => {
                 let step = constant::refine(*expr, bits, |value| value.unary(function).is_point())?;
                 match step
                     .ok()

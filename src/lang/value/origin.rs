@@ -5,7 +5,7 @@
 
 use super::{IntervalValue, Value};
 use crate::algebra::Expr;
-use crate::arith::{Binary, Unary};
+use crate::arith::{Binary, Monotone, Unary};
 use crate::lang::limits;
 use crate::lang::syntax::{Comparison, Operator};
 use std::rc::Rc;
@@ -222,7 +222,6 @@ impl Exactly {
                 let least_size = greatest.binary(Binary::Max, &0.into(), self.bits).ok()?;
                 Some([least_size, least.negated().ok()?])
             }
-            Unary::Cosh => at_ends(&self.image(Unary::Abs, x)?),
             Unary::Sin | Unary::Cos => {
                 let peak = if function == Unary::Sin {
                     pi / 2
@@ -242,21 +241,14 @@ impl Exactly {
             }
             Unary::Tan if self.reaches(x, pi / 2, pi)? => None,
             Unary::Cot if self.reaches(x, pi, pi)? => None,
-            Unary::Cot | Unary::Acos => self.hull(&at_ends(x)?),
-            Unary::Sqrt
-            | Unary::Exp
-            | Unary::Log
-            | Unary::Tan
-            | Unary::Asin
-            | Unary::Atan
-            | Unary::Sinh
-            | Unary::Tanh
-            | Unary::Asinh
-            | Unary::Acosh
-            | Unary::Atanh
-            | Unary::Sign
-            | Unary::Floor
-            | Unary::Ceil => at_ends(x),
+            Unary::Tan => at_ends(x),
+            Unary::Cot => self.hull(&at_ends(x)?),
+            _ => match function.monotone() {
+                Monotone::Rising => at_ends(x),
+                Monotone::Falling => self.hull(&at_ends(x)?),
+                Monotone::AwayFromZero => at_ends(&self.image(Unary::Abs, x)?),
+                Monotone::Gentle(_) | Monotone::Unknown => None,
+            },
         }
     }
 

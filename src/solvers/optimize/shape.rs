@@ -1,7 +1,6 @@
 //! The operations of a tape as the optimiser sees them, with `x log x` taken as one function.
 
-use crate::algebra::unary_derivative;
-use crate::arith::{Binary, Enclosure, Interval, Regularity, Scalar, Unary};
+use crate::arith::{Binary, Curvature, Enclosure, Interval, Regularity, Scalar, Unary};
 use crate::forms::{Differentiable, Op, Slot};
 
 /// A function of one slot.
@@ -40,7 +39,7 @@ impl Shape {
             Op::Div(a, b) => Self::Quotient(a, b),
             Op::Sqr(a) => Self::Curve(Curve::Square, a),
             Op::Powi(a, exponent) => Self::Curve(Curve::Powi(exponent), a),
-            Op::Unary(Unary::Sign | Unary::Floor | Unary::Ceil, _) => Self::Other,
+            Op::Unary(function, _) if function.is_step() => Self::Other,
             Op::Unary(function, a) => Self::Curve(Curve::Unary(function), a),
             Op::Binary(Binary::Pow, a, b) if matches!(ops[b], Op::Constant(_)) => {
                 Self::Curve(Curve::Power(b), a)
@@ -75,8 +74,8 @@ impl Curve {
             }
             Self::Unary(Unary::Abs) => [x.kink(-1, 1), x.int(0)],
             Self::Unary(function) => {
-                let first = unary_derivative(function, &x, &value);
-                [first, second_derivative(function, x, value, first)]
+                let first = function.derivative(&x, &value);
+                [first, function.second_derivative(&x, &value, &first)]
             }
             Self::Entropy(log) => [slots[log].add(&one), one.div(&x)],
         }
@@ -109,8 +108,8 @@ impl Curve {
         };
         match self {
             Self::Square | Self::Entropy(_) => Some(1.0),
-            Self::Unary(Unary::Abs | Unary::Exp | Unary::Cosh) => Some(1.0),
-            Self::Unary(Unary::Log | Unary::Sqrt) => Some(-1.0),
+            Self::Unary(function) if function.curvature() == Curvature::Convex => Some(1.0),
+            Self::Unary(function) if function.curvature() == Curvature::Concave => Some(-1.0),
             Self::Powi(n) if n > 0 && n % 2 == 0 => Some(1.0),
             Self::Powi(n) => sign(x).map(|side| if n % 2 == 0 { 1.0 } else { side }),
             Self::Power(exponent) => sign(slots[exponent] * (slots[exponent] - Interval::ONE)),
@@ -134,23 +133,5 @@ pub(super) fn entropy_range(x: Interval) -> Interval {
         ends
     } else {
         ends.hull(&-INVERSE_E)
-    }
-}
-
-fn second_derivative<T: Scalar>(function: Unary, x: T, value: T, first: T) -> T {
-    use Unary::*;
-    let twice = |y: T| y.add(&y);
-    match function {
-        Sqrt => twice(first.powi(3)).neg(),
-        Exp | Sinh | Cosh => value,
-        Log => first.sqr().neg(),
-        Sin | Cos => value.neg(),
-        Tan => twice(value.mul(&first)),
-        Cot | Tanh => twice(value.mul(&first)).neg(),
-        Asin | Acos => x.mul(&first.powi(3)),
-        Asinh | Acosh => x.mul(&first.powi(3)).neg(),
-        Atan => twice(x.mul(&first.sqr())).neg(),
-        Atanh => twice(x.mul(&first.sqr())),
-        Abs | Sign | Floor | Ceil => x.int(0),
     }
 }

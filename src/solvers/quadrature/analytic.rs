@@ -122,7 +122,7 @@ impl<E: Enclosure> Rectangle<E> {
                     .sub(&turned(Asinh)?),
             ),
             Atan => turned(Atanh),
-            Abs | Sign | Floor | Ceil => None,
+            _ => None,
         }
     }
 }
@@ -172,7 +172,7 @@ fn continuation<E: Enclosure>(
         Op::Sqr(a) => Some(of(a)?.sqr()),
         Op::Powi(a, exponent) => of(a)?.powi(exponent),
         Op::Unary(Unary::Abs, a) => by_sign(&real[a], of(a).map(Rectangle::neg), of(a).cloned()),
-        Op::Unary(Unary::Sign | Unary::Floor | Unary::Ceil, _) => real[slot]
+        Op::Unary(function, _) if function.is_step() => real[slot]
             .is_point()
             .then(|| Rectangle::real(real[slot].clone())),
         Op::Unary(function, a) => of(a)?.unary(function),

@@ -3,7 +3,7 @@
 use super::segments::Segments;
 use super::{Integral, IntegralError, IntegralOptions, Shortfall, refine};
 use crate::algebra::{Domain, Expr, Node};
-use crate::arith::{BigInterval, Binary, DOUBLE_BITS, Enclosure, Interval, Unary};
+use crate::arith::{BigInterval, Binary, DOUBLE_BITS, Enclosure, Interval};
 use crate::budget::Budget;
 use crate::forms::extremes::{Sample, least_value};
 use rustc_hash::FxHashSet;
@@ -122,8 +122,8 @@ fn is_continuous_in(f: Expr, parameters: &[Expr]) -> bool {
             dependent.insert(expr);
         }
         match expr.node() {
-            Node::Unary(Unary::Sign | Unary::Floor | Unary::Ceil, _)
-            | Node::Binary(Binary::Atan2, ..) => !dependent.contains(&expr),
+            Node::Unary(function, _) if function.is_step() => !dependent.contains(&expr),
+            Node::Binary(Binary::Atan2, ..) => !dependent.contains(&expr),
             Node::Select(test, ..) => !dependent.contains(test),
             _ => true,
         }

@@ -1,6 +1,6 @@
 //! Arithmetic on rates of growth, which bounds an expression where intervals give `inf - inf`.
 
-use crate::algebra::{Expr, Node, unary_derivative};
+use crate::algebra::{Expr, Node};
 use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Regularity, Scalar, Unary};
 use crate::solvers::optimize::prepare::Model;
 use rug::Rational;
@@ -200,7 +200,7 @@ impl Tail {
             // These vanish at zero, so the mean value theorem keeps the order of a small argument.
             Sin | Atan | Sinh | Tanh if x.trend().is_lt() => {
                 let between = range.hull(&Interval::ZERO);
-                Some(x.sized(size * unary_derivative(function, &between, &between.unary(function))))
+                Some(x.sized(size * function.derivative(&between, &between.unary(function))))
             }
             _ => (range.unary_regularity(function) >= Regularity::Defined)
                 .then(|| Growth::new(range.unary(function), 0)),

@@ -159,7 +159,7 @@ impl Germs<'_> {
             Floor | Ceil if whole.scale.trend().is_lt() => {
                 return self.add(g, &bounded(whole.value.span(-1.0, 1.0)));
             }
-            Sin | Cos | Atan | Sign | Floor | Ceil => {
+            _ => {
                 return self
                     .compose(s.apply(function), g)
                     .or_else(|| self.crude(function, g));
