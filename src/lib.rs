@@ -4,7 +4,7 @@
 //! to a solver: [`solve`] and [`verify`] for equations, [`minimize`] and [`maximize`] for global
 //! optima, [`linsolve`] and [`fit`] for linear problems, [`pave`] and [`trace`] for sets. Every bound
 //! that comes back is certain. A [`Budget`] limits the work; an answer that it cuts short is wider, but
-//! still true.
+//! still true. A [`Session`] runs text in surebox's own language, and reaches every built-in.
 //!
 //! ```
 //! use surebox::{Domain, Expr, Proof, SolveOptions, Unary, solve};
@@ -33,6 +33,7 @@ pub use budget::{Budget, Stats, Stop};
 pub use formats::minibex::{Model, Remark};
 pub use search::checkpoint::{Checkpoint, CheckpointError};
 pub use solvers::SolveError;
+pub use lang::{Host, ScriptError, ScriptValue, Session, Settings, Transcript, View};
 pub use solvers::linear::{
     Entry, Fit, LinearError, LinearMethod, LinearOptions, LinearSolution, fit, linsolve,
 };

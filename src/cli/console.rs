@@ -1,9 +1,13 @@
 //! The standard streams: results, messages, the progress line and Ctrl-C.
 
+use super::Result;
 use crate::budget::Budget;
-use crate::lang::{Error, Host, Result, Value, output};
+use crate::lang::output::{Page, Shown};
+use crate::lang::{Host, ScriptError, ScriptValue};
 use signal_hook::{consts::SIGINT, flag};
+use std::cell::Cell;
 use std::io::{self, IsTerminal, Write};
+use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -24,6 +28,7 @@ const WRAP: &str = "\x1b[?7h";
 pub(super) struct Console {
     json: bool,
     pub is_repl: bool,
+    pub page: Rc<Cell<Page>>,
     pub interrupt: Arc<AtomicBool>,
     /// In a script, Ctrl-C was pressed a moment ago.
     pressed: Arc<AtomicBool>,
@@ -43,26 +48,9 @@ pub(super) fn has_colour(stream: &impl IsTerminal) -> bool {
         && std::env::var("TERM").as_deref() != Ok("dumb")
 }
 
-/// Writes an error or a warning. If even that fails, nobody is left to tell.
-pub(super) fn report(message: &str) {
-    let for_screen = |line: &str| {
-        let (colour, label, text) = match line.split_once(": ") {
-            Some((label @ "error", text)) => ("1;31", label, text),
-            Some((label @ "warning", text)) => ("1;33", label, text),
-            Some((label @ ("help" | "note"), text)) => ("36", label, text),
-            _ => return line.to_owned(),
-        };
-        let lines = output::wrapped(&format!("{label}: "), text);
-        match has_colour(&io::stderr()) {
-            true => format!("\x1b[{colour}m{}", lines.replacen(':', ":\x1b[0m", 1)),
-            false => lines,
-        }
-    };
-    let message = match io::stderr().is_terminal() {
-        true => message.split_inclusive('\n').map(for_screen).collect(),
-        false => message.to_owned(),
-    };
-    let _ = io::stderr().write_all(message.as_bytes());
+/// Writes to standard error. If even that fails, nobody is left to tell.
+fn write_error(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
 }
 
 impl Console {
@@ -74,6 +62,7 @@ impl Console {
         Self {
             json,
             is_repl,
+            page: Rc::default(),
             interrupt: Arc::default(),
             pressed: Arc::default(),
             closed: Arc::default(),
@@ -81,9 +70,30 @@ impl Console {
         }
     }
 
-    /// Lets Ctrl-C end `budget`, and shows its progress on a terminal.
+    /// Writes an error or a warning.
+    pub fn report(&self, message: &str) {
+        let for_screen = |line: &str| {
+            let (colour, label, text) = match line.split_once(": ") {
+                Some((label @ "error", text)) => ("1;31", label, text),
+                Some((label @ "warning", text)) => ("1;33", label, text),
+                Some((label @ ("help" | "note"), text)) => ("36", label, text),
+                _ => return line.to_owned(),
+            };
+            let lines = self.page.get().wrapped(&format!("{label}: "), text);
+            match has_colour(&io::stderr()) {
+                true => format!("\x1b[{colour}m{}", lines.replacen(':', ":\x1b[0m", 1)),
+                false => lines,
+            }
+        };
+        let message: String = match io::stderr().is_terminal() {
+            true => message.split_inclusive('\n').map(for_screen).collect(),
+            false => message.to_owned(),
+        };
+        write_error(&message);
+    }
+
+    /// Shows the progress of `budget` on a terminal.
     pub fn attach(&self, budget: Budget) -> Budget {
-        let budget = budget.with_interrupt(self.interrupt.clone());
         if !io::stderr().is_terminal() {
             return budget;
         }
@@ -96,7 +106,7 @@ impl Console {
                     due: Instant::now() + PROGRESS_PERIOD,
                     is_shown: true,
                 };
-                report(&format!("{ERASE_LINE}{NO_WRAP}{}{WRAP}", line()));
+                write_error(&format!("{ERASE_LINE}{NO_WRAP}{}{WRAP}", line()));
             }
         })
     }
@@ -104,7 +114,7 @@ impl Console {
     pub fn clear_progress(&self) {
         if let Ok(mut progress) = self.progress.lock() {
             if progress.is_shown {
-                report(ERASE_LINE);
+                write_error(ERASE_LINE);
             }
             *progress = Progress {
                 due: Instant::now() + PROGRESS_DELAY,
@@ -123,8 +133,10 @@ impl Console {
                 ignored = if is_pending { ignored + 1 } else { 0 };
                 match ignored {
                     // The terminal has echoed `^C`.
-                    0 => report(ERASE_LINE),
-                    1 => report("\nstill finishing a step; press Ctrl-C again to leave surebox\n"),
+                    0 => write_error(ERASE_LINE),
+                    1 => write_error(
+                        "\nstill finishing a step; press Ctrl-C again to leave surebox\n",
+                    ),
                     _ => std::process::exit(INTERRUPTED),
                 }
             });
@@ -150,7 +162,7 @@ impl Console {
             .map_err(|cause| {
                 self.closed
                     .store(cause.kind() == io::ErrorKind::BrokenPipe, Ordering::Relaxed);
-                Error::new(format!("cannot write the output: {cause}"))
+                ScriptError::new(format!("cannot write the output: {cause}"))
             })
     }
 }
@@ -164,17 +176,14 @@ impl Host for Console {
         });
     }
 
-    fn display(&mut self, value: &Value) -> Result<()> {
+    fn show(&mut self, value: &ScriptValue) -> Result<()> {
         if self.json {
-            return self.line(&output::json(value)?);
+            return self.line(&value.json()?);
         }
-        let text = output::display(value)?;
-        match self.is_repl.then(|| output::approximation(value)).flatten() {
-            Some(digits) if has_colour(&io::stdout()) => {
-                self.line(&format!("{text}  \x1b[2m# ≈ {digits}\x1b[0m"))
-            }
-            Some(digits) => self.line(&format!("{text}  # ≈ {digits}")),
-            None => self.line(&text),
+        let Shown { text, comment } = value.shown(self.is_repl)?;
+        match !comment.is_empty() && has_colour(&io::stdout()) {
+            true => self.line(&format!("{text}\x1b[2m{comment}\x1b[0m")),
+            false => self.line(&(text + &comment)),
         }
     }
 
@@ -188,6 +197,6 @@ impl Host for Console {
 
     fn warn(&mut self, rendered: &str) {
         self.clear_progress();
-        report(rendered);
+        self.report(rendered);
     }
 }

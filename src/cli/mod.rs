@@ -7,7 +7,8 @@ mod ibex;
 mod repl;
 
 use crate::formats::text;
-use crate::lang::{Error, Result, Session, builtins, library, limits};
+use crate::lang::output::Page;
+use crate::lang::{Error, ScriptError, Session, builtins, library};
 use arguments::{Arguments, Command};
 use clap::CommandFactory;
 use console::Console;
@@ -16,60 +17,55 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
 
+type Result<T> = std::result::Result<T, ScriptError>;
+
 const FAILED: u8 = 1;
 const STOPPED: u8 = 3;
 
 /// Does what the process's arguments ask, and gives the exit status.
 pub fn main() -> ExitCode {
     let arguments = Arguments::of_process();
-    // Deep recursion in a script needs more stack than the main thread has. A thread of its own would
-    // take longer to wake than a small problem takes to solve. `grow` panics if it gets no memory.
-    let mut probe = Vec::<u8>::new();
-    if let Err(cause) = probe.try_reserve_exact(limits::STACK_BYTES) {
-        console::report(&format!("error: no room for the stack: {cause}\n"));
-        return ExitCode::from(FAILED);
-    }
-    drop(std::hint::black_box(probe));
-    std::panic::catch_unwind(|| stacker::grow(limits::STACK_BYTES, || run(&arguments)))
-        .unwrap_or(ExitCode::from(FAILED))
-}
-
-fn run(arguments: &Arguments) -> ExitCode {
     let has_input =
         arguments.command.is_some() || arguments.file.is_some() || !arguments.eval.is_empty();
     let is_repl = !has_input && io::stdin().is_terminal();
     let console = Console::new(arguments.json, is_repl);
-    let mut session = Session::new(arguments.settings(&console), Box::new(console.clone()));
+    let mut session = Session::new(arguments.settings(&console)).with_host(console.clone());
     let result = if is_repl {
-        repl::run(&mut session, &console)
+        repl::run(&mut session, &console).map(|()| false)
     } else {
-        execute(arguments, &mut session, &console)
+        execute(&arguments, &mut session, &console)
     };
     console.clear_progress();
-    match result {
+    let status = match result {
         // The reader has all that it wanted, as with `surebox … | head`.
         Err(_) if console.is_closed() => ExitCode::SUCCESS,
         Err(error) => {
-            console::report(&session.render(&error));
+            console.report(&format!("{error}\n"));
             ExitCode::from(FAILED)
         }
-        Ok(()) if session.has_stopped() && !is_repl => ExitCode::from(STOPPED),
-        Ok(()) => ExitCode::SUCCESS,
-    }
+        Ok(true) => ExitCode::from(STOPPED),
+        Ok(false) => ExitCode::SUCCESS,
+    };
+    // The process ends, so freeing a large result would only cost time.
+    std::mem::forget(session);
+    status
 }
 
-fn execute(arguments: &Arguments, session: &mut Session, console: &Console) -> Result<()> {
+/// Does what `arguments` ask, and tells whether some result was stopped early.
+fn execute(arguments: &Arguments, session: &mut Session, console: &Console) -> Result<bool> {
+    let line = |text: &str| console.line(text).map(|()| false);
     match &arguments.command {
         Some(Command::Run { file }) => run_file(session, console, file),
-        Some(Command::Models { name: None }) if arguments.json => console.line(&models_as_json()),
-        Some(Command::Models { name: None }) => console.line(&builtins::manual::models()),
+        Some(Command::Models { name: None }) if arguments.json => line(&models_as_json()),
+        Some(Command::Models { name: None }) => line(&builtins::manual::models(Page::default())),
         Some(Command::Models { name: Some(name) }) => {
             let entry = library::find(name)?;
             if !arguments.json {
                 console.line(entry.text)?;
             }
             console.catch_interrupts();
-            session.run(Some(entry.path), entry.text)
+            let run = session.run_input(|session| session.run_script(Some(entry.path), entry.text));
+            Ok(run?.has_stopped)
         }
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
@@ -79,9 +75,9 @@ fn execute(arguments: &Arguments, session: &mut Session, console: &Console) -> R
                 "surebox",
                 &mut script,
             );
-            console.line(String::from_utf8_lossy(&script).trim_end())
+            line(String::from_utf8_lossy(&script).trim_end())
         }
-        Some(Command::Reference) => console.line(builtins::manual::reference().trim_end()),
+        Some(Command::Reference) => line(builtins::manual::reference().trim_end()),
         None if arguments.eval.is_empty() => run_file(
             session,
             console,
@@ -92,12 +88,16 @@ fn execute(arguments: &Arguments, session: &mut Session, console: &Console) -> R
             arguments
                 .eval
                 .iter()
-                .try_for_each(|script| session.run(None, &text::decode(script.as_bytes()).text))
+                .try_fold(false, |has_stopped, script| {
+                    let run = session.run(&text::decode(script.as_bytes()).text)?;
+                    Ok(has_stopped || run.has_stopped)
+                })
         }
     }
 }
 
-fn run_file(session: &mut Session, console: &Console, path: &Path) -> Result<()> {
+fn run_file(session: &mut Session, console: &Console, path: &Path) -> Result<bool> {
+    // Until the input is read, Ctrl-C ends the process.
     let content = if path == Path::new("-") {
         text::read_from(io::stdin())
     } else {
@@ -105,7 +105,9 @@ fn run_file(session: &mut Session, console: &Console, path: &Path) -> Result<()>
     };
     let content = content.map_err(|cause| unreadable(path, &cause))?;
     console.catch_interrupts();
-    session.run_file(path, &content)
+    Ok(session
+        .run_input(|session| session.run_content(path, &content))?
+        .has_stopped)
 }
 
 fn unreadable(path: &Path, cause: &io::Error) -> Error {

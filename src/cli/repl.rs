@@ -1,27 +1,28 @@
 //! The read-evaluate-print loop.
 
-use super::console::{self, Console};
+use super::Result;
+use super::console::Console;
 use super::editor::Assistant;
 use crate::formats::text;
-use crate::lang::{Error, Result, Session, output, syntax};
+use crate::lang::output::Page;
+use crate::lang::{ScriptError, Session, syntax};
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
-use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
 const PROMPT: &str = "> ";
 const HISTORY_LENGTH: usize = 5_000;
 
 pub(super) fn run(session: &mut Session, console: &Console) -> Result<()> {
-    let mut editor = editor().map_err(Error::new)?;
+    let mut editor = editor().map_err(ScriptError::new)?;
     let history = history_file();
     if let Some(path) = &history {
         // There is none on the first run.
         let _ = editor.load_history(path);
     }
     console.catch_interrupts();
-    console::report(concat!(
+    console.report(concat!(
         "surebox ",
         env!("CARGO_PKG_VERSION"),
         ". Type help() to begin; Tab completes, Ctrl-D leaves.\n"
@@ -33,10 +34,10 @@ pub(super) fn run(session: &mut Session, console: &Console) -> Result<()> {
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
             Err(ReadlineError::Io(cause)) if cause.kind() == std::io::ErrorKind::InvalidData => {
-                console::report("error: the terminal sent text that is not UTF-8\n");
+                console.report("error: the terminal sent text that is not UTF-8\n");
                 continue;
             }
-            Err(cause) => return Err(Error::new(cause)),
+            Err(cause) => return Err(ScriptError::new(cause)),
         };
         if let Some(path) = &history {
             // A history that cannot be saved is no reason to stop.
@@ -46,20 +47,18 @@ pub(super) fn run(session: &mut Session, console: &Console) -> Result<()> {
             return Ok(());
         };
         if let Some((columns, _)) = editor.dimensions() {
-            output::fit_to_screen(columns.into());
+            session.set_columns(columns.into());
+            console.page.set(Page::new(columns.into()));
         }
-        session.reset();
         console.clear_progress();
-        // A fault of ours must not cost the user the variables.
-        let run = || session.run_file(Path::new("-"), &text::decode(script.as_bytes()));
-        let result = panic::catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|_| {
-            Err(Error::new("this is a fault in surebox").help("please report it, with the input"))
-        });
+        // A pasted model is one too.
+        let content = text::decode(script.as_bytes());
+        let result = session.run_input(|session| session.run_content(Path::new("-"), &content));
         console.clear_progress();
         match result {
             Err(error) if console.is_closed() => return Err(error),
-            Err(error) => console::report(&session.render(&error)),
-            Ok(()) => {}
+            Err(error) => console.report(&format!("{error}\n")),
+            Ok(_) => {}
         }
     }
 }

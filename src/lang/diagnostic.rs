@@ -61,6 +61,11 @@ impl Error {
         self
     }
 
+    pub(super) fn without_place(mut self) -> Self {
+        (self.0.span, self.0.caller) = (None, None);
+        self
+    }
+
     /// Says what to do.
     pub fn help(mut self, help: impl ToString) -> Self {
         self.0.help = Some(help.to_string());

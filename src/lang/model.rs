@@ -3,7 +3,7 @@
 use super::builtins;
 use super::syntax::Comparison;
 use super::value::Formula;
-use super::{Arg, Call, Error, Result, Session, Span, Value};
+use super::{Call, Error, Result, Session, Span, Value};
 use crate::algebra::{Constraint, Domain, Relation};
 use crate::formats::minibex::{Model, Remark};
 use std::path::Path;
@@ -51,7 +51,7 @@ impl Session {
     }
 
     fn answer(&mut self, model: &Model, span: Span) -> Result<Value> {
-        let argument = |value: Value| Arg::new(value, span, self.bits);
+        let argument = |value: Value| self.placed_at(span, value);
         let relations = argument(model.constraints.iter().map(relation).collect());
         let domains = argument(model.domains.iter().map(membership).collect());
         let equations = model

@@ -24,6 +24,8 @@ mod optimization;
 mod pictures;
 mod powers;
 mod programs;
+mod readable;
+mod sessions;
 mod sets;
 mod syntax;
 mod units;

@@ -13,8 +13,7 @@ pub(super) struct Entry {
     /// One bit for each symbol below, shared among symbols: a walk skips what lacks its bits.
     pub symbol_mask: u64,
     pub uncertain: bool,
-    pub divides_by_symbols: bool,
-    /// This and the range are for real values of the symbols.
+    pub complex: bool,
     pub total: bool,
     pub range: Interval,
 }
@@ -67,7 +66,7 @@ pub(super) fn intern(node: Node) -> Expr {
         return known;
     }
     table.bytes += size_of::<Entry>() + heap_bytes(&node);
-    let entry = Expr::with_complex_symbols(false, || describe(node, hash));
+    let entry = describe(node, hash);
     let expr = Expr(Box::leak(Box::new(entry)));
     table.entries.insert(Key(hash, expr.node()), expr);
     expr
@@ -88,15 +87,19 @@ fn describe(node: Node, hash: u64) -> Entry {
     let uncertain =
         matches!(node, Node::Uncertain(_)) || node.children().any(Expr::has_uncertainty);
     let total = node.children().all(Expr::is_total) && is_defined_on_ranges(&node);
-    let divides_by_symbols = node.children().any(|child| child.0.divides_by_symbols)
-        || matches!(&node, Node::Product(factors)
-            if factors.iter().any(|&(base, exponent)| exponent < 0 && base.has_symbols()));
+    let complex = matches!(&node, Node::Symbol(symbol) if symbol.is_complex)
+        || node.children().any(Expr::has_complex_symbols);
+    let range = if complex && !range.is_empty() {
+        Interval::ENTIRE
+    } else {
+        range
+    };
     Entry {
         node,
         hash,
         symbol_mask,
         uncertain,
-        divides_by_symbols,
+        complex,
         total,
         range,
     }

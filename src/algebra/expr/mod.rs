@@ -56,10 +56,19 @@ pub(crate) enum Node {
 }
 
 /// A name with its indices, as in `x` or `a[2, 3]`. Ordered by name, then by index.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Symbol {
     pub name: String,
     pub indices: Vec<i64>,
+    is_complex: bool,
+}
+
+/// A complex symbol has the hash of its real twin, so that terms keep their order when it takes over.
+impl Hash for Symbol {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+        self.indices.hash(state);
+    }
 }
 
 /// An unknown constant in an interval, independent of every other. `None` is an infinite end.
@@ -92,6 +101,7 @@ impl Expr {
         intern::intern(Node::Symbol(Symbol {
             name: name.to_owned(),
             indices: indices.to_vec(),
+            is_complex: false,
         }))
     }
 
@@ -162,15 +172,12 @@ impl Expr {
 
     /// Holds the value for all values of the symbols.
     pub(crate) fn range(self) -> Interval {
-        if self.has_symbols() && Self::are_symbols_complex() {
-            return Interval::ENTIRE;
-        }
         self.0.range
     }
 
     /// Proved to be defined for all values of the symbols.
     pub(crate) fn is_total(self) -> bool {
-        self.0.total && !(self.0.divides_by_symbols && Self::are_symbols_complex())
+        self.0.total
     }
 
     /// Proved to differ from zero wherever it is defined.

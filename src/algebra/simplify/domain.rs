@@ -59,7 +59,7 @@ fn vanishing_factors(divisor: Expr, ring: &mut Ring, effort: &Effort) -> Result<
     }
     let mut factors = Vec::new();
     for (factor, _) in numerator.factors(effort)? {
-        if Expr::are_symbols_complex() || may_have_real_zero(&factor, effort)? {
+        if divisor.has_complex_symbols() || may_have_real_zero(&factor, effort)? {
             factors.push(ring.expr(&factor));
         }
     }

@@ -12,7 +12,7 @@ use rug::{Float, Integer, Rational};
 macro_rules! unary {
     ($function:ident, $signature:literal, $about:literal, $example:literal) => {
         Builtin::new($signature, |call| {
-            call.arg(0).value().unary(Unary::$function, call.bits())
+            call.arg(0).value().unary(Unary::$function, call.context())
         })
         .about($about)
         .example($example)
@@ -64,13 +64,13 @@ fn log(call: &mut Call) -> Result<Value> {
     {
         return Ok(exponent.into());
     }
-    let natural = |value: &Value| value.unary(Unary::Log, call.bits());
+    let natural = |value: &Value| value.unary(Unary::Log, call.context());
     let value = natural(call.arg(0).value())?;
     match call.args().get(1) {
         Some(base) => value.operate(
             Operator::Divide,
             &base.placed(natural(base.value()))?,
-            call.bits(),
+            call.context(),
         ),
         None => Ok(value),
     }
@@ -88,7 +88,7 @@ fn whole_logarithm(x: &Rational, base: &Rational) -> Option<i32> {
 fn atan2(call: &mut Call) -> Result<Value> {
     call.arg(0)
         .value()
-        .binary(Binary::Atan2, call.arg(1).value(), call.bits())
+        .binary(Binary::Atan2, call.arg(1).value(), call.context())
 }
 
 fn round(call: &mut Call) -> Result<Value> {
@@ -96,18 +96,18 @@ fn round(call: &mut Call) -> Result<Value> {
         .args()
         .get(1)
         .map_or(Ok(0), |places| places.count(0..=limits::DIGITS))?;
-    let (scale, bits) = (
+    let (scale, context) = (
         Value::from(Integer::from(Integer::u_pow_u(10, places as u32))),
-        call.bits(),
+        call.context(),
     );
     let shifted = call
         .arg(0)
         .value()
-        .operate(Operator::Multiply, &scale, bits)?
-        .operate(Operator::Add, &Rational::from((1, 2)).into(), bits)?;
+        .operate(Operator::Multiply, &scale, context)?
+        .operate(Operator::Add, &Rational::from((1, 2)).into(), context)?;
     shifted
-        .unary(Unary::Floor, bits)?
-        .operate(Operator::Divide, &scale, bits)
+        .unary(Unary::Floor, context)?
+        .operate(Operator::Divide, &scale, context)
 }
 
 fn extreme(call: &mut Call, function: Binary) -> Result<Value> {
@@ -122,39 +122,40 @@ fn extreme(call: &mut Call, function: Binary) -> Result<Value> {
     operands
         .iter()
         .try_fold(first.value().clone(), |best, next| {
-            next.placed(best.binary(function, next.value(), call.bits()))
+            next.placed(best.binary(function, next.value(), call.context()))
         })
 }
 
 fn modulo(call: &mut Call) -> Result<Value> {
     let bits = call.bits();
-    call.arg(0).value().zip(call.arg(1).value(), &mut |a, b| {
-        if let (Value::Number(a), Value::Number(b)) = (a, b)
-            && a.is_integer()
-            && b.is_integer()
-            && !b.is_zero()
-        {
-            return Ok(Integer::from(a.numer().rem_floor(b.numer())).into());
-        }
-        let quotient = a
-            .operate(Operator::Divide, b, bits)?
-            .unary(Unary::Floor, bits)?;
-        let remainder = a.operate(
-            Operator::Subtract,
-            &b.operate(Operator::Multiply, &quotient, bits)?,
-            bits,
-        )?;
-        Ok(match remainder {
-            // An interval that crosses a multiple of `b` would reach beyond it.
-            Value::Interval(wide) => {
-                let possible = b
-                    .to_interval(bits)?
-                    .hull(&IntervalValue::point(&Rational::new()), bits);
-                wide.intersect(&possible, bits).into()
+    call.context()
+        .zip(call.arg(0).value(), call.arg(1).value(), &mut |a, b| {
+            if let (Value::Number(a), Value::Number(b)) = (a, b)
+                && a.is_integer()
+                && b.is_integer()
+                && !b.is_zero()
+            {
+                return Ok(Integer::from(a.numer().rem_floor(b.numer())).into());
             }
-            exact => exact,
+            let quotient = a
+                .operate(Operator::Divide, b, bits)?
+                .unary(Unary::Floor, bits)?;
+            let remainder = a.operate(
+                Operator::Subtract,
+                &b.operate(Operator::Multiply, &quotient, bits)?,
+                bits,
+            )?;
+            Ok(match remainder {
+                // An interval that crosses a multiple of `b` would reach beyond it.
+                Value::Interval(wide) => {
+                    let possible = b
+                        .to_interval(bits)?
+                        .hull(&IntervalValue::point(&Rational::new()), bits);
+                    wide.intersect(&possible, bits).into()
+                }
+                exact => exact,
+            })
         })
-    })
 }
 
 /// The factorial of this is near the limit on the size of a number.

@@ -182,7 +182,7 @@ fn set_operation(
     operands
         .iter()
         .try_fold(first.value().clone(), |total, next: &Arg| {
-            next.placed(total.zip(next.value(), &mut pair))
+            next.placed(call.context().zip(&total, next.value(), &mut pair))
         })
 }
 

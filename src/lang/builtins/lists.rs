@@ -8,8 +8,8 @@ use crate::lang::{Arg, Call, Error, Record, Result, Value, limits};
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("len(list)", len).about("The number of entries of a list, rows of a matrix, or characters of a string.").example("len({4, 5, 6})"),
-    Builtin::new("sum(list)", |call| Value::sum(call.arg(0).list()?, call.bits())).about("The sum of the entries.").example("sum(x[i]^2 for i in 1..3)"),
-    Builtin::new("prod(list)", |call| Value::product(call.arg(0).list()?, call.bits())).about("The product of the entries.").example("prod(i for i in 1..20)"),
+    Builtin::new("sum(list)", |call| Value::sum(call.arg(0).list()?, call.context())).about("The sum of the entries.").example("sum(x[i]^2 for i in 1..3)"),
+    Builtin::new("prod(list)", |call| Value::product(call.arg(0).list()?, call.context())).about("The product of the entries.").example("prod(i for i in 1..20)"),
     Builtin::new("norm(v)", norm).about("The Euclidean length of a vector, or the Frobenius norm of a matrix.").example("norm({3, 4})"),
     Builtin::new("transpose(A)", transpose).about("The matrix with rows and columns exchanged. A vector stays as it is.").example("transpose({{1, 2}, {3, 4}})"),
     Builtin::new("zeros(rows, columns?)", zeros).about("A vector or a matrix of zeros.").example("zeros(2, 3)"),

@@ -3,7 +3,7 @@
 use super::{AREAS, Builtin};
 use crate::lang::CONSTANTS;
 use crate::lang::library::{self, Entry};
-use crate::lang::output::{indented, reflowed, table, wrapped};
+use crate::lang::output::{Page, indented};
 use crate::lang::syntax::KEYWORDS;
 
 /// The topic that lists the library.
@@ -37,7 +37,7 @@ const FIRST_STEPS: &[(&str, &str)] = &[
     ("use katsura", "load a model or a module"),
 ];
 
-pub(super) fn overview() -> String {
+pub(super) fn overview(page: Page) -> String {
     let areas = AREAS.iter().map(|&(title, builtins)| {
         let names: Vec<&str> = builtins.iter().map(Builtin::name).collect();
         (title, names.join(" "))
@@ -49,9 +49,9 @@ pub(super) fn overview() -> String {
     ];
     format!(
         "{}\n{}\n`help(name)` describes each of these:\n\n{}",
-        wrapped("", INTRODUCTION),
-        table(FIRST_STEPS),
-        table(&areas.chain(others).collect::<Vec<_>>())
+        page.wrapped("", INTRODUCTION),
+        page.table(FIRST_STEPS),
+        page.table(&areas.chain(others).collect::<Vec<_>>())
     )
 }
 
@@ -62,7 +62,7 @@ pub(crate) fn other_topics() -> impl Iterator<Item = &'static str> {
 }
 
 /// The library by subject.
-pub(crate) fn models() -> String {
+pub(crate) fn models(page: Page) -> String {
     let mut entries: Vec<Entry> = library::all().collect();
     entries.sort_by_key(|entry| entry.subject());
     let subject = |group: &[Entry]| {
@@ -70,7 +70,7 @@ pub(crate) fn models() -> String {
             .iter()
             .map(|entry| (entry.name(), entry.summary()))
             .collect();
-        format!("{}\n{}\n", group[0].subject(), table(&rows))
+        format!("{}\n{}\n", group[0].subject(), page.table(&rows))
     };
     let subjects: String = entries
         .chunk_by(|a, b| a.subject() == b.subject())
@@ -80,20 +80,24 @@ pub(crate) fn models() -> String {
         + "`surebox models NAME` shows one and runs it. `use NAME` loads it in a script or the REPL."
 }
 
-pub(super) fn entry(builtin: &Builtin) -> String {
-    let mut out = format!("{}\n{}", builtin.signature, wrapped("  ", builtin.about));
+pub(super) fn entry(page: Page, builtin: &Builtin) -> String {
+    let mut out = format!(
+        "{}\n{}",
+        builtin.signature,
+        page.wrapped("  ", builtin.about)
+    );
     if !builtin.guarantee.is_empty() {
-        out += &format!("\nGuarantee\n{}", wrapped("  ", builtin.guarantee));
+        out += &format!("\nGuarantee\n{}", page.wrapped("  ", builtin.guarantee));
     }
     let options: Vec<_> = builtin.all_options().collect();
     if !options.is_empty() {
-        out += &format!("\nOptions\n{}", table(&options));
+        out += &format!("\nOptions\n{}", page.table(&options));
     }
     out + &format!("\nExample\n{}", indented(builtin.example))
 }
 
 /// The section of `docs/language.md` on `topic`, with its examples indented.
-pub(super) fn section_of_language(topic: &str) -> Option<String> {
+pub(super) fn section_of_language(page: Page, topic: &str) -> Option<String> {
     let topic = match topic {
         "and" | "or" | "not" | "in" | "true" | "false" | "undecided" => "conditions",
         "function" | "return" => "functions",
@@ -118,7 +122,7 @@ pub(super) fn section_of_language(topic: &str) -> Option<String> {
         _ => {
             let blocks = text
                 .split("\n\n")
-                .map(|block| paragraph_or_table(block.trim()));
+                .map(|block| paragraph_or_table(page, block.trim()));
             let blocks: Vec<String> = blocks.collect();
             blocks.join("\n")
         }
@@ -127,7 +131,7 @@ pub(super) fn section_of_language(topic: &str) -> Option<String> {
 }
 
 /// A block of Markdown for the screen.
-fn paragraph_or_table(block: &str) -> String {
+fn paragraph_or_table(page: Page, block: &str) -> String {
     // `[text](#link)` keeps its text.
     let mut block = block.to_owned();
     while let Some((before, after)) = block.split_once("](#")
@@ -136,13 +140,13 @@ fn paragraph_or_table(block: &str) -> String {
         block = [start, text, rest].concat();
     }
     if !block.starts_with('|') {
-        return reflowed("", &block);
+        return page.reflowed("", &block);
     }
     let rows = block.lines().skip(2).filter_map(|line| {
         let (first, others) = line.strip_prefix("| ")?.split_once(" |")?;
         Some((first, others.replace('|', "")))
     });
-    table(&rows.collect::<Vec<_>>())
+    page.table(&rows.collect::<Vec<_>>())
 }
 
 /// Other names of tasks, and the built-ins that do them.
@@ -159,7 +163,7 @@ const TASKS: &[(&str, &[&str])] = &[
 ];
 
 /// The built-ins and files of the library whose descriptions have every word of `phrase`.
-pub(super) fn mentions(phrase: &str) -> Option<String> {
+pub(super) fn mentions(page: Page, phrase: &str) -> Option<String> {
     let words_of = |text: &str| -> Vec<String> {
         text.split(|c: char| !c.is_alphanumeric())
             .map(str::to_lowercase)
@@ -202,14 +206,14 @@ pub(super) fn mentions(phrase: &str) -> Option<String> {
         .iter()
         .map(|(name, about)| (name.as_str(), about))
         .collect();
-    (!rows.is_empty()).then(|| format!("These have to do with `{phrase}`:\n{}", table(&rows)))
+    (!rows.is_empty()).then(|| format!("These have to do with `{phrase}`:\n{}", page.table(&rows)))
 }
 
-pub(super) fn library_entry(entry: Entry) -> String {
+pub(super) fn library_entry(page: Page, entry: Entry) -> String {
     format!(
         "use {}\n{}",
         entry.name(),
-        reflowed("  ", &entry.header().collect::<Vec<_>>().join("\n"))
+        page.reflowed("  ", &entry.header().collect::<Vec<_>>().join("\n"))
     )
 }
 

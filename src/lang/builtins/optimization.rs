@@ -76,7 +76,7 @@ fn run(call: &mut Call, solver: Solver, noun: &'static str) -> Result<Value> {
     let spans: Option<Vec<f64>> = (!is_refined).then(|| spans.collect());
     let record = record(call, optimum, options.all);
     Ok(record
-        .with_summary(move |record| summary(record, noun, spans.as_deref()))
+        .with_summary(move |record, page| summary(record, page, noun, spans.as_deref()))
         .into())
 }
 
@@ -152,7 +152,7 @@ fn roughly(variable: &Value, side: &Value, span: f64) -> Option<String> {
 }
 
 /// `spans` are the widths of the domains, if the point is to be shown [`roughly`].
-fn summary(record: &Record, noun: &str, spans: Option<&[f64]>) -> String {
+fn summary(record: &Record, page: output::Page, noun: &str, spans: Option<&[f64]>) -> String {
     /// The most boxes, and the most sides of one, that are shown.
     const SHOWN: usize = 20;
     let text = |name: &str| match record.get(name) {
@@ -175,7 +175,7 @@ fn summary(record: &Record, noun: &str, spans: Option<&[f64]>) -> String {
             parts.push(format!("and {} more unknowns", variables.len() - SHOWN));
         }
         let line = format!("  at {}", parts.join(", "));
-        match line.chars().count() <= output::line_width() {
+        match line.chars().count() <= page.line_width() {
             true => line,
             false => format!("  at {}", parts.join("\n     ")),
         }

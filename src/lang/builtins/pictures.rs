@@ -58,7 +58,7 @@ fn plot(call: &mut Call) -> Result<Value> {
         figure.title = title.text()?.to_owned();
     }
     let Some(file) = file else {
-        call.session.host.print(&figure.to_text())?;
+        call.session.print(&figure.to_text())?;
         return Ok(Value::Nothing);
     };
     let path = std::path::Path::new(file.text()?);

@@ -160,7 +160,7 @@ fn narrow_in<T: Enclosure + Into<Value>>(
         .with("box", &sides[..])
         .with("proof", proof)
         .with("history", found.history);
-    let summary = move |_: &Record| {
+    let summary = move |_: &Record, page: output::Page| {
         let head = format!(
             "after {steps} step{}: {claim}",
             if steps == 1 { "" } else { "s" }
@@ -168,7 +168,7 @@ fn narrow_in<T: Enclosure + Into<Value>>(
         if proof == "empty" {
             head
         } else {
-            format!("{head}\n  {}", output::named(&variables, &sides, "  "))
+            format!("{head}\n  {}", page.named(&variables, &sides, "  "))
         }
     };
     Ok(record.with_summary(summary).into())

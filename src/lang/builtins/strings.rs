@@ -14,12 +14,21 @@ pub(super) const BUILTINS: &[Builtin] = &[
 
 /// The values as one text, in which a string stands without its quotes.
 pub(super) fn joined(values: &[Arg], separator: &str) -> Result<String> {
+    joined_by(values, separator, output::inline)
+}
+
+/// [`joined`], where `write` gives the text of any other value.
+pub(super) fn joined_by(
+    values: &[Arg],
+    separator: &str,
+    write: fn(&Value) -> Result<String>,
+) -> Result<String> {
     let mut text = String::new();
     for (position, value) in values.iter().enumerate() {
         text += if position > 0 { separator } else { "" };
         match value.value() {
             Value::Text(part) => text += part,
-            other => text += &output::inline(&other.with_identities_decided())?,
+            other => text += &write(&other.with_identities_decided())?,
         }
         limits::check_text(&text)?;
     }

@@ -3,7 +3,7 @@
 use super::Builtin;
 use crate::algebra::{Expr, MemoryGauge, Node};
 use crate::arith::Binary;
-use crate::lang::syntax::{Operator, Token, tokens_until_error};
+use crate::lang::syntax::{self, Operator};
 use crate::lang::value::Formula;
 use crate::lang::{Arg, Call, Error, Result, Value, limits};
 use rustc_hash::FxHashMap;
@@ -64,7 +64,8 @@ fn diff(call: &mut Call) -> Result<Value> {
 fn subs(call: &mut Call) -> Result<Value> {
     let mut values = Vec::new();
     for argument in &call.args()[1..] {
-        values.extend(argument.assignments()?);
+        let here = |(symbol, value)| (call.session.as_read_here(symbol), value);
+        values.extend(argument.assignments()?.into_iter().map(here));
     }
     call.arg(1)
         .check_distinct(values.iter().map(|pair| pair.0))?;
@@ -167,11 +168,9 @@ fn replaced(value: &Value, images: &FxHashMap<Expr, Value>, bits: u32) -> Result
 
 fn symbol(call: &mut Call) -> Result<Value> {
     let name = call.arg(0).text()?;
-    match tokens_until_error(name, 0) {
-        (tokens, None) if matches!(&tokens[..], [(Token::Name(found), _), _] if &**found == name) => {
-            Ok(Expr::symbol(name).into())
-        }
-        _ => Err(call.arg(0).expected("a name")),
+    match syntax::is_name(name) {
+        true => Ok(Expr::symbol(name).into()),
+        false => Err(call.arg(0).expected("a name")),
     }
 }
 

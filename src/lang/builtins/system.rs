@@ -27,12 +27,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
 
 fn print(call: &mut Call) -> Result<Value> {
     let line = match call.args() {
-        [only] if matches!(only.value(), Value::Record(_) | Value::List(_)) => {
-            output::in_full(&only.value().with_identities_decided())?
-        }
-        values => strings::joined(values, " ")?,
+        [only] if matches!(only.value(), Value::Record(_) | Value::List(_)) => call
+            .session
+            .page
+            .in_full(&only.value().with_identities_decided())?,
+        values => strings::joined_by(values, " ", output::readable)?,
     };
-    call.session.host.print(&line)?;
+    call.session.print(&line)?;
     Ok(Value::Nothing)
 }
 
@@ -52,22 +53,25 @@ fn name_of(term: &Term) -> Result<&str> {
 fn help(session: &mut Session, terms: &[Term]) -> Result<Value> {
     let text = match terms.first() {
         Some(term) => topic(session, name_of(term)?).map_err(|error| error.at(term.span))?,
-        None => manual::overview(),
+        None => manual::overview(session.page),
     };
-    session.host.print(text.trim_end())?;
+    session.print(text.trim_end())?;
     Ok(Value::Nothing)
 }
 
 fn topic(session: &Session, name: &str) -> Result<String> {
-    let file = library::find(name).ok().map(manual::library_entry);
+    let page = session.page;
+    let file = library::find(name)
+        .ok()
+        .map(|entry| manual::library_entry(page, entry));
     let function = match session.function_named(name) {
-        Some(Function::Builtin(builtin)) => Some(manual::entry(builtin)),
+        Some(Function::Builtin(builtin)) => Some(manual::entry(page, builtin)),
         Some(Function::Closure(closure)) => {
             let heading = closure.definition.heading;
             Some(format!(
                 "{}\n{}",
                 session.sources.text(heading),
-                output::reflowed("  ", &session.sources.comment_above(heading))
+                page.reflowed("  ", &session.sources.comment_above(heading))
             ))
         }
         _ => None,
@@ -75,8 +79,8 @@ fn topic(session: &Session, name: &str) -> Result<String> {
     let pages: Vec<String> = file
         .into_iter()
         .chain(function)
-        .chain(manual::section_of_language(name))
-        .chain((name == manual::MODELS).then(manual::models))
+        .chain(manual::section_of_language(page, name))
+        .chain((name == manual::MODELS).then(|| manual::models(page)))
         .collect();
     if !pages.is_empty() {
         return Ok(pages.join("\n"));
@@ -88,7 +92,7 @@ fn topic(session: &Session, name: &str) -> Result<String> {
     let advice = || hints::equivalent(name).map(|advice| format!("For `{name}`, {advice}."));
     variable
         .or_else(advice)
-        .or_else(|| manual::mentions(name))
+        .or_else(|| manual::mentions(page, name))
         .ok_or_else(|| {
             let names = super::all()
                 .map(Builtin::name)

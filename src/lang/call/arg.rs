@@ -2,11 +2,13 @@
 
 use crate::algebra::Expr;
 use crate::arith::{Enclosure, Matrix, exact};
+use crate::lang::meter::{Context, Meter};
 use crate::lang::value::List;
-use crate::lang::{Error, Record, Result, Span, Value};
+use crate::lang::{Error, Record, Result, Session, Span, Value};
 use rug::Rational;
 use rug::float::Round;
 use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 /// A value with its place in the source.
 #[derive(Clone)]
@@ -14,13 +16,22 @@ pub(crate) struct Arg {
     value: Value,
     span: Span,
     bits: u32,
+    meter: Rc<Meter>,
+}
+
+impl Session {
+    /// `value` as an argument that was written at `span`.
+    pub(in crate::lang) fn placed_at(&self, span: Span, value: Value) -> Arg {
+        Arg {
+            value,
+            span,
+            bits: self.bits,
+            meter: self.meter.clone(),
+        }
+    }
 }
 
 impl Arg {
-    pub(in crate::lang) fn new(value: Value, span: Span, bits: u32) -> Self {
-        Self { value, span, bits }
-    }
-
     pub fn value(&self) -> &Value {
         &self.value
     }
@@ -31,7 +42,11 @@ impl Arg {
 
     /// Another value at the same place, such as a part of this one.
     pub fn with(&self, value: Value) -> Self {
-        Self { value, ..*self }
+        Self {
+            value,
+            meter: self.meter.clone(),
+            ..*self
+        }
     }
 
     pub fn error(&self, message: impl ToString) -> Error {
@@ -96,7 +111,7 @@ impl Arg {
     pub fn rational(&self) -> Result<Rational> {
         self.value
             .as_rational()
-            .map(std::rc::Rc::unwrap_or_clone)
+            .map(Rc::unwrap_or_clone)
             .ok_or_else(|| self.expected("a rational number"))
     }
 
@@ -245,8 +260,9 @@ impl Arg {
 
     /// Applies `function` to each entry of a list at any depth, or else to this value.
     pub fn map(&self, mut function: impl FnMut(&Self) -> Result<Value>) -> Result<Value> {
-        self.value
-            .map(&mut |entry| function(&self.with(entry.clone())))
+        Context::new(self.bits, &self.meter).map(&self.value, &mut |entry| {
+            function(&self.with(entry.clone()))
+        })
     }
 
     pub fn record(&self) -> Result<&Record> {

@@ -9,8 +9,9 @@ pub(super) use powers::cut_intervals;
 
 use super::builtins::{Body, Builtin};
 use super::eval::{Application, Event, Manner, Taken};
+use super::meter::Context;
 use super::syntax::Name;
-use super::{Error, Result, Session, Span, Value, limits, meter};
+use super::{Error, Result, Session, Span, Value, limits, output};
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::budget::{Budget, Stop};
 use rustc_hash::FxHashSet;
@@ -62,14 +63,33 @@ impl<'a> Call<'a> {
                 self.name
             )));
         };
-        if !builtin.binds {
-            return body(&mut self)?.within_limits();
+        let result = match builtin.binds {
+            true => self.run_with_domains(builtin, body)?,
+            false => body(&mut self)?,
+        };
+        let result = result.within_limits()?;
+        // A tolerance beyond binary64 asks for digits too, without saying how many.
+        let is_fine = |tol: f64| tol < 1e-14;
+        if !builtin.is_budgeted() || self.given_tol()?.is_some_and(is_fine) {
+            return Ok(result);
         }
+        Ok(output::with_unasked_digits_hidden(
+            result,
+            self.bits(),
+            self.digits()?,
+        ))
+    }
+
+    fn run_with_domains(
+        &mut self,
+        builtin: &Builtin,
+        body: fn(&mut Call) -> Result<Value>,
+    ) -> Result<Value> {
         let is_at_a_point = self.arguments.get(1).is_some_and(|values| {
             !builtin.has_unknown_functions && values.assignments().is_ok_and(|all| !all.is_empty())
         });
         let powers = (!is_at_a_point).then(|| self.fix_exponents()).flatten();
-        let result = body(&mut self).map_err(|error| self.with_advice_on_nesting(builtin, error));
+        let result = body(self).map_err(|error| self.with_advice_on_nesting(builtin, error));
         // An integral or a flow proves that its function is defined, or else says that it failed.
         let needs_all_points = builtin.has_limits || builtin.has_unknown_functions;
         if let Some(statement) = powers.filter(|_| !needs_all_points) {
@@ -80,7 +100,7 @@ impl<'a> Call<'a> {
         if let Some(taken) = self.taken.take() {
             self.session.history.add(Event::Taken(taken));
         }
-        result.within_limits()
+        Ok(result)
     }
 
     /// A solver fails on a symbol without a value, which may be an unknown of an enclosing call.
@@ -186,6 +206,11 @@ impl<'a> Call<'a> {
     /// The working precision.
     pub fn bits(&self) -> u32 {
         self.session.bits
+    }
+
+    /// The working precision, for arithmetic on lists that must heed Ctrl-C and the limit on memory.
+    pub fn context(&self) -> Context<'_> {
+        self.session.context()
     }
 
     /// Whether `--audit` asks for each proof to be checked again.
@@ -334,12 +359,12 @@ impl<'a> Call<'a> {
 
     /// Says that the result was cut short and why, and makes the exit status 3.
     pub fn stopped(&mut self, reason: impl ToString) {
-        self.session.stopped = true;
-        if meter::take_interrupt() {
+        self.session.transcript.has_stopped = true;
+        if self.session.meter.take_interrupt() {
             if self.session.settings.is_interactive {
                 self.session.is_abandoned = true;
             } else {
-                self.session.host.resume();
+                self.session.host().resume();
             }
         }
         self.warn(format!(

@@ -59,8 +59,15 @@ impl Call<'_> {
         }
         let stated = self.statement();
         let fixed = FixedUnknowns::of(&stated.domains, &stated.constraints);
+        let written_out = |expr, quantified: &[Domain]| match quantified {
+            [] => fixed.in_exponents(expr),
+            _ => (quantified
+                .iter()
+                .fold(fixed.clone(), |all, domain| all.within(domain)))
+            .in_exponents(expr),
+        };
         for argument in self.stating() {
-            *argument = argument.with(argument.value().with_fixed_exponents(&fixed));
+            *argument = argument.with(argument.value().with_exprs(&[], &written_out));
         }
         let mut statement = self.statement();
         // The base of `x^n` is an unknown even for `n = 0`.

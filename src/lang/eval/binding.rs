@@ -140,7 +140,7 @@ impl Session {
     pub(in crate::lang) fn binder(&mut self, term: &Term, mark: usize) -> Result<Arg> {
         let value = present(self.binder_value(term, mark)?, term)?;
         self.bind_names_in(&value);
-        Ok(Arg::new(value, term.span, self.bits))
+        Ok(self.placed_at(term.span, value))
     }
 
     /// [`Self::binder`], but the ends of a written `x in [a, b]` need not be ascending constants.
@@ -165,7 +165,7 @@ impl Session {
             };
             if let (Some(lo), Some(hi)) = (limit(lo, true), limit(hi, false)) {
                 let within = Formula::Within { expr, lo, hi };
-                return Ok(Arg::new(within.into(), term.span, self.bits));
+                return Ok(self.placed_at(term.span, within.into()));
             }
         }
         self.binder(term, mark)

@@ -4,7 +4,6 @@ use super::history::History;
 use super::nesting::Enclosing;
 use super::statements::Flow;
 use super::{hints, present};
-use crate::algebra::Expr;
 use crate::lang::builtins::{self, Body, Builtin};
 use crate::lang::syntax::{Definition, Kind, Name, Term};
 use crate::lang::value::{Function, List};
@@ -83,11 +82,8 @@ impl Session {
     }
 
     pub(in crate::lang) fn argument(&mut self, term: &Term) -> Result<Arg> {
-        Ok(Arg::new(
-            present(self.evaluate(term)?, term)?,
-            term.span,
-            self.bits,
-        ))
+        let value = present(self.evaluate(term)?, term)?;
+        Ok(self.placed_at(term.span, value))
     }
 
     /// The function called `name`. A variable that holds no function hides none.
@@ -292,17 +288,17 @@ impl Session {
         }
         let written = sort_arguments(builtin, terms, |name| self.scope.get(name).is_some())?;
         builtin.check_count(written.positional.len())?;
-        match written
-            .options
-            .iter()
-            .find(|option| builtin.binds && &**option.0 == "complex")
-        {
-            // The option decides what may cancel while the other arguments are built.
-            Some((_, flag)) if self.argument(flag)?.boolean()? => {
-                Expr::with_complex_symbols(true, || self.call_eager(builtin, &written, span))
-            }
-            _ => self.call_eager(builtin, &written, span),
-        }
+        // The option decides what may cancel while the other arguments are built.
+        let flag =
+            (written.options.iter()).find(|option| builtin.binds && &**option.0 == "complex");
+        let outer = self.are_symbols_complex;
+        self.are_symbols_complex = match flag {
+            Some((_, flag)) if self.argument(flag)?.boolean()? => Some(true),
+            _ => outer.map(|are_complex| are_complex && !builtin.is_solver()),
+        };
+        let result = self.call_eager(builtin, &written, span);
+        self.are_symbols_complex = outer;
+        result
     }
 
     fn call_eager(

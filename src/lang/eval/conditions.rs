@@ -15,7 +15,7 @@ impl Session {
         let mut answers = Vec::with_capacity(links.len());
         for (comparison, term) in links {
             let right = self.evaluate(term)?;
-            let answer = left.compare(*comparison, &right, self.bits)?;
+            let answer = left.compare(*comparison, &right, self.context())?;
             // In a problem `x == x` stays a relation, for it names an unknown.
             answers.push(if self.scope.in_problem {
                 answer
@@ -35,7 +35,7 @@ impl Session {
     pub(super) fn membership(&mut self, member: &Value, set: &Term) -> Result<Value> {
         let Kind::Interval(ends) = &set.kind else {
             return member
-                .within(&self.evaluate(set)?, self.bits)
+                .within(&self.evaluate(set)?, self.context())
                 .map_err(|error| error.at(set.span));
         };
         let (lo, hi, bits) = (
@@ -48,7 +48,7 @@ impl Session {
         }
         let interval =
             IntervalValue::between(&lo, &hi, bits).map_err(|error| error.at(set.span))?;
-        member.within(&interval.into(), bits)
+        member.within(&interval.into(), self.context())
     }
 
     pub(super) fn connected(&mut self, connective: Connective, parts: &[Term]) -> Result<Value> {

@@ -110,7 +110,7 @@ impl Session {
 }
 
 /// The field of a record, or of each record in a list.
-fn field_of(value: &Value, name: &str) -> Result<Value> {
+pub(in crate::lang) fn field_of(value: &Value, name: &str) -> Result<Value> {
     match value {
         Value::Record(record) => record
             .field(name)

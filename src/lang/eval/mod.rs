@@ -14,6 +14,7 @@ mod unknowns;
 
 pub(crate) use calls::Closure;
 pub(super) use history::{Event, History};
+pub(super) use indexing::field_of;
 pub(super) use nesting::{Enclosing, Manner, Taken};
 pub(crate) use scope::CONSTANTS;
 pub(super) use scope::Scope;
@@ -21,9 +22,10 @@ pub(crate) use unknowns::Application;
 pub(super) use unknowns::Unknowns;
 
 use super::call::cut_intervals;
+use super::meter::Context;
 use super::syntax::{Comparison, Kind, Operator, Term};
 use super::value::IntervalValue;
-use super::{Result, Session, Value, limits, meter};
+use super::{Result, Session, Value, limits};
 use crate::algebra::Expr;
 use crate::budget::Stop;
 
@@ -47,9 +49,24 @@ impl Session {
         {
             self.note_relation(term, answer);
         }
+        let may_bring_symbols = matches!(
+            term.kind,
+            Kind::Name(_) | Kind::Index(..) | Kind::Field(..) | Kind::Call(..)
+        );
         result
-            .and_then(Value::metered)
+            .map(|value| match self.are_symbols_complex {
+                Some(_) if may_bring_symbols => {
+                    value.with_exprs(&[], &|expr, _| self.as_read_here(expr))
+                }
+                _ => value,
+            })
+            .and_then(|value| self.meter.counted(value))
             .map_err(|error| error.at(term.span))
+    }
+
+    /// `expr` with the kind of symbols, real or complex, that the call in progress has.
+    pub(super) fn as_read_here(&self, expr: Expr) -> Expr {
+        expr.with_complex_symbols(self.are_symbols_complex == Some(true))
     }
 
     /// The value of `term`, which is to be assigned, returned or passed on.
@@ -84,8 +101,8 @@ impl Session {
                 if let Some(warning) = hints::matrix_in_square_brackets(ends) {
                     self.warn(&warning.at(term.span));
                 }
-                self.on_pair(ends, |lo, hi, bits| {
-                    Ok(IntervalValue::between(lo, hi, bits)?.into())
+                self.on_pair(ends, |lo, hi, context| {
+                    Ok(IntervalValue::between(lo, hi, context.bits)?.into())
                 })
             }
             Kind::Range(_) => self
@@ -95,13 +112,13 @@ impl Session {
             Kind::Comprehension(body, clauses) => {
                 self.comprehension(body, clauses, &Self::evaluate)
             }
-            Kind::Negate(operand) => self.evaluate(operand)?.negated(),
+            Kind::Negate(operand) => self.negation(operand),
             Kind::Chain(first, links) => self.chain(first, links),
             Kind::Power(pair) => self.power(pair, term),
             Kind::Compare(first, links) => self.comparisons(first, links),
-            Kind::Equals(sides) => {
-                self.on_pair(sides, |a, b, bits| a.compare(Comparison::Equal, b, bits))
-            }
+            Kind::Equals(sides) => self.on_pair(sides, |a, b, context| {
+                a.compare(Comparison::Equal, b, context)
+            }),
             Kind::In(sides) => self
                 .evaluate(&sides[0])
                 .and_then(|member| self.membership(&member, &sides[1])),
@@ -117,7 +134,7 @@ impl Session {
 
     /// Fails if the user has interrupted this input, even if a solver has dealt with that.
     fn check_interrupt(&self) -> Result<()> {
-        match self.is_abandoned || meter::is_interrupted() {
+        match self.is_abandoned || self.meter.is_interrupted() {
             true => Err(Stop::Interrupted.into()),
             false => Ok(()),
         }
@@ -130,6 +147,11 @@ impl Session {
         Value::Expr(Expr::symbol(name))
     }
 
+    fn negation(&mut self, operand: &Term) -> Result<Value> {
+        let value = self.evaluate(operand)?;
+        self.context().map(&value, &mut Value::negated)
+    }
+
     fn power(&mut self, [base, exponent]: &[Term; 2], term: &Term) -> Result<Value> {
         let (base, exponent) = (self.evaluate(base)?, self.evaluate(exponent)?);
         if let Some(warning) = base
@@ -138,15 +160,15 @@ impl Session {
         {
             self.warn(&warning.at(term.span));
         }
-        base.power(&exponent, self.bits)
+        base.power(&exponent, self.context())
     }
 
     fn on_pair(
         &mut self,
         [a, b]: &[Term; 2],
-        operation: fn(&Value, &Value, u32) -> Result<Value>,
+        operation: fn(&Value, &Value, Context) -> Result<Value>,
     ) -> Result<Value> {
-        operation(&self.evaluate(a)?, &self.evaluate(b)?, self.bits)
+        operation(&self.evaluate(a)?, &self.evaluate(b)?, self.context())
     }
 
     fn list(&mut self, entries: &[Term], evaluate: Evaluate) -> Result<Value> {
@@ -162,15 +184,15 @@ impl Session {
             links.len() >= LONG && links.iter().all(|link| operators.contains(&link.0))
         };
         if has_only(&[Operator::Add, Operator::Subtract]) {
-            return Value::sum(&self.operands(first, links)?, self.bits);
+            return Value::sum(&self.operands(first, links)?, self.context());
         } else if has_only(&[Operator::Multiply]) {
-            return Value::product(&self.operands(first, links)?, self.bits);
+            return Value::product(&self.operands(first, links)?, self.context());
         }
         let mut total = self.evaluate(first)?;
         for (operator, term) in links {
             let operand = self.evaluate(term)?;
             total = total
-                .operate(*operator, &operand, self.bits)
+                .operate(*operator, &operand, self.context())
                 .map_err(|error| error.at(first.span.to(term.span)))?;
         }
         Ok(total)
@@ -180,11 +202,9 @@ impl Session {
     fn operands(&mut self, first: &Term, links: &[(Operator, Term)]) -> Result<Vec<Value>> {
         let mut operands = vec![self.evaluate(first)?];
         for (operator, term) in links {
-            let value = self.evaluate(term)?;
-            operands.push(if *operator == Operator::Subtract {
-                value.negated()?
-            } else {
-                value
+            operands.push(match operator {
+                Operator::Subtract => self.negation(term)?,
+                _ => self.evaluate(term)?,
             });
         }
         Ok(operands)

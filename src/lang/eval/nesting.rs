@@ -214,7 +214,8 @@ impl Session {
             return Ok(());
         }
         let exprs: Vec<Expr> = call.problem.iter().flat_map(Value::exprs).collect();
-        let mentioned = Expr::symbols(&exprs);
+        let real = |symbol: Expr| symbol.with_complex_symbols(false);
+        let mentioned: Vec<Expr> = Expr::symbols(&exprs).into_iter().map(real).collect();
         let is_outer =
             |s: &Expr| call.declares(s) || (call.takes_all_symbols && mentioned.contains(s));
         let is_uncertain = |part: &Value| match part {

@@ -154,13 +154,13 @@ impl Session {
         let caller = self.scope.enter(None, table);
         let result = match module {
             Module::Library(name) => {
-                library::find(name).and_then(|entry| self.run(Some(entry.path), entry.text))
+                library::find(name).and_then(|entry| self.run_script(Some(entry.path), entry.text))
             }
             Module::File(path) => {
                 let path = self.locate(path);
                 text::read(&path)
                     .map_err(|error| Error::unreadable(&path, &error))
-                    .and_then(|content| self.run_file(&path, &content))
+                    .and_then(|content| self.run_content(&path, &content))
             }
         };
         self.scope.leave(caller);

@@ -12,7 +12,7 @@ use crate::forms::Tape;
 use crate::forms::series::is_rough_throughout;
 use crate::lang::syntax::{Kind, Name, Term};
 use crate::lang::value::Function;
-use crate::lang::{Arg, Error, Result, Session, Span, Value, meter};
+use crate::lang::{Arg, Error, Result, Session, Span, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An unknown function at a point: `x'(0)` has the function `x'` and the argument 0.
@@ -237,11 +237,10 @@ impl Session {
         };
         let point = self.argument(point)?.expr()?;
         // No name has a space, and the depth keeps nested derivatives apart.
-        let variable = Expr::indexed("the argument", &[self.scope.depth as i64]);
+        let variable = self.as_read_here(Expr::indexed("the argument", &[self.scope.depth as i64]));
         let mut call = Enclosing::new("a derivative", vec![variable]);
-        let bits = self.bits;
         let value = self.part_of(&mut call, |session| {
-            let argument = Arg::new(variable.into(), span, bits);
+            let argument = session.placed_at(span, variable.into());
             Ok(argument.with(session.apply(&function, vec![argument.clone()], span)?))
         })?;
         self.check_nesting(&call)?;
@@ -253,8 +252,9 @@ impl Session {
                 );
                 self.warn(&warning.at(span));
             }
-            let derivative = (0..order)
-                .try_fold(body, |expr, _| meter::check().map(|()| expr.diff(variable)))?;
+            let derivative = (0..order).try_fold(body, |expr, _| {
+                self.meter.check().map(|()| expr.diff(variable))
+            })?;
             Value::settled(derivative.subs(&[(variable, point)]), self.bits)
         })
     }

@@ -1,6 +1,7 @@
 //! Matrices with their columns aligned, and large ones abridged.
 
-use super::{SCREEN_WIDTH, inline, separated};
+use super::separated;
+use super::text::{Layout, styled};
 use crate::lang::Value;
 use std::fmt::{self, Write};
 use unicode_width::UnicodeWidthStr;
@@ -26,7 +27,7 @@ pub(super) fn aligned(
     out: &mut dyn Write,
     rows: &[Value],
     column: usize,
-    is_whole: bool,
+    layout: Layout,
 ) -> Option<fmt::Result> {
     let rows = rows
         .iter()
@@ -48,11 +49,12 @@ pub(super) fn aligned(
     {
         return None;
     }
-    let is_large = !is_whole && (height > 2 * MOST_SHOWN || width > MOST_SHOWN);
+    let is_large = !layout.whole_matrices && (height > 2 * MOST_SHOWN || width > MOST_SHOWN);
     let most = if is_large { 2 * CORNER + 2 } else { usize::MAX };
     let text = |i: Option<usize>, j: Option<usize>| {
-        i.zip(j)
-            .map_or(Some("…".into()), |(i, j)| inline(&rows[i][j]).ok())
+        i.zip(j).map_or(Some("…".into()), |(i, j)| {
+            styled(&rows[i][j], layout.style).ok()
+        })
     };
     let line = |i| {
         shown(width, most)
@@ -68,7 +70,7 @@ pub(super) fn aligned(
         .map(|j| lines.iter().map(|line| line[j].width()).max().unwrap_or(0))
         .collect();
     if !is_large
-        && column + 2 + widths.iter().map(|width| width + 2).sum::<usize>() > SCREEN_WIDTH.get()
+        && column + 2 + widths.iter().map(|width| width + 2).sum::<usize>() > layout.page.columns
     {
         return None;
     }

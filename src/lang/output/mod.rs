@@ -1,18 +1,18 @@
 //! Values as text and as JSON. What is printed holds the value, and reads back in.
 
+mod digits;
 mod json;
 mod matrix;
 mod numbers;
 mod prose;
 mod text;
 
+pub(crate) use digits::with_unasked_digits_hidden;
 pub(crate) use json::json;
-pub(crate) use numbers::approximation;
-pub(crate) use prose::{indented, reflowed, table, wrapped};
-pub(crate) use text::{brief, described, display, in_full, inline, named, named_first};
+pub(crate) use prose::indented;
+pub(crate) use text::{Shown, brief, described, inline, readable};
 
 use super::{Result, limits};
-use std::cell::Cell;
 use std::fmt;
 
 /// Lines are no longer than this, even on a wide screen.
@@ -21,18 +21,40 @@ const NARROWEST_LINE: usize = 40;
 /// The columns of a screen whose size is not known.
 const WIDE_SCREEN: usize = 200;
 
-// A record's summary knows no session, and a session keeps to one thread.
-thread_local! {
-    static SCREEN_WIDTH: Cell<usize> = const { Cell::new(WIDE_SCREEN) };
+/// The screen that results and help are laid out for.
+#[derive(Clone, Copy)]
+pub(crate) struct Page {
+    columns: usize,
 }
 
-/// The length at which results and help are wrapped.
-pub(crate) fn line_width() -> usize {
-    SCREEN_WIDTH.get().min(WIDEST_LINE)
+impl Default for Page {
+    fn default() -> Self {
+        Self::new(WIDE_SCREEN)
+    }
 }
 
-pub(crate) fn fit_to_screen(columns: usize) {
-    SCREEN_WIDTH.set(columns.max(NARROWEST_LINE));
+impl Page {
+    pub fn new(columns: usize) -> Self {
+        Self {
+            columns: columns.max(NARROWEST_LINE),
+        }
+    }
+
+    /// The length at which lines are wrapped.
+    pub fn line_width(self) -> usize {
+        self.columns.min(WIDEST_LINE)
+    }
+}
+
+/// How numbers are written.
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    /// With every digit that is known, as `string` and JSON have them.
+    Full,
+    /// Without the digits that a solver found unasked.
+    Readable,
+    /// As decimals of this many digits, which need not hold the value.
+    Approximate(usize),
 }
 
 /// A string that refuses to grow beyond a limit: a shared expression can be astronomically long.

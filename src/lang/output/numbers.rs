@@ -1,5 +1,6 @@
 //! Numbers and intervals as text. An interval is rounded outward, unless it is an inner one.
 
+use super::Style;
 use crate::algebra::Expr;
 use crate::arith::{BigInterval, DOUBLE_BITS, Disc, Enclosure, RationalInterval, exact};
 use crate::formats::decimal::{Digits, parse_rational};
@@ -34,30 +35,64 @@ pub(super) fn rational(number: &Rational) -> String {
         .map_or_else(|| fraction.clone(), |digits| digits.to_string())
 }
 
-/// The decimals of a constant, an exact interval or a short list of them, which shows none itself.
-pub(crate) fn approximation(value: &Value) -> Option<String> {
-    const MOST_ENTRIES: usize = 4;
-    let is_opaque = |entry: &Value| match entry {
-        Value::Expr(_) | Value::Interval(IntervalValue::Constants { .. }) => true,
-        Value::Number(_) | Value::Interval(_) => {
-            let text = super::brief(entry);
-            text.trim_start_matches('-').len() > 3 && text.contains('/')
+/// The style of the decimals to show beside `value`, if it is made of numbers and one is long. If
+/// `is_eager`, a constant or a short fraction is enough, alone or in a short list.
+pub(super) fn approximation(value: &Value, is_eager: bool) -> Option<Style> {
+    const MOST_ENTRIES: u64 = 400;
+    const MOST_EAGER_ENTRIES: u64 = 4;
+    let entries = match value {
+        Value::List(list) => list.total(),
+        _ => 0,
+    };
+    let is_no_number = |part: &Value| match part {
+        Value::Expr(expr) => expr.is_varying(),
+        _ => !matches!(
+            part,
+            Value::Number(_) | Value::Interval(_) | Value::Complex(_) | Value::List(_)
+        ),
+    };
+    let is_eager = is_eager && entries <= MOST_EAGER_ENTRIES;
+    let is_opaque = |part: &Value| match part {
+        Value::Expr(_) | Value::Interval(IntervalValue::Constants { .. }) if is_eager => true,
+        Value::Expr(expr) => expr
+            .as_multiple()
+            .is_some_and(|(factor, _)| is_long(factor, false)),
+        Value::Number(number) => is_long(number, is_eager),
+        Value::Interval(interval) if interval.is_exact() => {
+            let ends = interval.rational_ends().unwrap_or_default();
+            super::brief(part).contains('/')
+                && (is_eager || ends.iter().flatten().any(|end| is_long(end, false)))
         }
         _ => false,
     };
-    match value {
-        Value::List(list) if list.len() <= MOST_ENTRIES && list.iter().any(is_opaque) => {
-            let entries = list.iter().map(|entry| decimals(entry, WIDE_DIGITS / 2));
-            Some(format!(
-                "{{{}}}",
-                entries.collect::<Option<Vec<_>>>()?.join(", ")
-            ))
+    (entries <= MOST_ENTRIES && !value.any_part(&is_no_number) && value.any_part(&is_opaque))
+        .then_some(Style::Approximate(if entries == 0 {
+            WIDE_DIGITS
+        } else {
+            WIDE_DIGITS / 2
+        }))
+}
+
+/// Whether the size of `number` is hard to see in its text.
+fn is_long(number: &Rational, is_eager: bool) -> bool {
+    /// The most digits in a fraction, and in a decimal, that need no help.
+    const FRACTION_DIGITS: usize = 6;
+    const DECIMAL_DIGITS: usize = 17;
+    if number.is_integer() || exact::size(number) > 4096 {
+        return !number.is_integer();
+    }
+    let text = rational(number);
+    let digits = text.bytes().filter(u8::is_ascii_digit).count();
+    match text.contains('/') {
+        true => digits > if is_eager { 2 } else { FRACTION_DIGITS },
+        false => {
+            Digits::exact(number).is_some_and(|all| all.trimmed().digits.len() > DECIMAL_DIGITS)
         }
-        _ => is_opaque(value).then(|| decimals(value, WIDE_DIGITS))?,
     }
 }
 
-fn decimals(value: &Value, count: usize) -> Option<String> {
+/// A real number, interval or constant to `count` digits.
+pub(super) fn decimals(value: &Value, count: usize) -> Option<String> {
     let nearest = |end: &Float| float_end(end, count, Round::Nearest);
     match value {
         Value::Number(number) => Some(nearest(&Float::with_val(DOUBLE_BITS, &**number))),
@@ -133,7 +168,9 @@ pub(super) fn lossless_ends(interval: &IntervalValue) -> Option<[String; 2]> {
     as_floats(interval).map(|(floats, count)| float_ends(&floats, count))
 }
 
-pub(super) fn interval(interval: &IntervalValue) -> String {
+pub(super) fn interval(interval: &IntervalValue, style: Style) -> String {
+    let most = interval.shown_digits().filter(|_| style != Style::Full);
+    let most = most.unwrap_or(usize::MAX);
     let brackets = |[lo, hi]: [String; 2]| format!("[{lo}, {hi}]");
     if let IntervalValue::Constants { ends: [lo, hi], .. } = interval {
         return brackets([
@@ -166,15 +203,17 @@ pub(super) fn interval(interval: &IntervalValue) -> String {
         });
     }
     if floats.is_point() && floats.floats().0.is_normal() {
+        let count = count.min(most);
         let [lo, hi] =
             [Round::Down, Round::Up].map(|round| Digits::rounded(floats.floats().0, count, round));
         return shared_digits(&lo, &hi).unwrap_or_else(|| brackets(float_ends(&floats, count)));
     }
-    tight(&floats).unwrap_or_else(|| brackets(float_ends(&floats, WIDE_DIGITS)))
+    tight(&floats, most).unwrap_or_else(|| brackets(float_ends(&floats, WIDE_DIGITS)))
 }
 
 /// `1.41421356237309[49, 52]`, or `1 ± 2e-16` where a carry leaves the ends no digits in common.
-fn tight(interval: &BigInterval) -> Option<String> {
+/// It has at `most` so many digits.
+fn tight(interval: &BigInterval, most: usize) -> Option<String> {
     let (lo, hi) = interval.floats();
     if !interval.is_bounded() || interval.is_point() {
         return None;
@@ -195,12 +234,12 @@ fn tight(interval: &BigInterval) -> Option<String> {
     let is_coarse = Digits::rounded(&width, 2, Round::Zero)
         .digits
         .starts_with(['1', '2']);
-    let count = agreeing as usize + 1 + usize::from(is_coarse);
+    let count = most.min(agreeing as usize + 1 + usize::from(is_coarse));
     shared_digits(
         &Digits::rounded(lo, count, Round::Down),
         &Digits::rounded(hi, count, Round::Up),
     )
-    .or_else(|| around_centre(interval, agreeing as usize))
+    .or_else(|| around_centre(interval, most.min(agreeing as usize)))
 }
 
 fn shared_digits(lo: &Digits, hi: &Digits) -> Option<String> {

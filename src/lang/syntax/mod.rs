@@ -22,3 +22,9 @@ pub(crate) fn parse(text: &str, source: u32) -> Result<Vec<Statement>> {
         None => statements::script(&tokens),
     }
 }
+
+/// Whether `text` is one name, just as a script would write it.
+pub(crate) fn is_name(text: &str) -> bool {
+    let (tokens, error) = tokens_until_error(text, 0);
+    error.is_none() && matches!(&tokens[..], [(Token::Name(name), _), _] if &**name == text)
+}

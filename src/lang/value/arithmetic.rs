@@ -3,6 +3,7 @@
 use super::{Complex, IntervalValue, Value};
 use crate::algebra::Expr;
 use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Unary};
+use crate::lang::meter::Context;
 use crate::lang::syntax::{Comparison, Operator};
 use crate::lang::{Error, Result, limits};
 use rug::ops::Pow;
@@ -46,15 +47,22 @@ impl Value {
         })
     }
 
-    pub fn operate(&self, operator: Operator, other: &Self, bits: u32) -> Result<Self> {
+    pub fn operate<'a>(
+        &self,
+        operator: Operator,
+        other: &Self,
+        context: impl Into<Context<'a>>,
+    ) -> Result<Self> {
+        let context = context.into();
+        let bits = context.bits;
         match (self, operator, other) {
-            (Self::List(a), Operator::Multiply, Self::List(b)) => a.product(b, bits),
+            (Self::List(a), Operator::Multiply, Self::List(b)) => a.product(b, context),
             (_, Operator::Divide, Self::List(_)) => Err(Error::new("a list cannot be a divisor")
                 .help(
                     "write `linsolve(A, b)` or `inverse(A)`, or `{1/a for a in v}` for each entry",
                 )),
             (Self::List(_), ..) | (.., Self::List(_)) => {
-                self.zip(other, &mut |a, b| a.operate(operator, b, bits))
+                context.zip(self, other, &mut |a, b| a.operate(operator, b, bits))
             }
             (Self::Text(a), Operator::Add, Self::Text(b)) => {
                 Self::from(format!("{a}{b}")).within_limits()
@@ -168,13 +176,15 @@ impl Value {
     }
 
     /// By the rule of [`Expr::pow`].
-    pub fn power(&self, exponent: &Self, bits: u32) -> Result<Self> {
+    pub fn power<'a>(&self, exponent: &Self, context: impl Into<Context<'a>>) -> Result<Self> {
+        let context = context.into();
+        let bits = context.bits;
         let Some(whole) = &exponent.as_whole() else {
             return match (self, exponent) {
                 (Self::List(_), _) => {
                     Err(exponent.expected("a whole number as the exponent of a matrix"))
                 }
-                (_, Self::List(_)) => exponent.map(&mut |entry| self.power(entry, bits)),
+                (_, Self::List(_)) => context.map(exponent, &mut |entry| self.power(entry, bits)),
                 (_, Self::Complex(_)) => exponent
                     .operate(Operator::Multiply, &self.unary(Unary::Log, bits)?, bits)?
                     .unary(Unary::Exp, bits),
@@ -210,10 +220,10 @@ impl Value {
                 .operate(Operator::Multiply, self, bits)?
                 .operate(Operator::Add, &1.into(), bits),
             Self::List(matrix) => {
-                self.by_squaring(matrix.identity_like()?, small()?.unsigned_abs(), bits)
+                self.by_squaring(matrix.identity_like()?, small()?.unsigned_abs(), context)
             }
             Self::Complex(_) | Self::Disc(_) => {
-                let power = self.by_squaring(1.into(), small()?.unsigned_abs(), bits)?;
+                let power = self.by_squaring(1.into(), small()?.unsigned_abs(), context)?;
                 if whole.is_negative() {
                     Self::from(1).operate(Operator::Divide, &power, bits)
                 } else {
@@ -240,30 +250,32 @@ impl Value {
         Some(self.to_expr().ok()?.pow(exponent.to_expr().ok()?))
     }
 
-    fn by_squaring(&self, one: Self, exponent: u32, bits: u32) -> Result<Self> {
+    fn by_squaring(&self, one: Self, exponent: u32, context: Context) -> Result<Self> {
         if exponent <= 1 {
             return Ok(if exponent == 0 { one } else { self.clone() });
         }
-        let half = self.by_squaring(one, exponent / 2, bits)?;
-        let square = half.operate(Operator::Multiply, &half, bits)?;
+        let half = self.by_squaring(one, exponent / 2, context)?;
+        let square = half.operate(Operator::Multiply, &half, context)?;
         if exponent % 2 == 1 {
-            square.operate(Operator::Multiply, self, bits)
+            square.operate(Operator::Multiply, self, context)
         } else {
             Ok(square)
         }
     }
 
-    pub fn sum(terms: &[Self], bits: u32) -> Result<Self> {
+    pub fn sum<'a>(terms: &[Self], context: impl Into<Context<'a>>) -> Result<Self> {
+        let context = context.into();
         match many_exprs(terms) {
-            Some(terms) => Self::settled(Expr::sum(terms), bits),
-            None => fold(terms, Operator::Add, 0, bits),
+            Some(terms) => Self::settled(Expr::sum(terms), context.bits),
+            None => fold(terms, Operator::Add, 0, context),
         }
     }
 
-    pub fn product(factors: &[Self], bits: u32) -> Result<Self> {
+    pub fn product<'a>(factors: &[Self], context: impl Into<Context<'a>>) -> Result<Self> {
+        let context = context.into();
         match many_exprs(factors) {
-            Some(factors) => Self::settled(Expr::product(factors), bits),
-            None => fold(factors, Operator::Multiply, 1, bits),
+            Some(factors) => Self::settled(Expr::product(factors), context.bits),
+            None => fold(factors, Operator::Multiply, 1, context),
         }
     }
 }
@@ -284,7 +296,7 @@ fn many_exprs(values: &[Value]) -> Option<Vec<Expr>> {
 }
 
 /// Combines by halves: exact operands then meet at like sizes, which is far faster.
-fn fold(values: &[Value], operator: Operator, neutral: i32, bits: u32) -> Result<Value> {
+fn fold(values: &[Value], operator: Operator, neutral: i32, context: Context) -> Result<Value> {
     match values {
         [] => Ok(neutral.into()),
         // The inner product of vectors is not associative.
@@ -294,16 +306,16 @@ fn fold(values: &[Value], operator: Operator, neutral: i32, bits: u32) -> Result
                     && values.iter().any(|value| matches!(value, Value::List(_)))) =>
         {
             rest.iter().try_fold(first.clone(), |total, value| {
-                total.operate(operator, value, bits)
+                total.operate(operator, value, context)
             })
         }
         _ => {
             let (left, right) = values.split_at(values.len() / 2);
             let (left, right) = (
-                fold(left, operator, neutral, bits)?,
-                fold(right, operator, neutral, bits)?,
+                fold(left, operator, neutral, context)?,
+                fold(right, operator, neutral, context)?,
             );
-            left.operate(operator, &right, bits)?.metered()
+            context.entry(|| left.operate(operator, &right, context))
         }
     }
 }

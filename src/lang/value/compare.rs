@@ -4,6 +4,7 @@ use super::arithmetic::Reals;
 use super::{Complex, Formula, IntervalValue, List, Value, constant};
 use crate::algebra::Expr;
 use crate::arith::{Enclosure, RationalInterval, Scalar};
+use crate::lang::meter::Context;
 use crate::lang::syntax::{Comparison, Connective};
 use crate::lang::{Error, Result};
 use std::cmp::Ordering;
@@ -65,7 +66,14 @@ impl Comparison {
 
 impl Value {
     /// A truth value, or a formula if a side has symbols. Lists compare entry by entry.
-    pub fn compare(&self, comparison: Comparison, other: &Self, bits: u32) -> Result<Self> {
+    pub fn compare<'a>(
+        &self,
+        comparison: Comparison,
+        other: &Self,
+        context: impl Into<Context<'a>>,
+    ) -> Result<Self> {
+        let context = context.into();
+        let bits = context.bits;
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
         let ordered = |ordering| Ok(comparison.accepts(ordering).into());
         let alike = |same| {
@@ -116,8 +124,8 @@ impl Value {
             (Self::List(a), _) | (_, Self::List(a)) if is_equality && a.is_empty() => {
                 alike(matches!((self, other), (Self::List(a), Self::List(b)) if a.len() == b.len()))
             }
-            (Self::List(_), _) | (_, Self::List(_)) => self
-                .zip(other, &mut |a, b| a.compare(comparison, b, bits))?
+            (Self::List(_), _) | (_, Self::List(_)) => context
+                .zip(self, other, &mut |a, b| a.compare(comparison, b, bits))?
                 .gathered(),
             (Self::Complex(_), _) | (_, Self::Complex(_)) if is_equality => {
                 self.equals_complex(other, bits)
@@ -205,19 +213,25 @@ impl Value {
     }
 
     /// `self in set`: for an interval, whether all of it lies in the set or none of it.
-    pub fn within(&self, set: &Self, bits: u32) -> Result<Self> {
+    pub fn within<'a>(&self, set: &Self, context: impl Into<Context<'a>>) -> Result<Self> {
+        let context = context.into();
+        let bits = context.bits;
         match (self, set) {
-            (Self::List(list), Self::List(members)) if list.rank() >= members.rank() => {
-                self.zip(set, &mut |a, b| a.within(b, bits))?.gathered()
-            }
+            (Self::List(list), Self::List(members)) if list.rank() >= members.rank() => context
+                .zip(self, set, &mut |a, b| a.within(b, bits))?
+                .gathered(),
             (_, Self::List(members)) => {
-                let tests = members.iter().map(|member| match member {
-                    Self::Interval(_) | Self::List(_) => self.within(member, bits),
-                    _ => self.compare(Comparison::Equal, member, bits),
+                let tests = members.iter().map(|member| {
+                    context.entry(|| match member {
+                        Self::Interval(_) | Self::List(_) => self.within(member, context),
+                        _ => self.compare(Comparison::Equal, member, context),
+                    })
                 });
                 Self::connect(Connective::Or, &tests.collect::<Result<Vec<_>>>()?)
             }
-            (Self::List(_), _) => self.map(&mut |entry| entry.within(set, bits))?.gathered(),
+            (Self::List(_), _) => context
+                .map(self, &mut |entry| entry.within(set, bits))?
+                .gathered(),
             (Self::Complex(_), _) | (_, Self::Complex(_)) => {
                 let (a, b) = (Complex::of(self), Complex::of(set));
                 Self::connect(

@@ -4,7 +4,7 @@ use super::Value;
 use crate::algebra::{Expr, Node};
 use crate::arith::{BigInterval, Enclosure, Regularity, Unary};
 use crate::forms::Tape;
-use crate::lang::{Error, Result, limits, meter, output};
+use crate::lang::{Error, Result, limits, output};
 
 /// The precision that a question may use beyond what it asks for, to overcome cancellation. It
 /// falls as the expression grows, so that giving up is quick.
@@ -23,7 +23,6 @@ pub(crate) fn refine(
     let mut precision = bits + 16;
     let most = (2 * precision + spare_bits(expr)).min(2 * limits::PRECISION);
     loop {
-        meter::charge(u64::from(precision))?;
         let tape = Tape::<BigInterval>::compile(&[expr], &[], precision);
         let mut values = Vec::new();
         tape.evaluate(&[], &mut values);

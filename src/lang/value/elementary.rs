@@ -4,11 +4,14 @@ use super::arithmetic::Reals;
 use super::{Value, constant};
 use crate::arith::{Binary, Enclosure, Scalar, Unary};
 use crate::lang::Result;
+use crate::lang::meter::Context;
 use crate::lang::syntax::Comparison;
 
 impl Value {
-    pub fn unary(&self, function: Unary, bits: u32) -> Result<Self> {
-        self.map(&mut |value| match (value, function) {
+    pub fn unary<'a>(&self, function: Unary, context: impl Into<Context<'a>>) -> Result<Self> {
+        let context = context.into();
+        let bits = context.bits;
+        context.map(self, &mut |value| match (value, function) {
             (Self::Number(number), Unary::Abs) => Ok((**number).clone().abs().into()),
             (Self::Number(number), Unary::Floor) => Ok((**number).clone().floor().into()),
             (Self::Interval(interval), _) => Ok(interval.unary(function, bits).into()),
@@ -28,9 +31,16 @@ impl Value {
         })
     }
 
-    pub fn binary(&self, function: Binary, other: &Self, bits: u32) -> Result<Self> {
+    pub fn binary<'a>(
+        &self,
+        function: Binary,
+        other: &Self,
+        context: impl Into<Context<'a>>,
+    ) -> Result<Self> {
+        let context = context.into();
+        let bits = context.bits;
         let is_plain = |value: &Self| matches!(value, Self::Number(_) | Self::Infinity { .. });
-        self.zip(other, &mut |a, b| match function {
+        context.zip(self, other, &mut |a, b| match function {
             Binary::Min | Binary::Max
                 if (is_plain(a) && is_plain(b)) || a.is_infinite() || b.is_infinite() =>
             {

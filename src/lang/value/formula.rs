@@ -1,7 +1,7 @@
 //! Relations that depend on symbols, and the logic that joins them.
 
 use super::{IntervalValue, List, Value};
-use crate::algebra::{Constraint, Domain, Expr, FixedUnknowns, Relation};
+use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::Unary;
 use crate::lang::syntax::{Comparison, Connective};
 use crate::lang::{Error, Result, output};
@@ -247,36 +247,29 @@ impl Value {
         })
     }
 
-    /// The same expressions and relations, after [`FixedUnknowns::in_exponents`].
-    pub fn with_fixed_exponents(&self, fixed: &FixedUnknowns) -> Self {
-        let each = |parts: &List, fixed: &FixedUnknowns| {
-            List::new(
-                parts
-                    .iter()
-                    .map(|p| p.with_fixed_exponents(fixed))
-                    .collect(),
-            )
-        };
+    /// The same lists and relations of other expressions, with nothing decided afresh. `image` also
+    /// sees the domains of the quantifiers around an expression, beginning with `outer`.
+    pub fn with_exprs(&self, outer: &[Domain], image: &dyn Fn(Expr, &[Domain]) -> Expr) -> Self {
+        let part = |part: &Self| part.with_exprs(outer, image);
         match self {
-            Self::Expr(expr) => fixed.in_exponents(*expr).into(),
-            Self::List(entries) => Self::List(each(entries, fixed)),
+            Self::Expr(expr) => image(*expr, outer).into(),
+            Self::Complex(z) => Self::complex(part(&z.re), part(&z.im)),
+            Self::List(entries) => entries.iter().map(part).collect(),
             Self::Formula(formula) => match &**formula {
-                Formula::Compare(left, comparison, right) => Formula::Compare(
-                    left.with_fixed_exponents(fixed),
-                    *comparison,
-                    right.with_fixed_exponents(fixed),
-                ),
+                Formula::Compare(left, comparison, right) => {
+                    Formula::Compare(part(left), *comparison, part(right))
+                }
                 Formula::Within { expr, lo, hi } => {
-                    Formula::within(fixed.in_exponents(*expr), [*lo, *hi])
+                    Formula::within(image(*expr, outer), [*lo, *hi])
                 }
-                Formula::Widened(expr, set) => {
-                    Formula::Widened(fixed.in_exponents(*expr), set.clone())
-                }
+                Formula::Widened(expr, set) => Formula::Widened(image(*expr, outer), set.clone()),
                 Formula::Connect(connective, parts) => {
-                    Formula::Connect(*connective, each(parts, fixed))
+                    Formula::Connect(*connective, List::new(parts.iter().map(part).collect()))
                 }
                 Formula::Quantified(quantifier, domain, body) => {
-                    Formula::Quantified(*quantifier, *domain, each(body, &fixed.within(domain)))
+                    let inner = [outer, &[*domain]].concat();
+                    let body = body.iter().map(|part| part.with_exprs(&inner, image));
+                    Formula::Quantified(*quantifier, *domain, List::new(body.collect()))
                 }
             }
             .into(),

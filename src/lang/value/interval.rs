@@ -194,7 +194,25 @@ impl IntervalValue {
 
     /// Rounding may have made it wider than the interval that its computation describes.
     pub fn is_widened(&self) -> bool {
-        !matches!(self.origin(), Origin::Given)
+        !matches!(self.origin(), Origin::Given | Origin::Abridged(_))
+    }
+
+    /// The same result of a solver, of which text shows at most `digits`.
+    pub fn showing(&self, digits: usize) -> Self {
+        match self {
+            Self::Float(interval, _) if !self.is_widened() => {
+                Self::Float(interval.clone(), Origin::Abridged(digits))
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// The limit that [`Self::showing`] has set.
+    pub fn shown_digits(&self) -> Option<usize> {
+        match *self.origin() {
+            Origin::Abridged(digits) => Some(digits),
+            _ => None,
+        }
     }
 
     /// The interval as it would be if no step had rounded, unless that is lost.

@@ -3,6 +3,7 @@
 use super::origin::Origin;
 use super::{IntervalValue, Value};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, dot};
+use crate::lang::meter::Context;
 use crate::lang::syntax::Operator;
 use crate::lang::{Error, Result, limits};
 use std::ops::Deref;
@@ -116,7 +117,7 @@ impl List {
     }
 
     /// The matrix product. A vector is a row on the left and a column on the right.
-    pub fn product(&self, other: &Self, bits: u32) -> Result<Value> {
+    pub fn product(&self, other: &Self, context: Context) -> Result<Value> {
         let left = match self.has_rows() {
             true => self.to_matrix()?,
             false => Matrix::new(1, self.len(), self.to_vec()),
@@ -142,20 +143,21 @@ impl List {
                 "multiplications",
             ));
         }
-        let doubles = (operations >= MANY_OPERATIONS && bits == DOUBLE_BITS)
+        let doubles = (operations >= MANY_OPERATIONS && context.bits == DOUBLE_BITS)
             .then(|| in_doubles(&left, &columns))
             .flatten();
         let entry = |i, j| {
             if let Some((left, columns)) = &doubles {
                 let sum = dot(left.row(i), columns.row(j)).convert(DOUBLE_BITS);
-                return Value::from(IntervalValue::Float(Rc::new(sum), Origin::Lost)).metered();
+                return context
+                    .entry(|| Ok(IntervalValue::Float(Rc::new(sum), Origin::Lost).into()));
             }
             let terms = left
                 .row(i)
                 .iter()
                 .zip(columns.row(j))
-                .map(|(a, b)| a.operate(Operator::Multiply, b, bits)?.metered());
-            Value::sum(&terms.collect::<Result<Vec<_>>>()?, bits)
+                .map(|(a, b)| context.entry(|| a.operate(Operator::Multiply, b, context)));
+            Value::sum(&terms.collect::<Result<Vec<_>>>()?, context)
         };
         let row = |i| {
             if other.has_rows() {

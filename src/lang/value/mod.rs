@@ -21,7 +21,7 @@ pub(crate) use list::List;
 pub(crate) use record::{Method, Record};
 
 use super::eval::Closure;
-use super::{Builtin, Error, Result, limits, meter};
+use super::{Builtin, Error, Result, limits};
 use crate::algebra::Expr;
 use crate::arith::{BigInterval, Interval, Matrix, RationalInterval};
 use rug::Rational;
@@ -205,6 +205,17 @@ impl Value {
             }
     }
 
+    /// The same, with each part of a list, a record or a complex number replaced that has an `image`.
+    pub fn map_parts(&self, image: &dyn Fn(&Self) -> Option<Self>) -> Self {
+        let part = |part: &Self| part.map_parts(image);
+        image(self).unwrap_or_else(|| match self {
+            Self::List(list) => list.iter().map(part).collect(),
+            Self::Record(record) => record.with_values(part).into(),
+            Self::Complex(z) => Self::complex(part(&z.re), part(&z.im)),
+            _ => self.clone(),
+        })
+    }
+
     /// The expressions that this is made of.
     pub fn exprs(&self) -> Vec<Expr> {
         match self {
@@ -220,7 +231,7 @@ impl Value {
     pub fn map(&self, function: &mut dyn FnMut(&Self) -> Result<Self>) -> Result<Self> {
         match self {
             Self::List(list) => list.iter().map(|entry| entry.map(function)).collect(),
-            _ => function(self)?.metered(),
+            _ => function(self),
         }
     }
 
@@ -245,13 +256,13 @@ impl Value {
                 .collect(),
             (Self::List(_), _) => self.map(&mut |entry| function(entry, other)),
             (_, Self::List(_)) => other.map(&mut |entry| function(self, entry)),
-            _ => function(self, other)?.metered(),
+            _ => function(self, other),
         }
     }
 
-    /// The same value, once the work of making it is counted.
-    pub fn metered(self) -> Result<Self> {
-        meter::charge(match &self {
+    /// About the work of making it, in small allocations.
+    pub fn cost(&self) -> u64 {
+        match self {
             Self::Number(number) => 1 + arithmetic::stored_bits(number) / 1024,
             Self::Text(text) => 1 + text.len() as u64 / 128,
             Self::List(list) => 1 + list.total().min(1024),
@@ -260,8 +271,7 @@ impl Value {
                 .as_multiple()
                 .map_or(4, |multiple| 4 + arithmetic::stored_bits(multiple.0) / 1024),
             _ => 1,
-        })?;
-        Ok(self)
+        }
     }
 
     /// The same value, unless it is larger or deeper than the limits allow.

@@ -14,6 +14,8 @@ use std::rc::Rc;
 pub(crate) enum Origin {
     /// The interval means just its ends, as a solver's result does.
     Given,
+    /// The same, with more digits than were asked for. Text shows this many.
+    Abridged(usize),
     Constant(Expr),
     Computed(Rc<Computation>),
     /// There were too many steps to remember.
@@ -59,14 +61,14 @@ impl Origin {
             match operand.origin() {
                 Self::Computed(computation) => steps += computation.steps,
                 Self::Lost => return Self::Lost,
-                Self::Given | Self::Constant(_) => {}
+                Self::Given | Self::Abridged(_) | Self::Constant(_) => {}
             }
         }
         if steps > limits::REMEMBERED_STEPS {
             return Self::Lost;
         }
         let kept = |&operand: &&IntervalValue| match operand.origin() {
-            Self::Given => Operand::Given(operand.clone()),
+            Self::Given | Self::Abridged(_) => Operand::Given(operand.clone()),
             origin => Operand::Rounded(origin.clone()),
         };
         Self::Computed(Rc::new(Computation {
@@ -81,7 +83,7 @@ impl Origin {
         let computation = match self {
             Self::Computed(computation) => computation,
             Self::Constant(expr) => return Some([(*expr).into(), (*expr).into()]),
-            Self::Given | Self::Lost => return None,
+            Self::Given | Self::Abridged(_) | Self::Lost => return None,
         };
         let ends = |operand: &Operand| match operand {
             Operand::Given(interval) => interval.end_values().ok(),

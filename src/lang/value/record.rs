@@ -5,6 +5,7 @@ use crate::algebra::Expr;
 use crate::budget::Stats;
 use crate::formats::figure::Figure;
 use crate::lang::builtins::Signature;
+use crate::lang::output::Page;
 use crate::lang::syntax::Name;
 use crate::lang::{Call, Error, Result};
 use rug::Rational;
@@ -23,7 +24,7 @@ pub(crate) struct Record {
     place: Option<(Rc<[Value]>, &'static str)>,
 }
 
-type Summary = dyn Fn(&Record) -> String;
+type Summary = dyn Fn(&Record, Page) -> String;
 type Picture = dyn Fn(&Call) -> Result<Figure>;
 type Body = dyn Fn(&mut Call) -> Result<Value>;
 
@@ -95,7 +96,7 @@ impl Record {
     }
 
     /// Replaces the list of fields by `summary` when the record is displayed as text.
-    pub fn with_summary(self, summary: impl Fn(&Self) -> String + 'static) -> Self {
+    pub fn with_summary(self, summary: impl Fn(&Self, Page) -> String + 'static) -> Self {
         Self {
             summary: Some(Rc::new(summary)),
             ..self
@@ -195,8 +196,16 @@ impl Record {
         self.payload.as_ref()?.downcast_ref()
     }
 
-    pub fn summary(&self) -> Option<String> {
-        self.summary.as_ref().map(|summary| summary(self))
+    pub fn summary(&self, page: Page) -> Option<String> {
+        self.summary.as_ref().map(|summary| summary(self, page))
+    }
+
+    /// The same record with the `image` of each field, which must mean the same.
+    pub(super) fn with_values(&self, image: impl Fn(&Value) -> Value) -> Self {
+        Self {
+            values: List::new(self.values.iter().map(image).collect()),
+            ..self.clone()
+        }
     }
 
     /// Just the fields: once a script changes one, the rest no longer fits.

@@ -154,10 +154,20 @@ fn solve_real(
             boxes_spent,
             journal,
         )),
-        (false, is_complex) => Expr::with_complex_symbols(is_complex, || {
-            let problem = Problem::new(constraints, domains.to_vec());
-            choice::solve(&problem, options, boxes_spent, journal)
-        }),
+        (false, is_complex) => {
+            // No step assumes a sign of a complex symbol. The answer is in the user's own symbols.
+            let (mut constraints, mut domains) = (constraints.to_vec(), domains.to_vec());
+            let exprs = constraints.iter_mut().map(|constraint| &mut constraint.expr);
+            for expr in exprs.chain(domains.iter_mut().map(|domain| &mut domain.variable)) {
+                *expr = expr.with_complex_symbols(is_complex);
+            }
+            let problem = Problem::new(&constraints, domains);
+            let mut solutions = choice::solve(&problem, options, boxes_spent, journal)?;
+            for variable in &mut solutions.variables {
+                *variable = variable.with_complex_symbols(false);
+            }
+            Ok(solutions)
+        }
     }
 }
 

@@ -145,19 +145,12 @@ fn proved(problem: &BoundaryValueProblem, solution: Rc<BvpSolution>, bits: u32) 
         [&[problem.time], &problem.states[..]].concat(),
     );
     let variables: Vec<Value> = problem.states.iter().map(|&state| state.into()).collect();
-    let describe = |(moment, states): &(Expr, Vec<_>)| {
+    let ends = [0, solution.nodes.len() - 1].map(|index| solution.nodes[index].clone());
+    let describe = move |(moment, states): &(Expr, Vec<_>), page: output::Page| {
         let states: Vec<Value> = states.iter().copied().map(Value::from).collect();
-        format!(
-            "\n  at {time} = {moment}: {}",
-            output::named(&variables, &states, "    ")
-        )
+        let states = page.named(&variables, &states, "    ");
+        format!("\n  at {time} = {moment}: {states}")
     };
-    let ends = [
-        &solution.nodes[0],
-        &solution.nodes[solution.nodes.len() - 1],
-    ]
-    .map(describe)
-    .concat();
     let record = Record::new()
         .with("status", "complete")
         .with("proof", "unique")
@@ -174,7 +167,8 @@ fn proved(problem: &BoundaryValueProblem, solution: Rc<BvpSolution>, bits: u32) 
             })
         })
         .with_picture(move |call| picture(call, &solution, &names))
-        .with_summary(move |_| {
+        .with_summary(move |_, page| {
+            let ends = ends.each_ref().map(|end| describe(end, page)).concat();
             format!("a solution exists, and is locally unique; .at({time}) encloses it{ends}")
         });
     Ok(record.into())
@@ -216,6 +210,6 @@ fn unproved(call: &mut Call, obstacle: Obstacle) -> Value {
         .with_method("at(t)", move |_| {
             Err(Error::new(BvpError::Unproved(obstacle)))
         })
-        .with_summary(move |_| BvpError::Unproved(obstacle).to_string())
+        .with_summary(move |_, _| BvpError::Unproved(obstacle).to_string())
         .into()
 }

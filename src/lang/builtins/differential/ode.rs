@@ -95,7 +95,7 @@ fn ode(call: &mut Call) -> Result<Value> {
             )
         })
         .with_picture(move |call| picture(call, time, &states, &drawn))
-        .with_summary(move |record| summary(record, time).unwrap_or_default());
+        .with_summary(move |record, page| summary(record, page, time).unwrap_or_default());
     Ok(record.into())
 }
 
@@ -144,9 +144,9 @@ fn polynomials(solution: &OdeSolution, bits: u32) -> Result<Value> {
     }
 }
 
-fn summary(record: &Record, time: Expr) -> Option<String> {
+fn summary(record: &Record, page: output::Page, time: Expr) -> Option<String> {
     let reached = record.get("time")?;
-    let states = output::named(&record.items("vars"), &record.items("final"), "  ");
+    let states = page.named(&record.items("vars"), &record.items("final"), "  ");
     let head = match (record.get("reason"), reached.as_rational()) {
         (Some(Value::Text(reason)), Some(reached)) => {
             format!("stopped at {time} ≈ {:?}: {reason}", reached.to_f64())

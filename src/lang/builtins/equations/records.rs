@@ -4,7 +4,7 @@ use crate::algebra::Expr;
 use crate::arith::{DOUBLE_BITS, Enclosure};
 use crate::formats::figure::{Figure, Marks};
 use crate::lang::builtins::pictures::Plane;
-use crate::lang::{Call, Record, Result, Value, output};
+use crate::lang::{Call, Record, Result, Value};
 use crate::solvers::roots::{self, Proof, Root, Solutions};
 use std::rc::Rc;
 
@@ -35,10 +35,12 @@ pub(super) fn solutions_record(
         .with("pending", solutions.pending)
         .with_stats(solutions.stats)
         .with_picture(picture)
-        .with_summary(move |record| {
+        .with_summary(move |record, page| {
             let roots = record.items("roots");
             let shown = roots.iter().take(SHOWN).filter_map(|root| match root {
-                Value::Record(root) => Some(format!("  {}", root.summary()?.replace('\n', "\n  "))),
+                Value::Record(root) => {
+                    Some(format!("  {}", root.summary(page)?.replace('\n', "\n  ")))
+                }
                 _ => None,
             });
             let more = (roots.len() > SHOWN)
@@ -139,8 +141,8 @@ pub(super) fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
         .with_some("exact", root.exact)
         .with_some("multiplicity", root.multiplicity.map(rug::Rational::from))
         .with_some("boundary", root.boundary.then_some(true))
-        .with_summary(move |record| {
-            let text = output::named_first(SHOWN, &variables, &record.items(place), "  ");
+        .with_summary(move |record, page| {
+            let text = page.named_first(SHOWN, &variables, &record.items(place), "  ");
             // A root that `verify` returns has no heading above it.
             let alone =
                 (record.get("vars").is_some() && proof == "unique").then_some("proved unique");
@@ -150,11 +152,11 @@ pub(super) fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
                 .collect();
             let note = format!("({})", notes.join(", "));
             let last_line = text.rsplit('\n').next().unwrap_or_default();
-            match last_line.chars().count() + note.len() + 4 <= output::line_width() {
+            match last_line.chars().count() + note.len() + 4 <= page.line_width() {
                 _ if notes.is_empty() => text,
                 true => format!("{text}  {note}"),
                 // The list of roots indents each line further.
-                false => format!("{text}\n{}", output::wrapped("    ", &note).trim_end())
+                false => format!("{text}\n{}", page.wrapped("    ", &note).trim_end())
                     .replace("\n    ", "\n  "),
             }
         })

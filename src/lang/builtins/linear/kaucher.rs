@@ -30,5 +30,6 @@ pub(super) fn both(call: &mut Call, operation: fn(&Ends, &Ends) -> Ends) -> Resu
     let mut pair = |a: &Value, b: &Value| {
         Value::kaucher(operation(&a.to_kaucher(bits)?, &b.to_kaucher(bits)?), bits)
     };
-    call.arg(0).value().zip(call.arg(1).value(), &mut pair)
+    call.context()
+        .zip(call.arg(0).value(), call.arg(1).value(), &mut pair)
 }

@@ -63,7 +63,7 @@ fn goursat(call: &mut Call) -> Result<Value> {
     );
     Ok(proved(call, surface, approximation, stop)?
         .with("cells", cells)
-        .with_summary(move |_| summary.clone())
+        .with_summary(move |_, _| summary.clone())
         .into())
 }
 
@@ -121,7 +121,7 @@ fn elliptic(call: &mut Call) -> Result<Value> {
         .with("range", range);
     Ok(record
         .with("degrees", degrees.to_vec())
-        .with_summary(move |_| summary.clone())
+        .with_summary(move |_, _| summary.clone())
         .into())
 }
 

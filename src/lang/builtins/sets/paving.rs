@@ -67,13 +67,13 @@ pub(super) fn pave(call: &mut Call) -> Result<Value> {
             inside(&paving.inner_box.clone().unwrap_or_else(nothing)),
         )
         .with_stats(paving.stats)
-        .with_summary(move |_| summary(&shown))
+        .with_summary(move |_, page| summary(&shown, page))
         .with_picture(move |call| picture(call, &drawn))
         .with_payload(paving)
         .into())
 }
 
-fn summary(paving: &Paving) -> String {
+fn summary(paving: &Paving, page: output::Page) -> String {
     if paving.inner.is_empty() && paving.boundary.is_empty() {
         return "the set is empty".to_owned();
     }
@@ -94,14 +94,14 @@ fn summary(paving: &Paving) -> String {
         ),
         format!(
             "  hull       {}",
-            short_box(&paving.variables, &paving.hull, Rounding::Outward)
+            short_box(page, &paving.variables, &paving.hull, Rounding::Outward)
         ),
     ];
     let inner_box = paving.inner_box.iter();
     lines.extend(inner_box.map(|sides| {
         format!(
             "  inner_box  {}",
-            short_box(&paving.variables, sides, Rounding::Inward)
+            short_box(page, &paving.variables, sides, Rounding::Inward)
         )
     }));
     lines.join("\n")

@@ -34,12 +34,17 @@ pub(super) fn rounded(interval: Interval, rounding: Rounding) -> Value {
 }
 
 /// A box for a summary, rounded as by [`rounded`].
-pub(super) fn short_box(variables: &[Expr], sides: &[Interval], rounding: Rounding) -> String {
+pub(super) fn short_box(
+    page: output::Page,
+    variables: &[Expr],
+    sides: &[Interval],
+    rounding: Rounding,
+) -> String {
     let names: Vec<Value> = variables.iter().map(|&name| name.into()).collect();
     let values: Vec<Value> = sides
         .iter()
         .take(SHOWN_SIDES)
         .map(|&side| rounded(side, rounding))
         .collect();
-    output::named_first(SHOWN_SIDES, &names, &values, &" ".repeat(13))
+    page.named_first(SHOWN_SIDES, &names, &values, &" ".repeat(13))
 }

@@ -89,10 +89,15 @@ pub(super) fn sweep(call: &mut Call) -> Result<Value> {
         found.stretches.iter().map(piece).collect::<Value>(),
     );
     Ok(record
-        .with_summary(move |record| {
+        .with_summary(move |record, page| {
             summary(
                 record,
-                short_box(&[domain.variable], &[whole.parameter], Rounding::Outward),
+                short_box(
+                    page,
+                    &[domain.variable],
+                    &[whole.parameter],
+                    Rounding::Outward,
+                ),
             )
         })
         .with_picture(move |call| picture(call, &variables, (&curve, domain.variable), &found))

@@ -6,7 +6,7 @@ use crate::arith::Interval;
 use crate::formats::figure::{Figure, Marks};
 use crate::lang::builtins::pictures::Plane;
 use crate::lang::value::List;
-use crate::lang::{Arg, Call, Error, Record, Result, Value};
+use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
 use crate::solvers::sets::{self, Curve, End};
 use std::rc::Rc;
 
@@ -61,12 +61,12 @@ pub(super) fn trace(call: &mut Call) -> Result<Value> {
             curve.ends.iter().map(End::to_string).collect::<Value>(),
         )
         .with_stats(curve.stats)
-        .with_summary(move |_| summary(&shown))
+        .with_summary(move |_, page| summary(&shown, page))
         .with_picture(move |call| picture(call, &drawn))
         .into())
 }
 
-fn summary(curve: &Curve) -> String {
+fn summary(curve: &Curve, page: output::Page) -> String {
     if curve.ends[0] == End::Closed {
         return format!("a closed loop in {} boxes", curve.boxes.len());
     }
@@ -75,7 +75,7 @@ fn summary(curve: &Curve) -> String {
         .zip(curve.ends);
     let line = |((word, sides), end): ((&str, Option<&Vec<Interval>>), End)| {
         let place = sides.map_or("the start".to_owned(), |sides| {
-            short_box(&curve.variables, sides, Rounding::Outward)
+            short_box(page, &curve.variables, sides, Rounding::Outward)
         });
         format!("\n  {word:11}{place}\n{:13}({end})", "")
     };
