@@ -120,10 +120,6 @@ impl Error {
         &self.0.message
     }
 
-    pub(super) fn has_help(&self) -> bool {
-        self.0.help.is_some()
-    }
-
     /// More input could mend it.
     pub fn is_incomplete(&self) -> bool {
         self.0.incomplete

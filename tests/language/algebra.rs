@@ -76,10 +76,14 @@ fn simplify_joins_each_exponential_once() {
 
 #[test]
 fn a_rewritten_exponent_lets_in_no_negative_base() {
-    roots("solve(simplify(x^(sin(1)^2 + cos(1)^2)) == -1, x in [-3, 3])").has_len(0);
+    let varying = "simplify(x^(sin(y)^2 + cos(y)^2))";
+    roots(&format!(
+        "solve({{{varying} == -1, y^3 == 1}}, x in [-3, 3], y in [0, 2])"
+    ))
+    .has_len(0);
     let power = "expand(x^((y + 1)^2 - y^2 - 2y + 1))";
     roots(&format!(
-        "solve({{{power} == 4, y == 1}}, x in [-3, 3], y in [0, 2])"
+        "solve({{{power} == 4, y^3 == 1}}, x in [-3, 3], y in [0, 2])"
     ))
     .has_len(1);
 }

@@ -27,7 +27,10 @@ fn poles_jumps_and_kinks_give_short_answers() {
         (&proofs("max(x, -x) + 1 == 0, x in [-2, 2]"), "{}"),
         (&proofs("floor(x) == 2, x in [0, 5]"), "{exists}"),
         (&proofs("sin(x) == x, x in [-10, 11]"), "{exists}"),
-        (&proofs("x^y == 4, x in [-3, 3], y in [2, 2]"), "{unique}"),
+        (
+            &proofs("x^y == 4, x in [-3, 3], y in [2, 2]"),
+            "{unique, unique}",
+        ),
         (&proofs("sqrt(x) == 0"), "{unique}"),
         (
             "len(solve(sin(1/x) == 0, x in [1/(200.5pi), 1]).roots)",

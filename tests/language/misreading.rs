@@ -71,6 +71,14 @@ fn a_solver_does_not_take_the_unknown_of_an_enclosing_call() {
             &format!("{g}\nminimize(g(x), x in [0, 1])"),
             "was passed to the function",
         ),
+        (
+            &format!("{g}\nG = g(x)\ndiff(G, x)"),
+            "was passed to the function",
+        ),
+        (
+            "solve(eig({{a, 1}, {1, 2}}).values[1] == 0, a in [0, 1])",
+            "unknown of the `solve`",
+        ),
         (&format!("{g}\ng'(1)"), "for `a derivative`"),
         (
             "solve(integrate(exp(-a*x^2), x in [0, 1]) == 0.5, a in [0, 9])",
@@ -99,6 +107,10 @@ fn an_enclosure_for_all_parameters_is_no_function_of_them() {
             "enclosure for all values of `a`",
         )]);
     }
+    assert_errors(&[(
+        &format!("{flow}\nmaximize(r.x, t in [0, 1])"),
+        "no function of `t`",
+    )]);
     assert_warned("no function of `a`", &[&format!("{flow}\ndiff(a*r.x, a)")]);
     assert_quiet(&[
         &format!("{flow}\nr = 3\ndiff(r, a)"),

@@ -82,11 +82,11 @@ fn bounds_too_close_to_compare_give_no_point() {
 }
 
 #[test]
-fn fixing_an_exponent_does_not_admit_a_negative_base() {
-    audited("minimize(x^y, x in [-1, 1], y in [2, 4], subject_to = {y == 3})")
+fn eliminating_an_exponent_does_not_admit_a_negative_base() {
+    audited("minimize(x^y, x in [-1, 1], y in [2, 4], subject_to = {y + z == 3, y - z == 3})")
         .at("value")
         .contains("0");
-    audited("minimize(x^y, x in [-1, 0], y in [-1, 1], subject_to = {y == 0})")
+    audited("minimize(x^y, x in [-1, 0], y in [-1, 1], subject_to = {y + z == 0, y - z == 0})")
         .at("status")
         .is("infeasible");
 }

@@ -53,7 +53,7 @@ fn all_routes_to_a_whole_power_agree() {
                     .replace('N', &exponent)
             })
             .collect();
-        let result = run(&lines.join("\n")).ended_with(0);
+        let result = run(&format!("enclose({})", lines.join(")\nenclose("))).ended_with(0);
         assert_eq!(result.stderr, "");
         assert_eq!(result.stdout.lines().count(), lines.len());
         let power = base.pow(n).to_string();
@@ -132,6 +132,7 @@ fn a_base_that_may_be_meant_is_not_cut_off_silently() {
         "pave(forall(t in [1, 3], x^t <= 9), x in [-2, 2], tol = 0.5)",
         "linsolve({{1}}, {p^q}, params = {p in [-1, 1], q in [1, 2]})",
         "plot(x^(1/3), x in [-1, 1])",
+        "integrate(x^(1/3), x in [-1, 1])",
         "solve(x^(8*atan(1/2)/pi + 8*atan(1/3)/pi) == 4, x in [-3, 3])",
         "[-2, -1]^[2, 3]",
         "[-8, 8]^(1/3)",

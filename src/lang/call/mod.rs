@@ -64,10 +64,13 @@ impl<'a> Call<'a> {
             )));
         };
         let result = match builtin.binds {
-            true => self.run_with_domains(builtin, body)?,
-            false => body(&mut self)?,
+            true => self.run_with_domains(builtin, body),
+            false => body(&mut self),
         };
-        let result = result.within_limits()?;
+        let result = match result {
+            Err(error) if builtin.is_budgeted() => return Err(self.with_advice_on_nesting(error)),
+            result => result?.within_limits()?,
+        };
         // A tolerance beyond binary64 asks for digits too, without saying how many.
         let is_fine = |tol: f64| tol < 1e-14;
         if !builtin.is_budgeted() || self.given_tol()?.is_some_and(is_fine) {
@@ -89,10 +92,11 @@ impl<'a> Call<'a> {
             !builtin.has_unknown_functions && values.assignments().is_ok_and(|all| !all.is_empty())
         });
         let powers = (!is_at_a_point).then(|| self.fix_exponents()).flatten();
-        let result = body(self).map_err(|error| self.with_advice_on_nesting(builtin, error));
-        // An integral or a flow proves that its function is defined, or else says that it failed.
-        let needs_all_points = builtin.has_limits || builtin.has_unknown_functions;
-        if let Some(statement) = powers.filter(|_| !needs_all_points) {
+        let result = body(self);
+        // A differential equation says where it has met an undefined point, and an integral fails.
+        let has_met_all_points =
+            builtin.has_unknown_functions || (builtin.has_limits && result.is_ok());
+        if let Some(statement) = powers.filter(|_| !has_met_all_points) {
             self.warn_of_cut_bases(&statement);
         }
         let result = result?;
@@ -103,24 +107,13 @@ impl<'a> Call<'a> {
         Ok(result)
     }
 
-    /// A solver fails on a symbol without a value, which may be an unknown of an enclosing call.
-    fn with_advice_on_nesting(&self, builtin: &Builtin, error: Error) -> Error {
-        let exprs: Vec<Expr> = self
-            .arguments
-            .iter()
-            .flat_map(|arg| arg.value().exprs())
-            .collect();
-        let named = Expr::symbols(&exprs).into_iter().filter(|symbol| {
-            builtin.is_solver()
-                && !error.has_help()
-                && error.message().contains(&format!("`{symbol}`"))
-        });
-        match named.into_iter().find_map(|s| Some((s, self.session.owner_of(s)?))) {
-            Some((symbol, outer)) => error.help(format!(
-                "`{symbol}` is an unknown of the `{outer}` around this call, and a solver's result cannot depend on an unknown"
-            )),
-            None => error,
+    fn with_advice_on_nesting(&self, error: Error) -> Error {
+        // A solver that takes any symbol as an unknown has not failed for want of a value.
+        if self.taken.take().is_some() {
+            return error;
         }
+        let arguments: Vec<&Arg> = self.arguments.iter().chain(self.option("params")).collect();
+        self.session.with_advice_on_nesting(&arguments, error)
     }
 
     /// Warns that `consequence` may be because a name of the problem has a value, if one has.
@@ -317,9 +310,10 @@ impl<'a> Call<'a> {
             },
             symbols: symbols.collect(),
         };
-        self.session.check_taking(&taken)?;
+        let allowed = self.session.check_taking(&taken);
         self.taken
             .set(Some(taken).filter(|taken| !taken.symbols.is_empty()));
+        allowed?;
         Ok(unknowns)
     }
 

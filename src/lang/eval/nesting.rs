@@ -30,6 +30,8 @@ pub(crate) enum Manner {
     /// The call had no domains at all.
     AllUnknowns,
     Parameters,
+    /// The variables and the unknown functions of a differential equation.
+    Solved,
     /// They had domains, but also came in with an argument of the function that made the call.
     PassedIn,
 }
@@ -39,7 +41,7 @@ impl Taken {
     pub(super) fn stored(&self) -> Option<Self> {
         let manner = match self.manner {
             Manner::LeftOver | Manner::LeftOverEarlier => Manner::LeftOverEarlier,
-            Manner::Parameters | Manner::PassedIn => self.manner,
+            Manner::Parameters | Manner::Solved | Manner::PassedIn => self.manner,
             Manner::AllUnknowns => return None,
         };
         Some(Self {
@@ -61,6 +63,10 @@ impl Taken {
             Manner::Parameters => (
                 format!("the result of this `{inner}` is an enclosure for all values of `{symbol}` at once"),
                 format!("call `{inner}` for one value of `{symbol}` at a time"),
+            ),
+            Manner::Solved => (
+                format!("the result of this `{inner}` is an enclosure at given places"),
+                "its `.at(…)` encloses the solution at a number or over an interval, and `plot` draws the whole result".to_owned(),
             ),
             Manner::PassedIn => (
                 format!("this `{inner}` takes the `{symbol}` that was passed to the function as its own variable"),
@@ -85,6 +91,7 @@ pub(crate) struct Enclosing {
     name: &'static str,
     /// Each other symbol of the problem is an unknown too.
     takes_all_symbols: bool,
+    solves_for_functions: bool,
     variables: Vec<Expr>,
     parameters: Vec<Expr>,
     /// The arguments that state the problem.
@@ -104,6 +111,7 @@ impl Enclosing {
     pub(super) fn of(builtin: &Builtin) -> Self {
         Self {
             takes_all_symbols: builtin.is_solver(),
+            solves_for_functions: builtin.has_unknown_functions,
             ..Self::new(builtin.name(), Vec::new())
         }
     }
@@ -189,9 +197,33 @@ impl Session {
     }
 
     /// The enclosing call that has declared `symbol`.
-    pub(in crate::lang) fn owner_of(&self, symbol: Expr) -> Option<&'static str> {
+    fn owner_of(&self, symbol: Expr) -> Option<&'static str> {
         let owner = self.enclosing.iter().rfind(|call| call.declares(&symbol));
         owner.map(|call| call.name)
+    }
+
+    /// The `error` of a solver that needs a value for each symbol of its `arguments`, with advice
+    /// that fits if one is an unknown of an enclosing call.
+    pub(in crate::lang) fn with_advice_on_nesting(
+        &self,
+        arguments: &[&Arg],
+        error: Error,
+    ) -> Error {
+        if self.enclosing.is_empty() {
+            return error;
+        }
+        let values = || arguments.iter().map(|argument| argument.value());
+        let own: Vec<Expr> = values().skip(1).flat_map(declared_by).collect();
+        let exprs: Vec<Expr> = values().flat_map(Value::exprs).collect();
+        let mut others = Expr::symbols(&exprs)
+            .into_iter()
+            .filter(|symbol| !own.contains(symbol));
+        match others.find_map(|symbol| Some((symbol, self.owner_of(symbol)?))) {
+            Some((symbol, outer)) => error.help(format!(
+                "`{symbol}` is an unknown of the `{outer}` around this call, and a solver's result cannot depend on an unknown"
+            )),
+            None => error,
+        }
     }
 
     /// Refuses a solver that is about to take an unknown of an enclosing call, before it runs.
@@ -220,7 +252,7 @@ impl Session {
             |s: &Expr| call.declares(s) || (call.takes_all_symbols && mentioned.contains(s));
         let is_uncertain = |part: &Value| match part {
             Value::Expr(expr) => expr.has_uncertainty(),
-            _ => matches!(part, Value::Interval(_)),
+            _ => matches!(part, Value::Interval(_) | Value::Truth(_)),
         };
         for event in call.history.events() {
             let Event::Taken(taken) = event else { continue };
@@ -234,11 +266,16 @@ impl Session {
             if taken.is_surely_misread(is_outer) || !mentioned.iter().any(is_outer) {
                 return Err(complaint);
             }
-            // Who takes an exact number out of a result, such as its `mid`, knows that it is one.
-            if taken.manner == Manner::PassedIn
-                || !mentioned.contains(&symbol)
-                || call.problem.iter().any(|part| part.any_part(&is_uncertain))
-            {
+            let is_likely_misread = match taken.manner {
+                Manner::Solved => false,
+                Manner::PassedIn => true,
+                // Who takes an exact number out of a result, such as its `mid`, knows that it is one.
+                _ => {
+                    !mentioned.contains(&symbol)
+                        || call.problem.iter().any(|part| part.any_part(&is_uncertain))
+                }
+            };
+            if is_likely_misread {
                 self.warn(&complaint);
             }
         }
@@ -260,7 +297,10 @@ impl Session {
             }
         };
         note(&mut self.history, Manner::Parameters, &call.parameters);
-        if self.enclosing.is_empty() || !self.scope.in_function() {
+        if call.solves_for_functions {
+            note(&mut self.history, Manner::Solved, &call.variables);
+        }
+        if !self.scope.in_function() {
             return;
         }
         let (mut passed, mut named) = (Vec::new(), Vec::new());

@@ -1,7 +1,7 @@
 //! Numbers and intervals as text. An interval is rounded outward, unless it is an inner one.
 
 use super::Style;
-use crate::algebra::Expr;
+use crate::algebra::{Expr, Node};
 use crate::arith::{BigInterval, DOUBLE_BITS, Disc, Enclosure, RationalInterval, exact};
 use crate::formats::decimal::{Digits, parse_rational};
 use crate::lang::Value;
@@ -54,9 +54,8 @@ pub(super) fn approximation(value: &Value, is_eager: bool) -> Option<Style> {
     let is_eager = is_eager && entries <= MOST_EAGER_ENTRIES;
     let is_opaque = |part: &Value| match part {
         Value::Expr(_) | Value::Interval(IntervalValue::Constants { .. }) if is_eager => true,
-        Value::Expr(expr) => expr
-            .as_multiple()
-            .is_some_and(|(factor, _)| is_long(factor, false)),
+        Value::Expr(expr) => matches!(expr.node(), Node::Sum { constant, terms }
+            if is_long(constant, false) || terms.iter().any(|term| is_long(&term.0, false))),
         Value::Number(number) => is_long(number, is_eager),
         Value::Interval(interval) if interval.is_exact() => {
             let ends = interval.rational_ends().unwrap_or_default();
