@@ -31,9 +31,9 @@ pub use arith::released::Unary;
 pub use arith::{Binary, Interval, Matrix, Unary as Function};
 pub use budget::{Budget, Stats, Stop};
 pub use formats::minibex::{Model, Remark};
+pub use lang::{Host, ScriptError, ScriptValue, Session, Settings, Transcript, View};
 pub use search::checkpoint::{Checkpoint, CheckpointError};
 pub use solvers::SolveError;
-pub use lang::{Host, ScriptError, ScriptValue, Session, Settings, Transcript, View};
 pub use solvers::linear::{
     Entry, Fit, LinearError, LinearMethod, LinearOptions, LinearSolution, fit, linsolve,
 };

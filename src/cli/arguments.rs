@@ -98,7 +98,7 @@ impl Arguments {
             .unwrap_or_else(|message| command.error(ErrorKind::ArgumentConflict, message).exit());
         arguments.tol = arguments.tol.into_iter().chain(tol).reduce(f64::min);
         for note in notes {
-            console::report(&format!("note: {note}\n"));
+            console::write_error(&format!("note: {note}\n"));
         }
         arguments
     }

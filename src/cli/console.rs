@@ -49,7 +49,7 @@ pub(super) fn has_colour(stream: &impl IsTerminal) -> bool {
 }
 
 /// Writes to standard error. If even that fails, nobody is left to tell.
-fn write_error(text: &str) {
+pub(super) fn write_error(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 

@@ -297,9 +297,7 @@ impl Cases<'_> {
             .iter()
             .map(|constraint| constraint.expr)
             .collect();
-        let fixed = Expr::fix_unknowns(&exprs, &pairs)
-            .into_iter()
-            .zip(constraints);
+        let fixed = Expr::subs_all(&exprs, &pairs).into_iter().zip(constraints);
         let fixed: Vec<Constraint> = fixed
             .map(|(expr, old)| Constraint { expr, ..*old })
             .collect();

@@ -157,7 +157,9 @@ fn solve_real(
         (false, is_complex) => {
             // No step assumes a sign of a complex symbol. The answer is in the user's own symbols.
             let (mut constraints, mut domains) = (constraints.to_vec(), domains.to_vec());
-            let exprs = constraints.iter_mut().map(|constraint| &mut constraint.expr);
+            let exprs = constraints
+                .iter_mut()
+                .map(|constraint| &mut constraint.expr);
             for expr in exprs.chain(domains.iter_mut().map(|domain| &mut domain.variable)) {
                 *expr = expr.with_complex_symbols(is_complex);
             }
