@@ -93,7 +93,21 @@ fn the_flags_of_ibex_are_taken_or_answered() {
 }
 
 #[test]
-fn quotients_with_a_removable_pole_are_bounded_at_zero() {
+fn quotients_with_a_removable_pole_are_smooth_at_zero() {
+    for equation in [
+        "sinc(x) + x = 1",
+        "atanhc(x) + 9*x = 1",
+        "3*atanhccc(x) + 9*x = 1",
+        "diff(sinc(x), x) = 0",
+    ] {
+        let model = format!("variables x in [-0.5, 0.6]; constraints {equation}; end");
+        let roots = run_with(&["--json", "-"], model)
+            .ended_with(0)
+            .last()
+            .at("roots");
+        roots.has_len(1).at("1.box.1").contains("0");
+        roots.at("1.proof").is("unique");
+    }
     for (function, at_zero) in [("-sinc", "-1"), ("atanhc", "1"), ("atanhccc", "1/3")] {
         let model = format!("variables x in [-0.5, 0.6]; minimize {function}(x);");
         let result = run_with(&["--json", "-"], model).ended_with(0).last();

@@ -1,6 +1,7 @@
 //! The elementary functions, each with its facts in one entry of [`table`].
 
 mod facts;
+mod quotients;
 pub mod released;
 #[rustfmt::skip]
 mod table;
@@ -62,7 +63,7 @@ macro_rules! functions {
 // A new function goes last: the order decides that of terms, and so how results round.
 functions! {
     Sqrt, Exp, Log, Sin, Cos, Tan, Cot, Asin, Acos, Atan, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh,
-    Abs, Sign, Floor, Ceil,
+    Abs, Sign, Floor, Ceil, Sinc(order = 0), Atanhccc(order = 0),
     #[cfg(test)] BareErf,
     #[cfg(test)] BareWave(order = 1),
 }

@@ -13,6 +13,7 @@ use crate::arith::reverse::{self, Branches};
 use crate::arith::{BigInterval, Enclosure, Interval, Scalar};
 use rug::Float;
 
+pub use super::quotients::{Atanhccc, Sinc};
 #[cfg(test)]
 pub use super::tests::{BareErf, BareWave};
 

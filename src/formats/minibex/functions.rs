@@ -173,27 +173,14 @@ impl<'a> Scope<'a> {
     fn of_scalars(&self, name: &str, arguments: &[Expr], place: Place) -> Outcome<Expr> {
         let x = arguments[0];
         let fold = |f| arguments[1..].iter().fold(x, |a, &b| a.apply_binary(f, b));
-        // A quotient says nothing on an interval around 0, so it is held between two bounds of its series.
-        let filled = |quotient: Expr, least: Expr, excess: Expr| {
-            let held = quotient
-                .apply_binary(Binary::Min, least + excess)
-                .apply_binary(Binary::Max, least);
-            x.apply(Unary::Abs).choose(least, held)
-        };
-        let (square, one) = (x.powi(2), Expr::from(1));
-        let tail = |divisor: i32| x.powi(4) / (one - square) / divisor;
         let unbounded = || Problem::new(place, format!("this interval has no finite `{name}`"));
         let end = |side: usize| self.ends(x, place)?[side].ok_or_else(unbounded);
         Ok(match name {
             "ln" => x.apply(Unary::Log),
             "sqr" => x.powi(2),
-            "sinc" => filled(x.apply(Unary::Sin) / x, one - square / 6, x.powi(4) / 120),
-            "atanhc" => filled(x.apply(Unary::Atanh) / x, one + square / 3, tail(5)),
-            "atanhccc" => filled(
-                (x.apply(Unary::Atanh) - x) / x.powi(3),
-                one / 3 + square / 5,
-                tail(7),
-            ),
+            "sinc" => x.apply(Unary::Sinc(0)),
+            "atanhc" => x.apply(Unary::Atanhccc(0)) * x.powi(2) + 1,
+            "atanhccc" => x.apply(Unary::Atanhccc(0)),
             "pow" => fold(Binary::Pow),
             "atan2" => fold(Binary::Atan2),
             "min" => fold(Binary::Min),
