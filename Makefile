@@ -7,6 +7,7 @@ run: setup
 
 test: setup
 	cargo test --locked
+	@sh .ci/test-pyomo
 
 install: setup
 	cargo install --locked --path .

@@ -1,12 +1,14 @@
 //! The arguments of the command.
 
 use super::console::{self, Console};
-use super::ibex;
+use super::{ampl, ibex};
 use crate::budget::Budget;
+use crate::formats::decimal::parse_rational;
 use crate::lang::{Settings, library};
 use clap::builder::PossibleValuesParser;
 use clap::error::ErrorKind;
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
+use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
+use rug::Rational;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -16,6 +18,7 @@ Examples:
   surebox -e 'solve(cos(x) == x, x in [0, 1])'   prove a root
   surebox script.sb                              run a script
   surebox --threads 1 --timeout 60 model.bch     solve or minimise a Minibex model
+  surebox model.nl -AMPL timeout=60              answer AMPL, Pyomo or JuMP in model.sol
   echo 'enclose(pi)' | surebox --json            print one JSON value for each result
   surebox models katsura                         show a built-in model and run it
   source <(surebox completions bash)             complete arguments in this shell
@@ -26,11 +29,11 @@ const MOST_THREADS: i64 = 1024;
 
 /// Computer algebra whose numerical answers are proofs.
 #[derive(Parser)]
-#[command(name = "surebox", version, after_help = EXAMPLES)]
+#[command(name = "surebox", version, disable_version_flag = true, after_help = EXAMPLES)]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// A script (.sb) or a Minibex model (.bch, .mbx); - is standard input
+    /// A script (.sb), a Minibex model (.bch, .mbx) or an AMPL model (.nl); - is standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: Option<PathBuf>,
     /// Run this text; may be given several times
@@ -48,16 +51,25 @@ pub(super) struct Arguments {
     /// The tolerance of each solver call that gives none
     #[arg(long, global = true, value_name = "T", value_parser = tolerance)]
     tol: Option<f64>,
+    /// Loosen each constraint by this much, for rounded data; the result says so
+    #[arg(long, global = true, value_name = "S", value_parser = slack)]
+    slack: Option<Rational>,
     /// Check each existence proof again in a second arithmetic
     #[arg(long, global = true)]
     audit: bool,
+    /// What `-AMPL` becomes.
+    #[arg(long, hide = true, requires = "file")]
+    pub ampl: bool,
+    /// Print the version
+    #[arg(short = 'V', long, visible_short_alias = 'v', action = ArgAction::Version)]
+    version: (),
 }
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Run a script, or solve or minimise a Minibex model
+    /// Run a script, or solve or optimise a Minibex or AMPL model
     Run {
-        /// A script (.sb) or a model (.bch, .mbx); - is standard input
+        /// A script (.sb) or a model (.bch, .mbx, .nl); - is standard input
         #[arg(value_hint = ValueHint::FilePath)]
         file: PathBuf,
     },
@@ -85,11 +97,21 @@ pub(super) fn tolerance(text: &str) -> Result<f64, &'static str> {
         .ok_or("expected a number above 0, such as 1e-8")
 }
 
+fn slack(text: &str) -> Result<Rational, &'static str> {
+    parse_rational(text)
+        .filter(|slack| !slack.is_negative())
+        .ok_or("expected a number that is not negative, such as 1e-9")
+}
+
 impl Arguments {
     /// The arguments of this process. Wrong ones end it with status 2.
     pub fn of_process() -> Self {
         let mut command = Self::command().args(ibex::arguments());
-        let given = command.get_matches_mut();
+        let words = ampl::translate(std::env::args_os().collect())
+            .unwrap_or_else(|message| command.error(ErrorKind::UnknownArgument, message).exit());
+        let given = command
+            .try_get_matches_from_mut(words)
+            .unwrap_or_else(|error| error.exit());
         let mut arguments = Self::from_arg_matches(&given).unwrap_or_else(|error| error.exit());
         let translated = arguments
             .check_inputs()
@@ -136,6 +158,7 @@ impl Arguments {
             interrupt: console.interrupt.clone(),
             timeout: self.timeout,
             tol: self.tol,
+            slack: self.slack.clone(),
             audit: self.audit,
             is_interactive: console.is_repl,
         }

@@ -1,5 +1,6 @@
 //! The command line and the REPL.
 
+mod ampl;
 mod arguments;
 mod console;
 mod editor;
@@ -78,6 +79,12 @@ fn execute(arguments: &Arguments, session: &mut Session, console: &Console) -> R
             line(String::from_utf8_lossy(&script).trim_end())
         }
         Some(Command::Reference) => line(builtins::manual::reference().trim_end()),
+        // A client takes any exit status but 0 for a crash, so only its file says if the search was stopped.
+        None if arguments.ampl
+            && let Some(stub) = &arguments.file =>
+        {
+            ampl::serve(session, console, stub).map(|()| false)
+        }
         None if arguments.eval.is_empty() => run_file(
             session,
             console,
@@ -98,15 +105,15 @@ fn execute(arguments: &Arguments, session: &mut Session, console: &Console) -> R
 
 fn run_file(session: &mut Session, console: &Console, path: &Path) -> Result<bool> {
     // Until the input is read, Ctrl-C ends the process.
-    let content = if path == Path::new("-") {
-        text::read_from(io::stdin())
+    let bytes = if path == Path::new("-") {
+        text::read_bytes(io::stdin())
     } else {
-        text::read(path)
+        std::fs::File::open(path).and_then(text::read_bytes)
     };
-    let content = content.map_err(|cause| unreadable(path, &cause))?;
+    let bytes = bytes.map_err(|cause| unreadable(path, &cause))?;
     console.catch_interrupts();
     Ok(session
-        .run_input(|session| session.run_content(path, &content))?
+        .run_input(|session| session.run_bytes(path, &bytes))?
         .has_stopped)
 }
 

@@ -20,6 +20,10 @@ pub(crate) fn read(path: &Path) -> io::Result<Decoded> {
 }
 
 pub(crate) fn read_from(source: impl Read) -> io::Result<Decoded> {
+    from_bytes(&read_bytes(source)?)
+}
+
+pub(crate) fn read_bytes(source: impl Read) -> io::Result<Vec<u8>> {
     let limit = MAX_MEGABYTES << 20;
     let mut bytes = Vec::new();
     source.take(limit + 1).read_to_end(&mut bytes)?;
@@ -28,7 +32,12 @@ pub(crate) fn read_from(source: impl Read) -> io::Result<Decoded> {
             "it is larger than the limit of {MAX_MEGABYTES} MB"
         )));
     }
-    let decoded = decode(&bytes);
+    Ok(bytes)
+}
+
+/// [`decode`], for what may not be text at all.
+pub(crate) fn from_bytes(bytes: &[u8]) -> io::Result<Decoded> {
+    let decoded = decode(bytes);
     if decoded.text.contains('\0') {
         return Err(io::Error::other("it is not a text file"));
     }

@@ -1,5 +1,6 @@
 //! The language: grammar, evaluator, values, diagnostics and built-ins.
 
+mod ampl;
 pub(crate) mod builtins;
 mod call;
 mod diagnostic;

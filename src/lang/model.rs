@@ -1,6 +1,7 @@
 //! Running a Minibex model, as one call of `minimize`, `solve` or `pave`.
 
 use super::builtins;
+use super::call::slack;
 use super::syntax::Comparison;
 use super::value::Formula;
 use super::{Call, Error, Result, Session, Span, Value};
@@ -46,40 +47,74 @@ impl Session {
             start: 0,
             end: 0,
         };
-        let result = self.answer(&model, span).map_err(|error| error.at(span))?;
+        let result = self.answer(&model, span)?;
         self.display(result, &Default::default(), span)
     }
 
     fn answer(&mut self, model: &Model, span: Span) -> Result<Value> {
-        let argument = |value: Value| self.placed_at(span, value);
-        let relations = argument(model.constraints.iter().map(relation).collect());
-        let domains = argument(model.domains.iter().map(membership).collect());
-        let equations = model
-            .constraints
-            .iter()
-            .filter(|c| c.relation == Relation::Equal);
-        let (name, first, options) = match model.objective {
-            Some(objective) => (
-                "minimize",
-                argument(objective.into()),
-                vec![("subject_to".into(), relations)],
-            ),
-            None if equations.count() < model.domains.len() => ("pave", relations, Vec::new()),
-            None => ("solve", relations, Vec::new()),
+        let (constraints, domains) = (&model.constraints, &model.domains);
+        if let Some(objective) = model.objective {
+            let options = vec![("subject_to", relations(constraints))];
+            return self.call_on_model("minimize", objective.into(), domains, options, span);
+        } else if count_equations(constraints) >= domains.len() {
+            return self.call_on_model("solve", relations(constraints), domains, Vec::new(), span);
+        }
+        // `pave` has no option `slack`, since its relations may be any formula.
+        let Some(slack) = self.settings.slack.clone() else {
+            return self.call_on_model("pave", relations(constraints), domains, Vec::new(), span);
         };
+        let loose = relations(&slack::loosened(constraints, &slack));
+        Ok(slack::noted(
+            self.call_on_model("pave", loose, domains, Vec::new(), span)?,
+            "slack",
+            slack,
+        ))
+    }
+
+    /// The built-in `name` of `first` and the `domains`, whatever the script's own names mean.
+    pub(super) fn call_on_model(
+        &mut self,
+        name: &str,
+        first: Value,
+        domains: &[Domain],
+        options: Vec<(&str, Value)>,
+        span: Span,
+    ) -> Result<Value> {
+        let argument = |value: Value| self.placed_at(span, value);
+        let arguments = vec![
+            argument(first),
+            argument(domains.iter().map(membership).collect()),
+        ];
+        let options = options
+            .into_iter()
+            .map(|(name, value)| (name.into(), argument(value)))
+            .collect();
         let builtin =
             builtins::find(name).ok_or_else(|| Error::new(format!("this model needs `{name}`")))?;
-        Call::new(self, span, vec![first, domains], options).run(builtin)
+        Call::new(self, span, arguments, options)
+            .run(builtin)
+            .map_err(|error| error.at(span))
     }
 }
 
-fn relation(constraint: &Constraint) -> Formula {
-    let comparison = match constraint.relation {
-        Relation::Equal => Comparison::Equal,
-        Relation::AtMost => Comparison::AtMost,
-        Relation::Below => Comparison::Below,
+pub(super) fn count_equations(constraints: &[Constraint]) -> usize {
+    constraints
+        .iter()
+        .filter(|constraint| constraint.relation == Relation::Equal)
+        .count()
+}
+
+/// The constraints as the language writes them.
+pub(super) fn relations(constraints: &[Constraint]) -> Value {
+    let relation = |constraint: &Constraint| {
+        let comparison = match constraint.relation {
+            Relation::Equal => Comparison::Equal,
+            Relation::AtMost => Comparison::AtMost,
+            Relation::Below => Comparison::Below,
+        };
+        Formula::Compare(constraint.expr.into(), comparison, 0.into())
     };
-    Formula::Compare(constraint.expr.into(), comparison, 0.into())
+    constraints.iter().map(relation).collect()
 }
 
 fn membership(&Domain { variable, lo, hi }: &Domain) -> Formula {

@@ -35,6 +35,7 @@ pub struct Settings {
     pub tol: Option<f64>,
     /// Check each proof of existence again in a second arithmetic.
     pub audit: bool,
+    pub(crate) slack: Option<rug::Rational>,
     /// After an interruption has stopped a solver, the run fails at the next statement, as in the
     /// REPL. Otherwise it goes on, as a script does.
     pub is_interactive: bool,
@@ -129,10 +130,11 @@ impl Session {
         self.run_input(|session| session.run_script(None, text))
     }
 
-    /// Runs the script, or solves the Minibex model, in the file at `path`.
+    /// Runs the script, or solves the Minibex or AMPL model, in the file at `path`.
     pub fn run_file(&mut self, path: &Path) -> Outcome {
-        let content = text::read(path).map_err(|cause| Error::unreadable(path, &cause))?;
-        self.run_input(|session| session.run_content(path, &content))
+        let bytes = std::fs::File::open(path).and_then(text::read_bytes);
+        let bytes = bytes.map_err(|cause| Error::unreadable(path, &cause))?;
+        self.run_input(|session| session.run_bytes(path, &bytes))
     }
 
     /// The value of the global variable `name`.
@@ -189,6 +191,15 @@ impl Session {
     }
 
     /// Runs the script or model that was read from `path`, or from standard input if that is `-`.
+    pub(crate) fn run_bytes(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
+        if super::ampl::is_ampl_model(path, bytes) {
+            return self.run_ampl_model(path, bytes);
+        }
+        let content = text::from_bytes(bytes).map_err(|cause| Error::unreadable(path, &cause))?;
+        self.run_content(path, &content)
+    }
+
+    /// The same for a script or a Minibex model, once it is text.
     pub(crate) fn run_content(&mut self, path: &Path, content: &Decoded) -> Result<()> {
         let name = path.to_string_lossy();
         if let Some(page) = content.assumed {

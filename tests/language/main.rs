@@ -3,6 +3,7 @@
 mod support;
 
 mod algebra;
+mod ampl;
 mod basics;
 mod boundary;
 mod calculus;

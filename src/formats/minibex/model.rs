@@ -5,7 +5,6 @@ use super::syntax::{Comparison, Declaration, Kind, Name, Node, Source, Statement
 use super::value::{Shape, Value};
 use super::{Model, Problem};
 use crate::algebra::{Constraint, Domain, Expr};
-use crate::arith::Unary;
 
 /// The most entries of one declared vector or matrix.
 const MAX_ENTRIES: usize = 1_000_000;
@@ -128,9 +127,7 @@ impl<'a> Scope<'a> {
         statements.iter().try_for_each(|statement| match statement {
             Statement::Loop(counter, body) => self.repeat(counter, |scope| scope.run(body, out)),
             Statement::Integer(node) => {
-                // Smooth and with simple zeros, so that Newton's method can prove it.
-                let wave = (self.scalar(node)? * Expr::pi()).apply(Unary::Sin);
-                out.push(wave.equals(0));
+                out.push(Constraint::integer(self.scalar(node)?));
                 Ok(())
             }
             Statement::Compare(left, comparison, right) => match left.kind {

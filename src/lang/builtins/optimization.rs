@@ -4,6 +4,7 @@ use super::Builtin;
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::formats::decimal::Digits;
+use crate::lang::call::slack::{self, Place};
 use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
 use crate::solvers::SolveError;
 use crate::solvers::optimize::{self, OptimizeOptions, Optimum, OptimumStatus};
@@ -24,6 +25,7 @@ const OPTIONS: &[(&str, &str)] = &[
         "also give `minimizers`, merged boxes that hold every optimal point",
     ),
     ("digits", "refine the value to this many digits"),
+    slack::OPTION,
 ];
 
 #[rustfmt::skip]
@@ -48,11 +50,15 @@ type Solver = fn(
 ) -> std::result::Result<Optimum, SolveError>;
 
 fn minimize(call: &mut Call) -> Result<Value> {
-    run(call, optimize::minimize, "minimum")
+    call.with_slack(Place::SubjectTo, |call| {
+        run(call, optimize::minimize, "minimum")
+    })
 }
 
 fn maximize(call: &mut Call) -> Result<Value> {
-    run(call, optimize::maximize, "maximum")
+    call.with_slack(Place::SubjectTo, |call| {
+        run(call, optimize::maximize, "maximum")
+    })
 }
 
 fn run(call: &mut Call, solver: Solver, noun: &'static str) -> Result<Value> {

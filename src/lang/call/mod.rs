@@ -3,6 +3,7 @@
 mod arg;
 mod powers;
 mod relations;
+pub(super) mod slack;
 
 pub(crate) use arg::Arg;
 pub(super) use powers::cut_intervals;

@@ -4,6 +4,7 @@ mod records;
 
 use super::Builtin;
 use crate::algebra::{Expr, Relation};
+use crate::lang::call::slack::{self, Place};
 use crate::lang::{Arg, Call, Error, Result, Value};
 use crate::solvers::narrow::Method;
 use crate::solvers::roots::{self, SolveOptions};
@@ -11,7 +12,7 @@ use records::{has_continuum, root_record, solutions_record};
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
-    Builtin::new("solve(relations, domains...)", solve)
+    Builtin::new("solve(relations, domains...)", |call| call.with_slack(Place::FirstArgument, solve))
         .about("Every solution of equations and inequalities, as a record with `status`, `vars`, `roots` and `pending`. A root has `box` and `proof`, and where known `exact`, `multiplicity`, `boundary` and `reason`. A symbol without a domain ranges over all reals.")
         .guarantee("Every solution in the domains lies in a box of `roots` or `pending`, and in only one of `roots`. \"unique\" proves exactly one solution in a box, and \"exists\" at least one.")
         .options(&[
@@ -21,6 +22,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             ("method", "search with this operator of `narrow` between bisections, and by default without algebra"),
             ("params", "domains of names that may take any one value; as with interval coefficients, each root is then a box around one branch, and its proof holds for every value"),
             ("complex = false", "all complex solutions of a polynomial system"),
+            slack::OPTION,
         ])
         .budgeted().binds()
         .example("solve({x^2 + y^2 == 1, y == x^2}, x in [-2, 2], y in [-2, 2])"),
