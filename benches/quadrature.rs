@@ -78,7 +78,7 @@ fn main() {
         );
         for (f, formula, limits, tol) in cases {
             let mut options = IntegralOptions::default();
-            (options.tol, options.digits) = (tol, digits);
+            (options.tol, options.digits) = (Some(tol), digits);
             let (seconds, width) = ours(f, &Domain::new(x, limits[0], limits[1]), &options);
             print!(
                 "  {:<26} {:>9.1} µs, width {width:.1e}",

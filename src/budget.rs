@@ -48,6 +48,9 @@ pub struct Budget {
     threads: Option<usize>,
     interrupt: Option<Arc<AtomicBool>>,
     progress: Option<ProgressSink>,
+    /// A clock for tests that ticks once for each check: the ticks left, which go on below zero.
+    #[cfg(test)]
+    pub(crate) checks_left: Option<Arc<std::sync::atomic::AtomicI64>>,
 }
 
 impl Budget {
@@ -91,6 +94,12 @@ impl Budget {
 
     /// Fails once the time is up or the user has interrupted. Costs one reading of the clock.
     pub(crate) fn check(&self) -> Result<(), Stop> {
+        #[cfg(test)]
+        if let Some(left) = &self.checks_left
+            && left.fetch_sub(1, Ordering::Relaxed) <= 0
+        {
+            return Err(Stop::Timeout);
+        }
         if self
             .interrupt
             .as_ref()

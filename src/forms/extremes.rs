@@ -33,13 +33,14 @@ struct Cell {
     steepest: Option<usize>,
 }
 
-/// A lower bound of a function on the box `sides`, and whether it `is_close` to a value that is reached.
+/// A lower bound of a function on the box `sides`, and an upper bound of its value at one point.
+/// The box is split until the first `is_close` to the second.
 pub(crate) fn least_value(
     sides: &[Interval],
     max_splits: usize,
     is_close: impl Fn(f64, f64) -> bool,
     sample: impl Fn(&[Interval]) -> Sample,
-) -> (f64, bool) {
+) -> (f64, f64) {
     let mut lowest = Cell::new(sides.to_vec(), &sample);
     let (mut others, mut reached) = (Vec::new(), lowest.reached);
     for _ in 0..max_splits {
@@ -61,7 +62,7 @@ pub(crate) fn least_value(
             }
         }
     }
-    (lowest.least, is_close(lowest.least, reached))
+    (lowest.least, reached)
 }
 
 impl Cell {

@@ -18,3 +18,5 @@ pub mod sets;
 pub use error::SolveError;
 use error::check_domains;
 use problem::Problem;
+#[cfg(test)]
+mod time_limits;

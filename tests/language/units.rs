@@ -1,6 +1,6 @@
 //! Without a `tol`, an answer does not depend on the units of the problem.
 
-use crate::support::{Json, Real, eval, text};
+use crate::support::{Json, Real, eval, run, text};
 
 /// The width of an enclosure of `exact * 10^k`, relative to that. It must hold that number.
 #[track_caller]
@@ -138,4 +138,65 @@ fn the_best_point_does_not_pose_as_the_minimiser() {
     assert!(text("minimize(cos(x), x in [0, 5])").ends_with("at x ≈ 3.14159"));
     assert!(text("minimize((x - 1e6 - 0.25)^2, x in [1e6, 1e6 + 1])").ends_with("x ≈ 1000000.25"));
     assert!(text("minimize(cos(x), x in [0, 5], digits = 20)").contains("x = 3.1415926535897932"));
+}
+
+#[test]
+fn scaling_an_integrand_costs_no_digit() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for (integrand, rest, exact) in [
+        ("cos(x)", "x in [0, pi/6]", "0.5"),
+        ("x*exp(-x^2)", "x in [0, inf]", "0.5"),
+        ("log(x)/sqrt(x)", "x in [0, 1]", "-4"),
+        ("abs(sin(x))", "x in [0, 3pi]", "6"),
+        ("sin(x) + 1e-5/pi", "x in [0, 2pi]", "0.00002"),
+    ] {
+        for k in exponents(&mut random) {
+            let value = eval(&format!("integrate(1e{k}*({integrand}), {rest})"));
+            let digits = relative_width(&value, exact, k);
+            assert!(digits <= 1e-12, "{integrand} times 1e{k}: {digits}");
+        }
+    }
+    for k in exponents(&mut random) {
+        eval(&format!(
+            "integrate(1e{k}*sin(x)*exp(cos(x)), x in [0, 2pi])"
+        ))
+        .contains("0")
+        .narrower_than(&format!("1e{}", k - 11));
+        let range = eval(&format!(
+            "integrate(1e{k}*a*(1 - a)*cos(x), x in [0, pi/2], params = {{a in [0, 1]}})"
+        ));
+        assert!(relative_width(&range, "0.25", k) <= 1.0 + 1e-11);
+    }
+}
+
+#[test]
+fn a_small_state_beside_a_large_one_keeps_its_digits() {
+    let states = eval(
+        "ode({x' == -x/9, y' == -30y^2*1e20}, {x(0) == 1, y(0) == 1e-20}, t in [0, 0.3]).final",
+    );
+    assert!(relative_width(&states.at("2"), "0.1", -20) < 1e-13);
+}
+
+#[test]
+fn digits_that_a_state_cannot_have_are_reported() {
+    let beside = "ode({x' == -x, y' == 0}, {x(0) == 1, y(0) == 1}, t in [0, 1000], digits = 16)";
+    assert!(run(beside).ended_with(0).stderr.contains("digits"));
+    assert!(
+        run("ode(x' == -x, x(0) == 1, t in [0, 1], digits = 16)")
+            .stderr
+            .is_empty()
+    );
+}
+
+#[test]
+fn partial_differential_equations_in_small_units() {
+    let square = "x in [0, 1], y in [0, 1]";
+    let wave = eval(&format!(
+        "goursat(u_xy == 9u, {{u(x, 0) == 1e-30exp(3x), u(0, y) == 1e-30exp(3y)}}, {square}).at(1, 1)/exp(6)"
+    ));
+    assert!(relative_width(&wave, "1", -30) < 1e-10);
+    let bump = eval(&format!(
+        "elliptic(-u_xx - u_yy == 1e-30*162pi^2*sin(9pi*x)*sin(9pi*y), {square}).at(1/2, 1/2)"
+    ));
+    assert!(relative_width(&bump, "1", -30) < 1e-8);
 }

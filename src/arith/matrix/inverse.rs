@@ -7,7 +7,7 @@ use std::ops::Range;
 /// The columns that are eliminated together, so that most work is one fast product.
 const PANEL: usize = 48;
 
-/// Asked now and then during work in multiprecision, which is given up once it says no.
+/// Asked now and then during long work, which is given up once it says no.
 type GoesOn<'a> = &'a dyn Fn() -> bool;
 
 /// Gauss-Jordan elimination in place, of the columns that `panel` holds: those numbered `columns`
@@ -67,6 +67,10 @@ impl Matrix<f64> {
     /// A floating-point inverse, by blocked Gauss-Jordan elimination with row pivoting. `None` if
     /// a pivot vanishes or an entry is not finite.
     pub fn inverse(&self) -> Option<Self> {
+        self.inverse_while(&|| true)
+    }
+
+    fn inverse_while(&self, goes_on: GoesOn) -> Option<Self> {
         assert!(self.is_square());
         let mut work = self.clone();
         let mut pivots = Vec::new();
@@ -74,6 +78,7 @@ impl Matrix<f64> {
             pivots = eliminate(&mut work, 0..self.rows, |x| x.abs(), |x| x, &|| true)?;
         } else {
             for start in (0..self.rows).step_by(PANEL) {
+                goes_on().then_some(())?;
                 pivots.extend(work.eliminate_panel(start..self.rows.min(start + PANEL))?);
             }
         }
@@ -110,7 +115,7 @@ impl<T: Enclosure> Matrix<T> {
 
     pub(crate) fn approximate_inverse_while(&self, goes_on: GoesOn) -> Option<Self> {
         if T::BINARY64 {
-            return Some(self.mid().inverse()?.to_points(self.bits()));
+            return Some(self.mid().inverse_while(goes_on)?.to_points(self.bits()));
         }
         let mut work = self.center();
         let size = |entry: &T| entry.unary(Unary::Abs).to_f64s().1;
@@ -163,15 +168,14 @@ impl<T: Enclosure> Matrix<T> {
         goes_on: GoesOn,
         operation: impl Fn([&Self; N]) -> Self,
     ) -> Option<Self> {
-        const BLOCK: usize = 4;
-        let cols = operands[0].cols;
-        if T::BINARY64 || cols <= BLOCK {
+        let (cols, width) = (operands[0].cols, if T::BINARY64 { 256 } else { 4 });
+        if cols <= width {
             return Some(operation(operands));
         }
         let mut columns = Vec::new();
-        for start in (0..cols).step_by(BLOCK) {
+        for start in (0..cols).step_by(width) {
             goes_on().then_some(())?;
-            let block = operands.map(|all| all.select_columns(start..cols.min(start + BLOCK)));
+            let block = operands.map(|all| all.select_columns(start..cols.min(start + width)));
             columns.extend(operation(block.each_ref()).transpose().entries);
         }
         Some(Self::new(cols, columns.len() / cols, columns).transpose())

@@ -16,9 +16,32 @@ pub enum Entry {
     Number(Rational),
     Exact(Box<RationalInterval>),
     Double(Interval),
-    Float(Box<BigInterval>),
+    Float(Box<FloatEntry>),
     /// From one constant, such as `sqrt(2)`, to the same or another.
     Constants(Expr, Expr),
+}
+
+/// An interval of any precision, which knows whether its ends are the ones that were meant. There is
+/// no way to make one without saying so, and only [`Entry::ends`] tells where the true ends lie.
+#[derive(Clone, Debug)]
+pub struct FloatEntry {
+    outer: BigInterval,
+    is_rounded: bool,
+}
+
+impl std::ops::Deref for FloatEntry {
+    type Target = BigInterval;
+
+    fn deref(&self) -> &BigInterval {
+        &self.outer
+    }
+}
+
+/// Equal as far as can be told, which is all that symmetry can ask.
+impl PartialEq for FloatEntry {
+    fn eq(&self, other: &Self) -> bool {
+        self.outer == other.outer
+    }
 }
 
 impl From<f64> for Entry {
@@ -34,6 +57,32 @@ impl From<Interval> for Entry {
 }
 
 impl Entry {
+    /// Just this interval.
+    pub(crate) fn exactly(outer: BigInterval) -> Self {
+        Self::Float(Box::new(FloatEntry {
+            outer,
+            is_rounded: false,
+        }))
+    }
+
+    /// Some interval inside `outer`, whose own ends were lost in rounding.
+    pub(crate) fn inside(outer: BigInterval) -> Self {
+        let is_rounded = !outer.is_point();
+        Self::Float(Box::new(FloatEntry { outer, is_rounded }))
+    }
+
+    pub(super) fn is_rounded(&self) -> bool {
+        matches!(self, Self::Float(float) if float.is_rounded)
+    }
+
+    /// The entry with the members that rounding added, for [`super::LinearSolution::of_widened`].
+    pub(super) fn widened(&self) -> Self {
+        match self {
+            Self::Float(float) => Self::exactly(float.outer.clone()),
+            _ => self.clone(),
+        }
+    }
+
     /// The entry as an interval of any kind, rounded outward.
     pub fn enclose<T: Enclosure>(&self, bits: u32) -> T {
         match self {
@@ -56,6 +105,9 @@ impl Entry {
     pub(super) fn ends<T: Enclosure>(&self, bits: u32) -> Kaucher<T> {
         let ends = match self {
             Self::Double(interval) => return Kaucher::of(interval).map(|end| end.convert(bits)),
+            _ if self.is_rounded() => {
+                return Kaucher { lo: self, hi: self }.map(|end| end.enclose(bits));
+            }
             &Self::Constants(lo, hi) => Kaucher { lo, hi }.map(|&end| Self::Constants(end, end)),
             _ => self
                 .rational_ends(bits)
@@ -64,7 +116,7 @@ impl Entry {
         ends.map(|end| end.enclose(bits))
     }
 
-    /// The ends, rounded outward only if they are irrational.
+    /// The ends, rounded outward unless it [`Self::has_rational_ends`].
     pub(super) fn rational_ends(&self, bits: u32) -> Kaucher<Rational> {
         let (lo, hi) = match self {
             Self::Number(number) => (Some(number.clone()), Some(number.clone())),
@@ -75,6 +127,7 @@ impl Entry {
         Kaucher { lo, hi }
     }
 
+    /// The ends, which are the outer ones if it was rounded.
     pub(crate) fn exprs(&self) -> Kaucher<Expr> {
         match *self {
             Self::Constants(lo, hi) => Kaucher { lo, hi },
@@ -89,7 +142,7 @@ impl Entry {
         if bits <= DOUBLE_BITS || T::BINARY64 {
             return Self::Double(interval.convert(DOUBLE_BITS));
         }
-        Self::Float(Box::new(interval.convert(bits)))
+        Self::exactly(interval.convert(bits))
     }
 
     /// A result with rational ends: as it is if `exact`, and else rounded to `bits`.
@@ -106,7 +159,10 @@ impl Entry {
             Self::Number(number) => Self::Number(-number.clone()),
             Self::Exact(interval) => Self::Exact(Box::new(interval.neg())),
             Self::Double(interval) => Self::Double(-*interval),
-            Self::Float(interval) => Self::Float(Box::new(interval.neg())),
+            Self::Float(float) => Self::Float(Box::new(FloatEntry {
+                outer: float.neg(),
+                ..**float
+            })),
             Self::Constants(lo, hi) => Self::Constants(-*hi, -*lo),
         }
     }
@@ -153,7 +209,7 @@ impl Entry {
     }
 
     pub(super) fn has_rational_ends(&self) -> bool {
-        !matches!(self, Self::Constants(..))
+        !matches!(self, Self::Constants(..)) && !self.is_rounded()
     }
 }
 

@@ -88,8 +88,11 @@ impl Equations {
             if residual.amax() <= 1e-14 * (piece.abs() * x.abs()).amax().max(b.amax()) {
                 return Ok(Some(x.as_slice().to_vec()));
             }
-            let step = piece.clone().lu().solve(&residual);
-            let Some(step) = step.or_else(|| short_step(piece, &residual)) else {
+            let step = run.abandonable(x.len(), move || {
+                let step = piece.clone().lu().solve(&residual);
+                step.or_else(|| short_step(piece, &residual))
+            });
+            let Some(step) = step? else {
                 break;
             };
             x += step * damping;
@@ -113,7 +116,12 @@ impl Equations {
         let mut start = central
             .iterate(DVector::zeros(size), 1.0, run)?
             .map_or(DVector::zeros(size), DVector::from_vec);
-        let (scale, mut rng) = (start.amax().max(1e-3), fastrand::Rng::with_seed(1));
+        let (scale, mut rng) = (
+            Some(start.amax())
+                .filter(|&size| size > 0.0)
+                .unwrap_or(1e-3),
+            fastrand::Rng::with_seed(1),
+        );
         for attempt in 0..RESTARTS {
             if let Some(x) = self.iterate(start, if attempt % 2 == 0 { 1.0 } else { 0.6 }, run)? {
                 return Ok(Some(paired(&x)));

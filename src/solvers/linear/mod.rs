@@ -26,7 +26,7 @@ pub(crate) use regions::{Model, tolerable};
 pub(crate) use run::Run;
 pub(crate) use spectra::{Pencil, eig, inverse_eig, svd};
 pub(crate) use symbolic::cramer;
-pub(crate) use systems::{ComplexEntry, complex_solve, inverse, solve_family};
+pub(crate) use systems::{Coefficient, ComplexEntry, complex_solve, inverse, solve_family};
 pub use systems::{LinearMethod, LinearOptions, LinearSolution, linsolve};
 
 use crate::arith::Matrix;

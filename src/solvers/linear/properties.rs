@@ -88,7 +88,9 @@ pub fn is_regular(a: &Matrix<Entry>, run: &Run) -> Result<Option<bool>> {
 /// [`is_regular`], with at most `steps` steps of the complete test.
 pub fn decide_regular(a: &Matrix<Entry>, steps: u64, run: &Run) -> Result<Option<bool>> {
     let doubles = a.doubles();
-    if is_strongly_regular(&doubles, run) || outweighs_radius(&doubles) {
+    if is_strongly_regular(&doubles, run)
+        || run.abandonable(a.rows(), move || outweighs_radius(&doubles))?
+    {
         return Ok(Some(true));
     }
     if let Some(numbers) = a.rationals() {

@@ -2,7 +2,7 @@
 
 use super::{LinearError, unproved};
 use crate::arith::{DOUBLE_BITS, Enclosure, Matrix};
-use crate::budget::{Budget, Stop};
+use crate::budget::{Budget, Stop, threads};
 use std::cell::Cell;
 
 /// One computation: its precision, what it has spent, and whether it was cut short.
@@ -43,6 +43,16 @@ impl Run {
         self.budget.report(|| format!("{boxes} subsystems"));
         self.budget
             .check_boxes(boxes)
+            .inspect_err(|&stop| self.stop.set(Some(stop)))
+    }
+
+    /// [`threads::abandonable`], for a factorisation of a matrix of so many `rows`.
+    pub(super) fn abandonable<T: Send + 'static>(
+        &self,
+        rows: usize,
+        task: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Stop> {
+        threads::abandonable(&self.budget, rows, task)
             .inspect_err(|&stop| self.stop.set(Some(stop)))
     }
 

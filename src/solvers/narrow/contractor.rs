@@ -99,7 +99,7 @@ impl<'a, T: Enclosure> Contractor<'a, T> {
             Method::Newton | Method::HansenSengupta | Method::Krawczyk => self.classical(region),
             Method::SlopeNewton => Linearization::about_middle(equations, region, true)
                 .map_or(Ok(Finding::Unknown), |linear| linear.gauss_seidel(region)),
-            Method::BicenteredKrawczyk => Ok(krawczyk::bicentered(equations, region)),
+            Method::BicenteredKrawczyk => Ok(krawczyk::bicentered(equations, region, budget)),
             Method::BoundaryKrawczyk => Ok(krawczyk::boundary(equations, region, budget)),
             Method::Miranda => Ok(miranda::step(equations, region, budget)),
             Method::Runge2 | Method::Runge3 => {

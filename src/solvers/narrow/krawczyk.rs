@@ -13,12 +13,17 @@ use crate::forms::{Expansion, baumann_centers};
 ///
 /// The usual preconditioner, the inverse of the middle derivative, shifts no centre; that of the
 /// derivative at the centre does. Neither is always better, so both are used.
-pub(super) fn bicentered<T: Enclosure>(equations: &mut Expansion<T>, region: &mut [T]) -> Finding {
+pub(super) fn bicentered<T: Enclosure>(
+    equations: &mut Expansion<T>,
+    region: &mut [T],
+    budget: &Budget,
+) -> Finding {
     let before = region.to_vec();
     let mut exists = false;
     for source in [&before, &before.iter().map(T::center).collect()] {
         let inverse = inverse_on(equations, source);
-        if let Some(image) = inverse.and_then(|inverse| image(equations, &inverse, &before)) {
+        if let Some(image) = inverse.and_then(|inverse| image(equations, &inverse, &before, budget))
+        {
             exists |= is_interior(&image, &before);
             intersect(region, &image);
         }
@@ -34,11 +39,16 @@ pub(super) fn boundary<T: Enclosure>(
 ) -> Finding {
     let exists = inverse_on(equations, region).is_some_and(|inverse| {
         (0..2 * region.len()).all(|k| {
-            let image = image(equations, &inverse, &face(region, k / 2, k % 2 == 1));
-            budget.check().is_ok() && image.is_some_and(|image| is_interior(&image, region))
+            let image = image(
+                equations,
+                &inverse,
+                &face(region, k / 2, k % 2 == 1),
+                budget,
+            );
+            image.is_some_and(|image| is_interior(&image, region))
         })
     });
-    bicentered(equations, region).max(Finding::exists_if(exists))
+    bicentered(equations, region, budget).max(Finding::exists_if(exists))
 }
 
 fn is_interior<T: Enclosure>(image: &[T], region: &[T]) -> bool {
@@ -58,7 +68,9 @@ fn image<T: Enclosure>(
     equations: &mut Expansion<T>,
     inverse: &Matrix<T>,
     region: &[T],
+    budget: &Budget,
 ) -> Option<Vec<T>> {
+    budget.check().ok()?;
     if !region.iter().all(T::is_bounded) || equations.evaluate(region) < Regularity::Lipschitz {
         return None;
     }
@@ -66,7 +78,7 @@ fn image<T: Enclosure>(
     let bits = region[0].bits();
     let derivative =
         Matrix::identity(region.len(), bits).sub(&inverse.mul(&dense(equations.matrix(), bits)));
-    let component = |i: usize| {
+    let mut component = |i: usize| {
         let sides = region.iter().zip(derivative.row(i));
         let (lower, upper): (Vec<T>, Vec<T>) =
             sides.map(|(x, d)| baumann_centers(x, d).into()).unzip();
@@ -80,5 +92,7 @@ fn image<T: Enclosure>(
                 known.intersect(&value.add(&dot(derivative.row(i), &offsets)))
             })
     };
-    Some((0..region.len()).map(component).collect())
+    (0..region.len())
+        .map(|i| budget.check().ok().map(|()| component(i)))
+        .collect()
 }

@@ -67,6 +67,8 @@ struct Position<S> {
     guess: f64,
     /// The greatest absolute value of a state so far, leaving out the errors.
     size: f64,
+    /// See [`Request::units`].
+    units: Arc<[f64]>,
 }
 
 pub(super) struct Run<S: Set> {
@@ -89,10 +91,19 @@ pub(super) struct Run<S: Set> {
 
 impl<S: Set> Run<S> {
     pub fn new(scheme: Arc<Scheme<S::Center>>, set: S) -> Self {
+        let bounds = set.hull();
+        let unit = |side: &Interval| {
+            if side.contains_zero() {
+                f64::INFINITY
+            } else {
+                side.mag()
+            }
+        };
         Self::from(
             scheme,
             Position {
-                bounds: set.hull(),
+                units: bounds.iter().map(unit).collect(),
+                bounds,
                 set,
                 clock: 0.0,
                 steps: 0,
@@ -223,6 +234,7 @@ impl<S: Set> Run<S> {
             limit: rounded_limit,
             order: self.scheme.order,
             allowance: &self.allowance(),
+            units: &self.position.units,
             error_constant: if is_corrected {
                 hermite_obreshkov_constant(self.scheme.order)
             } else {

@@ -14,7 +14,8 @@ use crate::forms::series::{Series, horner};
 
 /// The shortest step, and the least error asked of one.
 const TINY: f64 = 1e-290;
-/// A component this much smaller than the largest is computed only to the accuracy of that size.
+/// A component this much smaller than the largest, and than its own initial value, is computed only
+/// to the accuracy of that size.
 const SMALL_COMPONENT: f64 = 1e-6;
 
 /// What is asked of a step.
@@ -28,6 +29,8 @@ pub(super) struct Request<'a> {
     pub order: usize,
     /// The error that a step may add to each state, besides rounding.
     pub allowance: &'a [f64],
+    /// The initial size of each state, which tells its units; infinite if it may be zero.
+    pub units: &'a [f64],
     /// How much smaller than the Taylor remainder the error of the formula will be.
     pub error_constant: f64,
     pub bits: u32,
@@ -313,12 +316,12 @@ impl Request<'_> {
 
     /// The error to accept in each state, if the working precision were binary64's.
     fn tolerance(&self, path: &[Interval]) -> Vec<f64> {
-        let floor = SMALL_COMPONENT * path.iter().map(|side| side.mag()).fold(0.0, f64::max);
-        let rounding = |side: &Interval| side.mag().max(floor) * (f64::EPSILON / 32.0);
-        path.iter()
-            .zip(self.allowance)
-            .map(|(side, allowance)| rounding(side) + allowance + TINY)
-            .collect()
+        let largest = path.iter().map(|side| side.mag()).fold(0.0, f64::max);
+        let tolerance = |(i, side): (usize, &Interval)| {
+            let size = side.mag().max(SMALL_COMPONENT * largest.min(self.units[i]));
+            size * (f64::EPSILON / 32.0) + self.allowance[i] + TINY
+        };
+        path.iter().enumerate().map(tolerance).collect()
     }
 
     /// By what the length of `step` must be multiplied for its error to equal the tolerance.

@@ -33,6 +33,8 @@ pub(super) struct Sum {
     pub value: BigInterval,
     /// The binary logarithm of the width that the rules' errors cause. The rest is rounding.
     pub error: f64,
+    /// That of the greatest integral over a piece.
+    pub size: f64,
     pub shortfall: Option<Shortfall>,
 }
 
@@ -145,7 +147,9 @@ impl<'a, E: Enclosure> Pass<'a, E> {
         }
     }
 
-    pub fn run(mut self) -> Result<Sum, Setback> {
+    /// Takes at most the share `effort` of [`MAX_EVALUATIONS`].
+    pub fn run(mut self, effort: f64) -> Result<Sum, Setback> {
+        let limit = (effort * MAX_EVALUATIONS[usize::from(!E::BINARY64)] as f64) as u64;
         let mut length = E::from_int(0, self.bits);
         for index in 0..self.segments.len() {
             let segment = self.segments[index].0;
@@ -178,9 +182,7 @@ impl<'a, E: Enclosure> Pass<'a, E> {
                 .and_then(|()| self.estimate(&piece))
             {
                 Ok(Some(estimate)) => self.accept(estimate),
-                Ok(None) if evaluations < MAX_EVALUATIONS[usize::from(!E::BINARY64)] => {
-                    self.split(piece)?
-                }
+                Ok(None) if evaluations < limit => self.split(piece)?,
                 stop => {
                     shortfall = Some(stop.err().map_or(Shortfall::Work, Shortfall::Budget));
                     self.pending.push(piece);
@@ -199,6 +201,7 @@ impl<'a, E: Enclosure> Pass<'a, E> {
         Ok(Sum {
             value: self.value.convert(self.bits),
             error: log2_width(&self.error),
+            size: self.size,
             shortfall,
         })
     }

@@ -2,7 +2,7 @@
 //!
 //! The interval is cut into `segments` at exact singular points. An `adaptive` pass splits those into
 //! pieces, each integrated by one of the `rules`, or by a `germ` if it reaches a singularity or infinity.
-//! Passes are repeated with a finer goal or more precision until the result is narrow enough.
+//! The `passes` are repeated with a finer goal or more precision until the result is narrow enough.
 
 mod adaptive;
 mod analytic;
@@ -10,6 +10,7 @@ mod exact;
 mod germ;
 mod legendre;
 mod parameters;
+mod passes;
 mod rules;
 mod segments;
 #[cfg(test)]
@@ -18,16 +19,14 @@ mod tests;
 pub(crate) use exact::polynomial_integral;
 
 use crate::algebra::{Domain, Expr};
-use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval};
+use crate::arith::{BigInterval, Enclosure};
 use crate::budget::{Budget, Stop};
-use adaptive::{Goal, Pass, Setback, Sum, log2_width};
-use segments::{CHECK_BITS, Segments};
+use segments::CHECK_BITS;
 use std::fmt;
 
 /// The most digits that can be asked for.
 pub const MAX_DIGITS: u32 = 3000;
-const MAX_PASSES: usize = 8;
-const MAX_SINGULAR_POINTS: usize = 1000;
+const DEFAULT_TOL: f64 = 1e-12;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -40,27 +39,17 @@ pub enum QuadratureMethod {
     Taylor,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct IntegralOptions {
-    /// The excess width is at most `tol * max(1, |value|)`.
-    pub tol: f64,
+    /// The excess width is at most `tol * max(1, |value|)`. Without one it is 1e-12 times the
+    /// value, or times the integrand's size where the value may be 0.
+    pub tol: Option<f64>,
     /// In place of `tol`: the relative width is at most `10^-digits`.
     pub digits: Option<u32>,
     pub method: QuadratureMethod,
     /// The result holds the integral for every value of these.
     pub parameters: Vec<Domain>,
-}
-
-impl Default for IntegralOptions {
-    fn default() -> Self {
-        Self {
-            tol: 1e-12,
-            digits: None,
-            method: QuadratureMethod::Automatic,
-            parameters: Vec::new(),
-        }
-    }
 }
 
 /// Why an enclosure is wider than was asked.
@@ -72,6 +61,8 @@ pub enum Shortfall {
     Work,
     /// The integral cannot be told from zero, so its width is absolute and not relative.
     NearZero,
+    /// The default tolerance was met only as an absolute one.
+    FewDigits,
     /// The least and the greatest value over the parameters were not found within the tolerance.
     Parameters,
 }
@@ -84,6 +75,7 @@ impl fmt::Display for Shortfall {
             Self::NearZero => {
                 "the integral cannot be told from zero, so the digits count from the decimal point"
             }
+            Self::FewDigits => "the integral is small, and not all its digits were found within the limit on evaluations",
             Self::Parameters => "the range over the parameters was not found within the tolerance",
         })
     }
@@ -202,103 +194,4 @@ pub fn integrate(
         _ => (f, [domain.lo, domain.hi]),
     };
     parameters::integrate(f, domain.variable, ends, options, budget)
-}
-
-/// The integral for one box of parameters, by as many passes as it takes.
-fn refine(
-    mut problem: Segments,
-    options: &IntegralOptions,
-    budget: &Budget,
-) -> Result<Integral, IntegralError> {
-    let relative = options
-        .digits
-        .map_or(options.tol.log2(), |digits| {
-            -f64::from(digits) * std::f64::consts::LOG2_10
-        })
-        .min(-1.0)
-        - 0.01;
-    let absolute = if options.digits.is_some() {
-        f64::NEG_INFINITY
-    } else {
-        relative
-    };
-    let mut bits = if relative > -47.0 {
-        DOUBLE_BITS
-    } else {
-        whole_words(24.0 - relative)
-    };
-    let mut goal = Goal { absolute, relative };
-    let mut value = BigInterval::entire(DOUBLE_BITS);
-    for pass in 0..MAX_PASSES {
-        let sum = one_pass(&mut problem, options.method, goal, &mut bits, budget)?;
-        value = value.intersect(&sum.value);
-        let (width, wanted) = (
-            log2_width(&value),
-            absolute.max(relative + value.log2_mig()),
-        );
-        if width <= wanted || problem.is_wide() || sum.shortfall.is_some() {
-            return Ok(Integral {
-                shortfall: sum.shortfall.filter(|_| width > wanted),
-                value,
-            });
-        } else if wanted == f64::NEG_INFINITY && pass >= 2 && width <= relative {
-            return Ok(Integral {
-                value,
-                shortfall: Some(Shortfall::NearZero),
-            });
-        }
-        // While the sign is unknown, so is the size: look as many digits further.
-        let wanted = if wanted.is_finite() {
-            wanted
-        } else {
-            width + relative.min(-50.0)
-        };
-        let aimed = if pass > 0 && sum.error > goal.absolute {
-            2.0 * goal.absolute - sum.error
-        } else {
-            wanted
-        };
-        goal = Goal {
-            absolute: aimed.min(wanted) - 2.0,
-            relative: f64::NEG_INFINITY,
-        };
-        if width > sum.error + 0.5 || width - wanted > 20.0 {
-            bits = whole_words(f64::from(bits) + (width - wanted).min(4096.0) + 8.0);
-        }
-    }
-    Ok(Integral {
-        value,
-        shortfall: Some(Shortfall::Work),
-    })
-}
-
-/// A precision costs by the word, and fewer precisions need fewer tables of nodes.
-fn whole_words(bits: f64) -> u32 {
-    (bits as u32).next_multiple_of(64)
-}
-
-/// A pass, begun again after each singular point that it finds, and if binary64 fails.
-fn one_pass(
-    problem: &mut Segments,
-    method: QuadratureMethod,
-    goal: Goal,
-    bits: &mut u32,
-    budget: &Budget,
-) -> Result<Sum, IntegralError> {
-    loop {
-        let result = if *bits == DOUBLE_BITS {
-            Pass::<Interval>::new(problem, method, goal, *bits, budget).run()
-        } else {
-            Pass::<BigInterval>::new(problem, method, goal, *bits, budget).run()
-        };
-        match result {
-            Ok(sum) => return Ok(sum),
-            Err(Setback::Failed(error)) => return Err(error),
-            Err(Setback::Singular(point)) if problem.singular_count() >= MAX_SINGULAR_POINTS => {
-                return Err(IntegralError::Unproved(Place::At(point)));
-            }
-            Err(Setback::Singular(point)) => problem.cut_at(point),
-            Err(Setback::Precision) => *bits = 128,
-        }
-    }
 }

@@ -1,15 +1,18 @@
 //! The range of an integral over a box of parameters.
 
+use super::passes::refine;
 use super::segments::Segments;
-use super::{Integral, IntegralError, IntegralOptions, Shortfall, refine};
+use super::{DEFAULT_TOL, Integral, IntegralError, IntegralOptions, Shortfall};
 use crate::algebra::{Domain, Expr, Node};
-use crate::arith::{BigInterval, Binary, DOUBLE_BITS, Enclosure, Interval};
+use crate::arith::{BigInterval, Binary, DOUBLE_BITS, Enclosure, Interval, magnitude};
 use crate::budget::Budget;
 use crate::forms::extremes::{Sample, least_value};
 use rustc_hash::FxHashSet;
 
 /// How often the box of parameters may be split for each end of the range.
 const MAX_SPLITS: usize = 400;
+/// A tolerance relative to less would underflow.
+const LEAST_UNIT: f64 = 1e-280;
 
 /// The integral between ascending `ends`, over all values of the parameters and uncertain coefficients.
 pub(super) fn integrate(
@@ -39,7 +42,7 @@ pub(super) fn integrate(
             .zip(names.iter().copied())
             .collect::<Vec<_>>(),
     );
-    let over = |f: Expr, sides: &[Interval], options: &IntegralOptions| {
+    let over = |f: Expr, sides: &[Interval], options: &IntegralOptions, unit: f64| {
         let values = sides
             .iter()
             .map(|side| side.convert::<BigInterval>(DOUBLE_BITS));
@@ -51,26 +54,39 @@ pub(super) fn integrate(
                 names.iter().copied().zip(values).collect(),
             ),
             options,
+            unit,
             budget,
         )
     };
     if sides.is_empty() {
-        return over(f, &sides, options);
+        return over(f, &sides, options, 1.0);
     }
     let tol = options
         .digits
-        .map_or(options.tol, |digits| 0.1f64.powi(digits as i32));
+        .map_or(options.tol.unwrap_or(DEFAULT_TOL), |digits| {
+            0.1f64.powi(digits as i32)
+        });
     let inner = IntegralOptions {
-        tol: (tol / 8.0).max(1e-15),
+        tol: Some((tol / 8.0).max(1e-15)),
         digits: None,
         ..options.clone()
     };
-    let whole = over(f, &sides, &inner)?;
+    let (mut whole, mut unit) = (over(f, &sides, &inner, 1.0)?, 1.0);
     if whole.shortfall.is_some() {
         return Ok(whole);
     }
+    // Without a `tol`, the size of a small integral stands in for 1. A finer pass may find it smaller.
+    while let size = magnitude(&whole.value).max(LEAST_UNIT)
+        && options.tol.is_none()
+        && size < 0.5 * unit
+    {
+        match over(f, &sides, &inner, size) {
+            Ok(finer) if finer.shortfall.is_none() => (whole, unit) = (finer, size),
+            _ => break,
+        }
+    }
     let enclose = |f: Expr, sides: &[Interval]| {
-        over(f, sides, &inner).map_or(Interval::ENTIRE, |integral| {
+        over(f, sides, &inner, unit).map_or(Interval::ENTIRE, |integral| {
             integral.value.convert(DOUBLE_BITS)
         })
     };
@@ -89,19 +105,24 @@ pub(super) fn integrate(
             gradient: (0..sides.len()).map(slope).collect(),
         }
     };
-    let is_close = |bound: f64, reached: f64| {
-        reached - bound <= tol / 2.0 * reached.abs().max(1.0) || budget.check().is_err()
+    let is_close = |unit: f64, bound: f64, reached: f64| {
+        reached - bound <= tol / 2.0 * reached.abs().max(unit) || budget.check().is_err()
     };
-    let [(lo, lo_is_close), (hi, hi_is_close)] = [1.0, -1.0].map(|sign| {
+    let ends @ [(lo, _), (hi, _)] = [1.0, -1.0].map(|sign| {
+        let is_close = |bound, reached| is_close(unit, bound, reached);
         least_value(&sides, MAX_SPLITS, is_close, |sides| {
             sample(sides).scaled(sign)
         })
     });
-    let shortfall = budget
-        .check()
-        .err()
-        .map(Shortfall::Budget)
-        .or((!lo_is_close || !hi_is_close).then_some(Shortfall::Parameters));
+    let are_close = |unit| {
+        ends.iter()
+            .all(|&(bound, reached)| is_close(unit, bound, reached))
+    };
+    let shortfall = match budget.check() {
+        Err(stop) => Some(Shortfall::Budget(stop)),
+        Ok(()) if !are_close(1.0) => Some(Shortfall::Parameters),
+        Ok(()) => (!are_close(1e3 * unit)).then_some(Shortfall::FewDigits),
+    };
     Ok(Integral {
         value: whole
             .value

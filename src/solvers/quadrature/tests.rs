@@ -1,3 +1,4 @@
+use super::adaptive::log2_width;
 use super::*;
 use crate::arith::{Binary, Unary};
 
@@ -40,11 +41,10 @@ fn assert_integral(f: Expr, domain: Domain, options: &IntegralOptions, want: Exp
         !got.intersect(&want).is_empty(),
         "{f}: {got:?} misses {want:?}"
     );
-    let allowed = options
-        .digits
-        .map_or(options.tol.log2() + want.log2_mag().max(0.0), |digits| {
-            want.log2_mag() - f64::from(digits) * 10f64.log2()
-        });
+    let allowed = options.digits.map_or(
+        options.tol.unwrap_or(DEFAULT_TOL).log2() + want.log2_mag().max(0.0),
+        |digits| want.log2_mag() - f64::from(digits) * 10f64.log2(),
+    );
     assert!(
         integral.shortfall.is_none() && log2_width(&got) <= allowed,
         "{f}: {got:?} is too wide"
@@ -69,7 +69,7 @@ fn integrals_of_random_derivatives_hold_the_exact_difference() {
         let [a, b] = [(); 2].map(|()| Expr::from(random.i32(-14..15)) / 7);
         let difference = primitive.subs(&[(x(), b)]) - primitive.subs(&[(x(), a)]);
         let options = IntegralOptions {
-            tol,
+            tol: Some(tol),
             method,
             ..IntegralOptions::default()
         };
@@ -97,7 +97,7 @@ fn integrals_up_to_random_singularities_hold_the_exact_difference() {
         };
         let primitive = vanishing * smooth(&mut random, 1);
         let options = IntegralOptions {
-            tol: [1e-1, 1e-5, 1e-12][trial % 3],
+            tol: Some([1e-1, 1e-5, 1e-12][trial % 3]),
             ..IntegralOptions::default()
         };
         assert_integral(
@@ -122,7 +122,7 @@ fn integrals_of_random_tails_hold_the_exact_difference() {
             _ => x().apply(Unary::Log) / (x() + 3).pow(rate),
         };
         let options = IntegralOptions {
-            tol: [1e-1, 1e-5, 1e-12][trial % 3],
+            tol: Some([1e-1, 1e-5, 1e-12][trial % 3]),
             ..IntegralOptions::default()
         };
         let domain = Domain::with_ends(x(), Some(rate), None);

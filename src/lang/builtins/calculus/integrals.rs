@@ -20,7 +20,7 @@ pub(super) fn integrate(call: &mut Call) -> Result<Value> {
     let precise = (call.bits() > DOUBLE_BITS && call.option("tol").is_none())
         .then(|| (f64::from(call.bits() - 8) * std::f64::consts::LOG10_2) as u32);
     let options = IntegralOptions {
-        tol: call.tol(1e-12)?,
+        tol: call.given_tol()?,
         digits: call.digits()?.or(precise),
         method: call.choice("method", METHODS)?.unwrap_or_default(),
         parameters: call.params()?,
@@ -54,7 +54,7 @@ pub(super) fn integrate(call: &mut Call) -> Result<Value> {
                 _ => Error::new(error),
             })?;
         match integral.shortfall {
-            Some(shortfall @ Shortfall::NearZero) => call.warn(shortfall),
+            Some(shortfall @ (Shortfall::NearZero | Shortfall::FewDigits)) => call.warn(shortfall),
             Some(shortfall) => call.stopped(shortfall),
             None => {}
         }

@@ -13,7 +13,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         .about("The integral of `f`, or of each in a list, over `x in [a, b]`. The limits may be reversed or infinite, and `f` may have kinks, jumps and integrable singularities. A limit that is an interval is an uncertain number. For a polynomial the result is exact, and the limits may be symbolic.")
         .guarantee("The integral exists and lies in the result, for every value of the parameters and the limits. A divergent integral is an error.")
         .options(&[
-            ("tol = 1e-12", "The excess width is at most `tol * max(1, |value|)`."),
+            ("tol", "The excess width is at most `tol * max(1, |value|)`. Without it, about twelve digits in any units."),
             ("digits", "In place of `tol`: the relative width is at most `10^-digits`."),
             ("method", "`\"trapezoid\"`, `\"gauss\"` or `\"taylor\"`."),
             ("params", "Constants that lie in an interval: `{a in [1, 2]}`."),

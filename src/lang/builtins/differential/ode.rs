@@ -3,6 +3,7 @@
 use super::initial::read_problem;
 use super::{MAX_SEGMENTS, time_span, tube};
 use crate::algebra::Expr;
+use crate::arith::Enclosure;
 use crate::budget::{Budget, Stats};
 use crate::formats::figure::{Figure, Marks};
 use crate::forms::taylor_model::{Side, TaylorModel};
@@ -57,6 +58,7 @@ fn ode(call: &mut Call) -> Result<Value> {
     match (solution.halt(), options.digits) {
         (Some(halt), _) => call.stopped(halt),
         (None, Some(digits)) if !solution.has_digits(digits) => call.warn(format!("the result has fewer than {digits} digits: the data are too uncertain, or a kink was crossed")),
+        (None, Some(_)) => warn_of_zeros(call, &problem.states, &solution),
         _ => {}
     }
     let (for_times, for_models) = (solution.clone(), solution.clone());
@@ -97,6 +99,15 @@ fn ode(call: &mut Call) -> Result<Value> {
         .with_picture(move |call| picture(call, time, &states, &drawn))
         .with_summary(move |record, page| summary(record, page, time).unwrap_or_default());
     Ok(record.into())
+}
+
+/// A state that may be zero has no significant digit, however narrow it is.
+fn warn_of_zeros(call: &mut Call, states: &[Expr], solution: &OdeSolution) {
+    let last = solution.final_states();
+    let mut pairs = states.iter().zip(last.iter());
+    if let Some((state, _)) = pairs.find(|(_, side)| side.contains_zero() && !side.is_point()) {
+        call.warn(format!("the final `{state}` cannot be told from zero, so its digits count from the decimal point"));
+    }
 }
 
 fn states_at(solution: &OdeSolution, time: &Arg, budget: &Budget) -> Result<Value> {

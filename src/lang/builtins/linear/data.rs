@@ -44,7 +44,18 @@ pub fn fit(call: &mut Call) -> Result<Value> {
             .with("consistent", consistent)
             .with("outliers", from_one(outliers))
     };
-    let record = match linear::fit(&x, &y, call.bits(), &call.budget()?) {
+    let budget = call.budget()?;
+    let mut found = linear::fit(&x, &y, call.bits(), &budget);
+    if found.as_ref().is_ok_and(|fit| fit.consistent.is_none()) {
+        let true_data = (
+            call.arg(0).matrix(unrounded_entry)?,
+            call.arg(1).vector(unrounded_entry)?,
+        );
+        if true_data.0 != x || true_data.1 != y {
+            found = linear::fit(&true_data.0, &true_data.1, call.bits(), &budget);
+        }
+    }
+    let record = match found {
         Ok(fit) => {
             let model = Rc::new(fit.model);
             let record = if fit.consistent == Some(false) {

@@ -2,6 +2,7 @@
 
 use super::values::{
     any_entry, entry, from_one, is_complex, or_widest, rectangle, run, search_budget,
+    unrounded_entry,
 };
 use crate::arith::{Interval, Matrix};
 use crate::lang::{Arg, Call, Record, Result, Value};
@@ -105,7 +106,16 @@ type Property = fn(&Matrix<Entry>, &Run) -> std::result::Result<Option<bool>, Li
 
 pub fn property(call: &mut Call, decide: Property) -> Result<Value> {
     let run = Run::new(&search_budget(call)?, call.bits());
-    let verdict = decide(&call.arg(0).matrix(entry)?, &run);
+    let rounded = call.arg(0).matrix(entry)?;
+    let mut verdict = decide(&rounded, &run);
+    if verdict == Ok(None) {
+        let a = call.arg(0).matrix(unrounded_entry)?;
+        verdict = if a == rounded {
+            verdict
+        } else {
+            decide(&a, &run)
+        };
+    }
     or_widest(call, &run, verdict, || Value::Truth(None))
 }
 

@@ -3,11 +3,11 @@
 use super::values::{
     any_entry, complex_entry, entry, is_complex, or_widest, run, search_budget, unrounded_entry,
 };
-use crate::algebra::Expr;
-use crate::arith::{Complex, Interval, Kaucher, Matrix};
+use crate::algebra::{Domain, Expr};
+use crate::arith::{Complex, DOUBLE_BITS, Interval, Kaucher, Matrix};
 use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
 use crate::solvers::linear::{
-    self, ComplexEntry, Entry, LinearError, LinearMethod, LinearOptions, Run,
+    self, Coefficient, ComplexEntry, Entry, LinearError, LinearMethod, LinearOptions, Run,
 };
 
 const METHODS: [(&str, LinearMethod); 10] = [
@@ -36,17 +36,26 @@ pub fn linsolve(call: &mut Call) -> Result<Value> {
     } else {
         call.budget()?
     };
-    let (a, b, params) = (call.arg(0), call.arg(1), call.params()?);
+    let (a, b, params) = (call.arg(0), call.arg(1), parameters(call)?);
     if b.list()?.has_rows() {
         return Err(b
             .expected("a vector")
             .help("write a right side as `{1, 2}`, and `inverse(A)*B` for several"));
     }
+    let entry = if options.inner {
+        unrounded_entry
+    } else {
+        entry
+    };
     let is_symbolic = any_entry(call, Value::is_symbolic);
     let solution = if is_symbolic && !params.is_empty() {
+        let coefficient = |arg: &Arg| match arg.value() {
+            Value::Interval(_) => entry(arg).map(Coefficient::Interval),
+            _ => arg.expr().map(Coefficient::Formula),
+        };
         linear::solve_family(
-            &a.matrix(Arg::expr)?,
-            &b.vector(Arg::expr)?,
+            &a.matrix(coefficient)?,
+            &b.vector(coefficient)?,
             &params,
             &options,
             &budget,
@@ -65,11 +74,6 @@ pub fn linsolve(call: &mut Call) -> Result<Value> {
                 .into(),
         );
     } else {
-        let entry = if options.inner {
-            unrounded_entry
-        } else {
-            entry
-        };
         linear::linsolve(&a.matrix(entry)?, &b.vector(entry)?, &options, &budget)
     };
     let solution = solution.map_err(|error| match error {
@@ -86,6 +90,19 @@ pub fn linsolve(call: &mut Call) -> Result<Value> {
             .into(),
         None => solution.outer.into(),
     })
+}
+
+/// Each of the option `params` with its range, whose true ends count if they are known.
+fn parameters(call: &Call) -> Result<Vec<(Expr, Entry)>> {
+    let Some(option) = call.option("params") else {
+        return Ok(Vec::new());
+    };
+    let is_rounded = option.lost_ends().is_some();
+    let range = |domain: Domain| match domain.lo.zip(domain.hi) {
+        Some((lo, hi)) if !is_rounded => (domain.variable, Entry::Constants(lo, hi)),
+        _ => (domain.variable, Entry::inside(domain.outer(DOUBLE_BITS))),
+    };
+    Ok(option.domains()?.into_iter().map(range).collect())
 }
 
 fn complex(

@@ -1,6 +1,6 @@
 //! Between the language's values and the entries of linear algebra.
 
-use crate::arith::{self, Interval};
+use crate::arith::{self, BigInterval, Interval};
 use crate::budget::Budget;
 use crate::lang::value::{Complex, IntervalValue};
 use crate::lang::{Arg, Call, Error, Result, Value};
@@ -18,7 +18,7 @@ impl From<Entry> for Value {
                 (interval.lo() as i32).into()
             }
             Entry::Double(interval) => interval.into(),
-            Entry::Float(interval) => (*interval).into(),
+            Entry::Float(interval) => BigInterval::clone(&interval).into(),
             Entry::Constants(lo, hi) => IntervalValue::Constants {
                 ends: [Some(lo), Some(hi)],
                 bits: arith::DOUBLE_BITS,
@@ -52,7 +52,10 @@ pub fn entry(arg: &Arg) -> Result<Entry> {
             IntervalValue::Double(interval) | IntervalValue::Inner(interval) => {
                 Entry::Double(*interval)
             }
-            IntervalValue::Float(interval, _) => Entry::Float(Box::new((**interval).clone())),
+            IntervalValue::Float(float, _) if interval.is_widened() => {
+                Entry::inside((**float).clone())
+            }
+            IntervalValue::Float(float, _) => Entry::exactly((**float).clone()),
             IntervalValue::Exact(exact) => interval
                 .as_point()
                 .map_or_else(|| Entry::Exact(Box::new((**exact).clone())), Entry::Number),
@@ -71,7 +74,8 @@ pub fn entry(arg: &Arg) -> Result<Entry> {
     }
 }
 
-/// [`entry`], for a claim that would not hold of a narrower interval than the rounded one.
+/// [`entry`] with the true ends of a rounded interval, where they can be found again. That takes
+/// time, but no claim that some member exists can be proved without them.
 pub fn unrounded_entry(arg: &Arg) -> Result<Entry> {
     let exact = match arg.value() {
         Value::Interval(interval) => interval.unrounded(),

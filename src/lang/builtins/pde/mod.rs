@@ -26,7 +26,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("elliptic(equation, domains...)", elliptic)
         .about("Solves `-u_xx - u_yy == f` on a rectangle with zero boundary values, where `f` is smooth in `x`, `y` and `u`. Gives `status`, `proof`, `approximation`, `error`, `separation`, `range`, `degrees` and `at(x, y)`.")
         .guarantee("A solution exists. It lies in `at(x, y)` and in `range`, and within `error` of `approximation`. Every other solution differs from it by more than `separation` somewhere. Without a proof the call fails.")
-        .options(&[("guess = 0", "an expression in `x` and `y`, from which Newton's method starts"), ("order", "the degree of the approximation in each variable; by default it rises until `tol` is met"), ("tol = 1e-9", "the error to aim at, relative to max(1, |u|)")])
+        .options(&[("guess = 0", "an expression in `x` and `y`, from which Newton's method starts"), ("order", "the degree of the approximation in each variable; by default it rises until `tol` is met"), ("tol", "the error to aim at, relative to max(1, |u|); without it, 1e-9 relative to |u|")])
         .budgeted().with_unknown_functions()
         .example("elliptic(-u_xx - u_yy == 1 + u^2, x in [0, 1], y in [0, 1], tol = 1e-4).at(1/2, 1/2)"),
 ];

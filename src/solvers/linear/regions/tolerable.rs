@@ -42,7 +42,9 @@ pub fn tolerable(a: &Matrix<Entry>, b: &[Entry], run: &Run) -> Result<Tolerance>
         bits: run.bits,
     };
     let is_rational = a.entries().iter().chain(b).all(Entry::has_rational_ends);
-    let quick = (!is_rational || a.cols() > EXACT_UNKNOWNS).then(|| system.maximize_in_floats(run));
+    let quick = (!is_rational || a.cols() > EXACT_UNKNOWNS)
+        .then(|| system.maximize_in_floats(run))
+        .transpose()?;
     let decides = |maximum: &RationalInterval| maximum.is_negative() || maximum.is_nonnegative();
     let (maximum, argument) = match quick {
         Some(found) if decides(&found.0) || !is_rational => found,
@@ -55,7 +57,7 @@ pub fn tolerable(a: &Matrix<Entry>, b: &[Entry], run: &Run) -> Result<Tolerance>
         _ => None,
     };
     let inner = (empty == Some(false))
-        .then(|| system.inner_box(&argument))
+        .then(|| system.inner_box(&argument, run))
         .flatten();
     let inner = inner.unwrap_or_else(|| vec![RationalInterval::empty(run.bits); a.cols()]);
     Ok(Tolerance {
@@ -160,7 +162,7 @@ impl System {
 
     /// The same program in floating point. The functional at its solution bounds the maximum
     /// below; the safe dual bound does above, on a box around all points as good as the origin.
-    fn maximize_in_floats(&self, run: &Run) -> (RationalInterval, Vec<Rational>) {
+    fn maximize_in_floats(&self, run: &Run) -> Result<(RationalInterval, Vec<Rational>)> {
         /// Stands in for the box where none is proved.
         const REACH: f64 = 1e9;
         let n = self.a.cols();
@@ -212,7 +214,10 @@ impl System {
             }
         }
         program.set_objective([(2 * n, -1.0)]);
-        program.solve();
+        let mut program = run.abandonable(2 * (n + self.b.len()), move || {
+            program.solve();
+            program
+        })?;
         let argument: Vec<Rational> = (0..n)
             .map(|j| Rational::from_f64(program.value(j)).unwrap_or_default())
             .collect();
@@ -220,14 +225,14 @@ impl System {
             .and(program.proved_minimum().ok())
             .map_or(f64::INFINITY, |minimum| -minimum);
         let maximum = self.functional(&argument).hull(&ceiling);
-        (
+        Ok((
             maximum.intersect(&maximum.span(f64::NEG_INFINITY, upper)),
             argument,
-        )
+        ))
     }
 
     /// The cube around `x` that the margins allow, with each side then stretched as far as it goes.
-    fn inner_box(&self, x: &[Rational]) -> Option<Vec<RationalInterval>> {
+    fn inner_box(&self, x: &[Rational], run: &Run) -> Option<Vec<RationalInterval>> {
         let a = self.a.map(|entry| entry.lo.hull(&entry.hi));
         let x = self.points(x);
         let ones = vec![x[0].span(-1.0, 1.0); x.len()];
@@ -247,7 +252,7 @@ impl System {
             .map(|center| center.add(&radius.hull(&radius.neg())))
             .collect();
         let mut images = a.mul_vec(&sides);
-        for j in 0..sides.len() {
+        for j in (0..sides.len()).take_while(|_| run.check().is_ok()) {
             let mut allowed = RationalInterval::entire(self.bits);
             for (i, b) in self.b.iter().enumerate() {
                 let (image, own) = (

@@ -161,7 +161,8 @@ impl<T: Enclosure> Problem<T> {
                 Matrix::identity(n, bits).map(|entry: &T| real(entry.clone())),
             )
         } else if T::BINARY64 && self.hermitian && self.b.is_none() && is_real(&a) {
-            let Some((values, vectors)) = scaled.map(|z| z.re.clone()).mid().symmetric_eigen()
+            let middle = scaled.map(|z| z.re.clone()).mid();
+            let Some((values, vectors)) = run.abandonable(n, move || middle.symmetric_eigen())?
             else {
                 return Ok(None);
             };
@@ -261,7 +262,7 @@ impl<T: Enclosure> Problem<T> {
                 self.normalized(cluster.rows.iter().map(column).collect(), is_real_basis),
             ));
         }
-        Some(self.sorted(groups))
+        Some(self.sorted(groups, run))
     }
 
     /// With `is_real`, the real parts of the basis are one too. If they could all be zero, each
@@ -287,7 +288,7 @@ impl<T: Enclosure> Problem<T> {
         done
     }
 
-    fn sorted(&self, mut groups: Vec<(Complex<T>, Basis<T>)>) -> Spectrum<T> {
+    fn sorted(&self, mut groups: Vec<(Complex<T>, Basis<T>)>, run: &Run) -> Spectrum<T> {
         let middle = |part: &T| part.center().to_ends().0;
         groups.sort_by_cached_key(|group| middle(&group.0.re));
         for run in groups.chunk_by_mut(|a, b| !a.0.re.intersect(&b.0.re).is_empty()) {
@@ -306,17 +307,18 @@ impl<T: Enclosure> Problem<T> {
                 .extend((basis.len() > 1).then(|| places.collect()));
             spectrum.vectors.extend(basis);
         }
-        self.apply_weyl(&mut spectrum.values);
+        self.apply_weyl(&mut spectrum.values, run);
         spectrum
     }
 
     /// Weyl's bounds are the better ones for wide symmetric matrices.
-    fn apply_weyl(&self, values: &mut [Complex<T>]) {
+    fn apply_weyl(&self, values: &mut [Complex<T>], run: &Run) {
         if self.hermitian && self.b.is_none() && is_real(&self.a) {
-            let bounds = self
-                .a
-                .map(|z| z.re.convert::<Interval>(DOUBLE_BITS))
-                .symmetric_eigenvalues();
+            let a = self.a.map(|z| z.re.convert::<Interval>(DOUBLE_BITS));
+            let bounds = run
+                .abandonable(a.rows(), move || a.symmetric_eigenvalues())
+                .ok()
+                .flatten();
             for (value, bound) in values.iter_mut().zip(bounds.unwrap_or_default()) {
                 value.re = value.re.intersect(&bound.convert(self.bits()));
             }

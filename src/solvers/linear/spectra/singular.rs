@@ -52,10 +52,9 @@ fn decompose<T: Enclosure>(data: &Matrix<Entry>, run: &Run) -> Result<Decomposit
         .rev()
         .map(|value| value.re.unary(Unary::Sqrt))
         .collect();
-    for (value, bound) in values
-        .iter_mut()
-        .zip(by_perturbation(&a.convert(DOUBLE_BITS)).unwrap_or_default())
-    {
+    let doubles = a.convert(DOUBLE_BITS);
+    let bounds = run.abandonable(m, move || by_perturbation(&doubles))?;
+    for (value, bound) in values.iter_mut().zip(bounds.unwrap_or_default()) {
         *value = value.intersect(&bound.convert(bits));
     }
     let numbers = values[n - 1]

@@ -1,10 +1,11 @@
 //! A system whose entries are functions of shared parameters.
 
 use super::iterative::hansen_bliek_rohn;
-use crate::algebra::{Domain, Expr};
+use crate::algebra::Expr;
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, Regularity};
 use crate::forms::{Jacobian, Tape};
 use crate::solvers::linear::{Entry, Result, Run, invalid};
+use rustc_hash::FxHashSet;
 
 pub struct Family {
     /// The entries of the matrix with the right side beside it, row after row.
@@ -27,18 +28,21 @@ pub struct Linearized {
 }
 
 impl Family {
-    pub fn new(augmented: &Matrix<Expr>, domains: &[Domain]) -> Result<Self> {
-        let variables: Vec<Expr> = domains.iter().map(|domain| domain.variable).collect();
-        let ends = |domain: &Domain| match domain.lo.zip(domain.hi) {
-            Some((lo, hi)) if domain.outer::<Interval>(DOUBLE_BITS).is_bounded() => {
-                Ok(Entry::Constants(lo, hi).ends(DOUBLE_BITS))
-            }
-            _ => invalid(format!(
-                "the parameter `{}` needs a bounded domain",
-                domain.variable
-            )),
+    pub fn new(augmented: &Matrix<Expr>, params: &[(Expr, Entry)]) -> Result<Self> {
+        let variables: Vec<Expr> = params.iter().map(|param| param.0).collect();
+        let known: FxHashSet<&Expr> = variables.iter().collect();
+        let symbols = Expr::symbols(augmented.entries());
+        if let Some(symbol) = symbols.iter().find(|symbol| !known.contains(symbol)) {
+            return invalid(format!("`{symbol}` has no domain in `params`"));
+        }
+        let ends = |(variable, range): &(Expr, Entry)| match range
+            .enclose::<Interval>(DOUBLE_BITS)
+            .is_bounded()
+        {
+            true => Ok(range.ends(DOUBLE_BITS)),
+            false => invalid(format!("the parameter `{variable}` needs a bounded domain")),
         };
-        let domains = domains.iter().map(ends).collect::<Result<_>>()?;
+        let domains = params.iter().map(ends).collect::<Result<_>>()?;
         let tape = Tape::compile(augmented.entries(), &variables, DOUBLE_BITS);
         Ok(Self {
             jacobian: Jacobian::new(&tape),

@@ -6,6 +6,7 @@
 use super::iterative::{hansen_bliek_rohn, preconditioned_formula, sweep_from};
 use super::vertices::{Vertices, signs};
 use super::{EXACT_UNKNOWNS, LinearMethod, LinearOptions, LinearSolution, log2_relative_width};
+use crate::arith::round::mul_up;
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Kaucher, Matrix, RationalInterval, Scalar};
 use crate::solvers::linear::properties::{PRECISION_FACTOR, decide_regular};
 use crate::solvers::linear::{Entry, LinearError, Result, Run, at_precision};
@@ -319,7 +320,8 @@ impl Search<'_> {
             return bound;
         }
         let spread = |j: usize| {
-            let terms = (0..n).map(|k| self.a[(j, k)].width() * known[(k, n)].mag());
+            // Rounded up, since a spread that underflowed to zero would settle the row's sign.
+            let terms = (0..n).map(|k| mul_up(self.a[(j, k)].width(), known[(k, n)].mag()));
             terms.sum::<f64>() + self.right[j].rad().mag()
         };
         let open: Vec<usize> = (0..n)

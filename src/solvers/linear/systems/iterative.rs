@@ -77,8 +77,12 @@ pub fn preconditioned<T: Enclosure>(
     run: &Run,
 ) -> Result<(Matrix<T>, Matrix<T>)> {
     let pseudo_inverse = || {
-        let (q, r) = a.mid().to_nalgebra().qr().unpack();
-        Some(Matrix::from_nalgebra(&r.solve_upper_triangular(&q.transpose())?).to_points(a.bits()))
+        let middle = a.mid().to_nalgebra();
+        let inverse = run.abandonable(a.cols(), move || {
+            let (q, r) = middle.qr().unpack();
+            r.solve_upper_triangular(&q.transpose())
+        });
+        Some(Matrix::from_nalgebra(&inverse.ok()??).to_points(a.bits()))
     };
     let inverse = match a.is_square() {
         true => run.approximate_inverse(a),

@@ -15,12 +15,14 @@ pub(crate) use complex::{ComplexEntry, complex_solve};
 pub(super) use iterative::{
     comparison, is_proved_m_matrix, preconditioned, preconditioned_formula,
 };
-pub(crate) use tied::solve_family;
+pub(crate) use tied::{Coefficient, solve_family};
 pub(super) use vertices::{Vertices, signs};
 
 use super::entry::shortened;
 use super::properties::decide_regular;
-use super::{Entry, LinearError, Result, Run, at_precision, invalid, require_rows, require_square};
+use super::{
+    Entry, LinearError, Result, Run, at_precision, invalid, require_rows, require_square, unproved,
+};
 use crate::arith::{Enclosure, Interval, Matrix};
 use crate::budget::{Budget, Stop};
 use methods::by_method;
@@ -94,6 +96,17 @@ impl LinearSolution {
         }
     }
 
+    /// What is left of the `result` for [`Entry::widened`] data: it has members that were not meant,
+    /// so neither its inner bounds nor a singular member prove anything.
+    pub(super) fn of_widened(result: Result<Self>) -> Result<Self> {
+        match result {
+            Err(LinearError::Singular) => Err(unproved(
+                "the matrix may hold a singular one, but its ends were rounded",
+            )),
+            _ => Ok(Self::outer(result?.outer)),
+        }
+    }
+
     /// The answer to give for `result`: all reals if the run was cut short before any.
     fn finish(
         result: Result<Self>,
@@ -160,6 +173,10 @@ fn solve(
     options: &LinearOptions,
     run: &Run,
 ) -> Result<LinearSolution> {
+    if a.entries().iter().chain(b.entries()).any(Entry::is_rounded) {
+        let [a, b] = [a, b].map(|data| data.map(Entry::widened));
+        return LinearSolution::of_widened(solve(&a, &b, options, run));
+    }
     let is_symmetric = options.symmetric || options.method == Some(LinearMethod::Cholesky);
     if is_symmetric {
         a.require_symmetric()?;
@@ -237,7 +254,7 @@ pub(crate) fn inverse(a: &Matrix<Entry>, run: &Run) -> Result<Matrix<Entry>> {
     }
     let column = |j| {
         run.check()?;
-        Ok(hull::best(
+        Ok(solve(
             a,
             &identity.select_columns([j]),
             &LinearOptions::default(),

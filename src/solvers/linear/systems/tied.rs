@@ -3,11 +3,10 @@
 use super::family::{Family, split};
 use super::hull::Reached;
 use super::{LinearMethod, LinearOptions, LinearSolution, affine, by_method, solve};
-use crate::algebra::{Domain, Expr};
+use crate::algebra::Expr;
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix};
 use crate::budget::Budget;
 use crate::solvers::linear::{Entry, Result, Run, invalid, require_rows, require_square};
-use rustc_hash::FxHashSet;
 use std::collections::BinaryHeap;
 
 /// What a search that nobody asked for may spend, in units of `n^3 + 300` for each box.
@@ -15,81 +14,85 @@ const AUTOMATIC_WORK: usize = 4_000_000;
 /// A box on which no enclosure is found after this many splits lies near a singular member.
 const MOST_SPLITS: usize = 80;
 
-/// [`super::linsolve`] for entries that depend on the parameters `params`. Intervals among the
-/// entries are independent. It works in binary64.
+/// An entry of a system with parameters.
+#[derive(Clone, PartialEq)]
+pub enum Coefficient {
+    Formula(Expr),
+    /// Varies independently of all else.
+    Interval(Entry),
+}
+
+/// [`super::linsolve`] for entries that depend on parameters, each given with its range. It works in
+/// binary64.
 pub fn solve_family(
-    a: &Matrix<Expr>,
-    b: &[Expr],
-    params: &[Domain],
+    a: &Matrix<Coefficient>,
+    b: &[Coefficient],
+    params: &[(Expr, Entry)],
     options: &LinearOptions,
     budget: &Budget,
 ) -> Result<LinearSolution> {
     require_square(a)?;
     require_rows(a, b.len())?;
-    let mut augmented = a.beside(&Matrix::from_column(b.to_vec()));
-    let known: FxHashSet<Expr> = params.iter().map(|domain| domain.variable).collect();
-    if let Some(symbol) = Expr::symbols(augmented.entries())
-        .into_iter()
-        .find(|symbol| !known.contains(symbol))
-    {
-        return invalid(format!("`{symbol}` has no domain in `params`"));
-    }
-    let mut domains = params.to_vec();
+    let data = a.beside(&Matrix::from_column(b.to_vec()));
     let is_symmetric = options.symmetric || options.method == Some(LinearMethod::Cholesky);
-    let bounds = |expr| Domain::of_coefficient(expr).map(|domain| [domain.lo, domain.hi]);
-    for (i, j) in (0..a.rows()).flat_map(|i| (0..=a.rows()).map(move |j| (i, j))) {
-        if is_symmetric && j < i {
-            if a[(i, j)] != a[(j, i)]
-                && (bounds(a[(i, j)]).is_none() || bounds(a[(i, j)]) != bounds(a[(j, i)]))
-            {
-                return invalid(format!(
-                    "the matrix is not symmetric in row {} and column {}",
-                    i + 1,
-                    j + 1
-                ));
-            }
-            augmented[(i, j)] = augmented[(j, i)];
-        } else if let Some([lo, hi]) = bounds(augmented[(i, j)]) {
-            augmented[(i, j)] = new_parameter(&mut domains, lo, hi);
-        }
+    let mut below = (0..a.rows()).flat_map(|i| (0..i).map(move |j| (i, j)));
+    if let Some((i, j)) = below.find(|&(i, j)| is_symmetric && a[(i, j)] != a[(j, i)]) {
+        return invalid(format!(
+            "the matrix is not symmetric in row {} and column {}",
+            i + 1,
+            j + 1
+        ));
     }
     let run = Run::new(budget, DOUBLE_BITS);
-    LinearSolution::finish(
-        solve_tied(Family::new(&augmented, &domains)?, options, &run),
-        a.cols(),
-        options,
-        &run,
-    )
+    let solution = solve_coefficients(&data, params.to_vec(), is_symmetric, options, &run);
+    LinearSolution::finish(solution, a.cols(), options, &run)
 }
 
-/// A parameter whose name no script can write.
-fn new_parameter(domains: &mut Vec<Domain>, lo: Option<Expr>, hi: Option<Expr>) -> Expr {
-    let variable = Expr::indexed("interval entry", &[domains.len() as i64]);
-    domains.push(Domain::with_ends(variable, lo, hi));
-    variable
-}
-
-/// Makes each interval a parameter, which a symmetric matrix shares across its diagonal.
+/// [`solve_family`] without parameters of its own.
 pub fn solve_entries(
     a: &Matrix<Entry>,
     b: &Matrix<Entry>,
     options: &LinearOptions,
     run: &Run,
 ) -> Result<LinearSolution> {
-    let (data, mut domains) = (a.beside(b), Vec::new());
-    let mut augmented = data.map(|entry| entry.exprs().lo);
+    let data = a
+        .beside(b)
+        .map(|entry| Coefficient::Interval(entry.clone()));
+    solve_coefficients(&data, Vec::new(), options.symmetric, options, run)
+}
+
+/// Makes each interval a parameter, which a symmetric matrix shares across its diagonal.
+fn solve_coefficients(
+    data: &Matrix<Coefficient>,
+    mut params: Vec<(Expr, Entry)>,
+    is_symmetric: bool,
+    options: &LinearOptions,
+    run: &Run,
+) -> Result<LinearSolution> {
+    let mut augmented = Matrix::filled(data.rows(), data.cols(), Expr::from(0));
     for (i, j) in (0..data.rows()).flat_map(|i| (0..data.cols()).map(move |j| (i, j))) {
-        if options.symmetric && j < i {
-            augmented[(i, j)] = augmented[(j, i)];
-        } else if !data[(i, j)].is_point() {
-            augmented[(i, j)] = new_parameter(
-                &mut domains,
-                Some(augmented[(i, j)]),
-                Some(data[(i, j)].exprs().hi),
-            );
-        }
+        augmented[(i, j)] = match &data[(i, j)] {
+            _ if is_symmetric && j < i => augmented[(j, i)],
+            Coefficient::Formula(expr) => *expr,
+            Coefficient::Interval(entry) if entry.is_point() => entry.exprs().lo,
+            Coefficient::Interval(entry) => {
+                // No script can write this name.
+                let variable = Expr::indexed("interval entry", &[params.len() as i64]);
+                params.push((variable, entry.clone()));
+                variable
+            }
+        };
     }
-    solve_tied(Family::new(&augmented, &domains)?, options, run)
+    let is_rounded = params.iter().any(|(_, range)| range.is_rounded());
+    params
+        .iter_mut()
+        .for_each(|(_, range)| *range = range.widened());
+    let solution = solve_tied(Family::new(&augmented, &params)?, options, run);
+    if is_rounded {
+        LinearSolution::of_widened(solution)
+    } else {
+        solution
+    }
 }
 
 fn solve_tied(mut family: Family, options: &LinearOptions, run: &Run) -> Result<LinearSolution> {
@@ -269,7 +272,8 @@ impl Search<'_> {
                 .map_or(Interval::ENTIRE, |gradient| gradient[k].scale(sign))
         };
         let uphill = |k: usize| {
-            if rate(k).mid() >= 0.0 {
+            // The middle of `[-5e-324, 0]` is 0, so the ends decide wherever they can.
+            if rate(k).hi() > 0.0 && rate(k).hi() >= -rate(k).lo() {
                 sides[k].upper()
             } else {
                 sides[k].lower()

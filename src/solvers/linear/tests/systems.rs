@@ -152,7 +152,7 @@ fn modular_and_fraction_free_results_are_exact() {
             &run(),
         )
         .unwrap();
-        let enclosure = Entry::Float(Box::new(enclosure));
+        let enclosure = Entry::exactly(enclosure);
         assert!(
             holds(&enclosure, &exact::determinant(&a, &run()).unwrap())
                 && !set(&enclosure).contains_zero()

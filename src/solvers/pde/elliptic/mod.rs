@@ -222,6 +222,22 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// The error to aim at for a solution of this `size`. The default is relative, unless the
+    /// solution may be the zero function.
+    fn goal(&self, size: f64, defect: &Defect) -> f64 {
+        let Equation {
+            source, variables, ..
+        } = self.equation;
+        let may_be_zero = || {
+            size <= AMPLIFICATION * defect.estimate()
+                && source.subs(&[(variables[2], 0.into())]).is_zero()
+        };
+        match self.tol {
+            None if !may_be_zero() => DEFAULT_TOL * size,
+            tol => tol.unwrap_or(DEFAULT_TOL) * size.max(1.0),
+        }
+    }
+
     /// Whether the search is over. Unless this degree `is_enough`, the proof is left out where a higher
     /// one is clearly needed.
     fn attempt(&mut self, degrees: [usize; 2], is_enough: bool) -> Result<bool, PdeError> {
@@ -230,7 +246,7 @@ impl Search<'_> {
         self.latest = Some(trial.clone());
         let sampler = Sampler::<Interval>::new(self.equation, &trial, self.budget)?;
         let defect = Defect::bound(&sampler)?;
-        let goal = self.tol.unwrap_or(DEFAULT_TOL) * sampler.range.mag().max(1.0);
+        let goal = self.goal(sampler.range.mag(), &defect);
         let cannot_improve = is_enough || defect.is_mostly_rounding();
         if !cannot_improve && AMPLIFICATION * defect.estimate() > goal {
             return Ok(false);

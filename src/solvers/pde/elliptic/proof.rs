@@ -80,6 +80,7 @@ fn inverse_bound<T: Arithmetic>(sampler: &Sampler<T>, potential: &T) -> Result<f
     }
     match spectrum::gap(sampler, potential) {
         Ok(gap) => Ok(bound(magnitude(potential), gap).min(by_comparison.unwrap_or(f64::INFINITY))),
+        Err(stopped @ PdeError::Stopped(_)) => Err(stopped),
         Err(error) => by_comparison.ok_or(error),
     }
 }

@@ -6,6 +6,7 @@ use super::arithmetic::{Arithmetic, along_rows, transform};
 use super::chebyshev::{Grid, gram};
 use super::interpolation::{Fit, Sampler};
 use crate::arith::{Binary, DOUBLE_BITS, Interval, Matrix, Unary, magnitude};
+use crate::budget::{Stop, threads};
 use crate::solvers::pde::PdeError;
 use crate::solvers::pde::bounds::{ball, point, whole};
 
@@ -28,8 +29,7 @@ pub(super) fn gap<T: Arithmetic>(sampler: &Sampler<T>, potential: &T) -> Result<
     let mut best = Err(PdeError::TooManyModes);
     let mut margin = 0.25 * magnitude(&top).max(equation.eigenvalue([1, 1]));
     while let Some(modes) = Modes::below(equation, magnitude(&top) + margin) {
-        sampler.budget.check()?;
-        let enclosures = enclose_eigenvalues(equation, &modes, &fits, &top);
+        let enclosures = enclose_eigenvalues(sampler, &modes, &fits, &top)?;
         let is_final = enclosures.as_ref().is_some_and(Enclosures::is_sharp);
         match enclosures.map(|enclosures| enclosures.nearest_zero()) {
             Some(nearest) if nearest.mig() > 0.0 => {
@@ -159,19 +159,21 @@ impl Enclosures {
 
 /// `fits` are those of `q` and of its square, and `top` is at least `q`.
 fn enclose_eigenvalues<T: Arithmetic>(
-    equation: &Equation,
+    sampler: &Sampler<T>,
     modes: &Modes,
     fits: &[Fit<T>; 2],
     top: &T,
-) -> Option<Enclosures> {
+) -> Result<Option<Enclosures>, Stop> {
+    let equation = sampler.equation;
     let left_out = modes
         .frontier
         .iter()
         .map(|&waves| equation.eigenvalue::<T>(waves))
-        .reduce(|a, b| a.binary(Binary::Min, &b))?;
+        .reduce(|a, b| a.binary(Binary::Min, &b))
+        .expect("some mode is left out");
     let half_tail = left_out.sub(top).div(&whole(2)).to_f64s().0;
     if half_tail <= 0.0 {
-        return None;
+        return Ok(None);
     }
     let terms = [fits[0].series.rows(), fits[0].series.cols()];
     let most = |axis: usize| {
@@ -181,13 +183,31 @@ fn enclose_eigenvalues<T: Arithmetic>(
             .map(|waves| 2 * waves[axis])
             .fold(0, usize::max)
     };
-    let cosines = [0, 1].map(|axis| cosine_means(most(axis), terms[axis]));
+    let cosines = [0, 1].map(|axis| {
+        let (most, terms) = (most(axis), terms[axis]);
+        threads::abandonable(sampler.budget, most, move || cosine_means::<T>(most, terms))
+    });
+    let [across, up] = cosines;
+    let cosines = [across?, up?];
     let [potential, squared] = fits.each_ref().map(|fit| modes.matrix(fit, &cosines));
     let mut upper = potential.map(T::neg);
     for (i, &waves) in modes.waves.iter().enumerate() {
         upper[(i, i)] = upper[(i, i)].add(&equation.eigenvalue(waves));
     }
-    let coupling = squared.sub(&T::product(&potential, &potential));
+    threads::abandonable(sampler.budget, modes.waves.len(), move || {
+        between_bounds(&upper, &potential, &squared, half_tail)
+    })
+}
+
+/// The eigenvalues of `upper`, which is `L` on the modes, bound those of `L` from above. Less the
+/// coupling with the other modes, they do so from below.
+fn between_bounds<T: Arithmetic>(
+    upper: &Matrix<T>,
+    potential: &Matrix<T>,
+    squared: &Matrix<T>,
+    half_tail: f64,
+) -> Option<Enclosures> {
+    let coupling = squared.sub(&T::product(potential, potential));
     let lower = upper.sub(&coupling.map(|entry| entry.div(&point(half_tail))));
     let eigenvalues = |matrix| {
         Some(
@@ -197,7 +217,7 @@ fn enclose_eigenvalues<T: Arithmetic>(
                 .collect::<Vec<Interval>>(),
         )
     };
-    let (ritz, lower) = (eigenvalues(&upper)?, eigenvalues(&lower)?);
+    let (ritz, lower) = (eigenvalues(upper)?, eigenvalues(&lower)?);
     let values: Vec<Interval> = lower
         .iter()
         .zip(&ritz)

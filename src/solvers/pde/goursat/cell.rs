@@ -80,7 +80,9 @@ impl<T: Enclosure> Prover<T> {
         let expansion = self.expand(cell);
         let ranges = form_ranges(&expansion, [1.0, 1.0]);
         let remainder = self.remainder(&ranges);
-        if !remainder.is_finite() || remainder > self.quality.tol * expansion.size.max(1.0) {
+        if !remainder.is_finite()
+            || remainder > self.quality.tol * expansion.size.max(self.quality.units[2])
+        {
             let [across, up] = [[0.5, 1.0], [1.0, 0.5]]
                 .map(|reach| self.remainder(&form_ranges(&expansion, reach)));
             return Err(cell.halve_where_larger([up, across]));

@@ -85,9 +85,10 @@ impl Edge {
     pub fn of_data<T: Enclosure>(
         axis: &Axis,
         quality: Quality,
+        unit: f64,
         budget: &Budget,
     ) -> Result<Vec<Self>, PdeError> {
-        let Quality { order, tol } = quality;
+        let Quality { order, tol, .. } = quality;
         let recurrences = Recurrences::<T>::on_lines(
             &[axis.data.diff(axis.variable), axis.data],
             &[axis.variable],
@@ -113,7 +114,7 @@ impl Edge {
             let remainder = over.map_or(f64::INFINITY, |over| magnitude(&over[order + 1]));
             let is_accurate = |taylor: &Vec<T>| {
                 taylor.iter().all(T::is_bounded)
-                    && remainder <= tol * magnitude(&taylor[0]).max(1.0)
+                    && remainder <= tol * magnitude(&taylor[0]).max(unit)
             };
             match (expand(start, &step).filter(is_accurate), span.halves()) {
                 (Some(taylor), _) => edges.push(Self::new(span, &taylor[..=order], remainder)),

@@ -15,8 +15,10 @@ const MAX_ATTEMPTS: u64 = 12_000;
 pub(super) struct Quality {
     /// The total degree of the series of `u_xy`.
     pub order: usize,
-    /// The truncation error that a cell may have, relative to `max(1, |u_xy|)`.
+    /// The truncation error that a cell may have, relative to `|u_xy|` or to its unit.
     pub tol: f64,
+    /// The units of `u_x`, `u_y` and `u_xy`.
+    pub units: [f64; 3],
 }
 
 pub(super) struct March<'a, T> {
@@ -55,8 +57,18 @@ impl<'a, T: Enclosure> March<'a, T> {
     }
 
     pub fn run(mut self) -> Result<Cover, PdeError> {
-        let mut bottoms = Edge::of_data::<T>(&self.axes[0], self.quality, self.budget)?;
-        let mut lefts = Edge::of_data::<T>(&self.axes[1], self.quality, self.budget)?;
+        let mut bottoms = Edge::of_data::<T>(
+            &self.axes[0],
+            self.quality,
+            self.quality.units[0],
+            self.budget,
+        )?;
+        let mut lefts = Edge::of_data::<T>(
+            &self.axes[1],
+            self.quality,
+            self.quality.units[1],
+            self.budget,
+        )?;
         let mut rows = Vec::new();
         while let Some(left) = lefts.pop() {
             self.budget

@@ -17,6 +17,7 @@ use super::{Approximation, PdeError, PdeOptions, check_symbols};
 use crate::algebra::{Domain, Effort, Expr, simplify};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Reference, Scalar};
 use crate::budget::{Budget, Stop};
+use crate::forms::Tape;
 use cover::Cover;
 use march::{March, Quality};
 
@@ -32,6 +33,7 @@ const LEAST_TOL: f64 = 1e-16;
 const ROUGH: Quality = Quality {
     order: 10,
     tol: 1e-4,
+    units: [1.0; 3],
 };
 
 /// `u_xy = source`, with `u` given on the lines `y = corner[1]` and `x = corner[0]`.
@@ -141,9 +143,14 @@ pub fn solve_goursat(
             .tol
             .unwrap_or(DECAY.powi(order.max(3) as i32))
             .max(LEAST_TOL),
+        units: options.tol.map_or_else(|| task.units(), |_| ROUGH.units),
+    };
+    let coarse = Quality {
+        units: fine.units,
+        ..ROUGH
     };
     let rough =
-        (options.order.is_none() && fine.tol < ROUGH.tol).then(|| task.solve::<Interval>(ROUGH));
+        (options.order.is_none() && fine.tol < coarse.tol).then(|| task.solve::<Interval>(coarse));
     let (solution, quality) = match (task.solve::<Interval>(fine), rough) {
         (Ok(solution), _) => (solution, fine),
         (Err(PdeError::Stopped(stop)), Some(Ok(solution))) => (
@@ -151,9 +158,9 @@ pub fn solve_goursat(
                 stop: Some(stop),
                 ..solution
             },
-            ROUGH,
+            coarse,
         ),
-        (Err(_), Some(Ok(solution))) => (solution, ROUGH),
+        (Err(_), Some(Ok(solution))) => (solution, coarse),
         // The rough pass comes nearer to a singularity, and so tells better where it is.
         (Err(PdeError::TooManyCells { .. }), Some(Err(error))) | (Err(error), _) => {
             return Err(error);
@@ -205,6 +212,38 @@ impl Task<'_> {
         Err(PdeError::Corner {
             values,
             differ: !difference.contains_zero(),
+        })
+    }
+
+    /// The sizes of `u_x`, `u_y` and `u_xy`, where they are below 1. They follow from how much `u`
+    /// would vary if it were the sum of its data, as seen on a small grid.
+    fn units(&self) -> [f64; 3] {
+        let (problem, axis) = (self.problem, self.axes[0][0]);
+        let ([x, y, u, u_x, u_y], [a, b]) = (problem.variables(), problem.data);
+        let sum = a + b - a.subs(&[(x, axis.origin)]);
+        let source = problem
+            .source
+            .subs(&[(u, sum), (u_x, a.diff(x)), (u_y, b.diff(y))]);
+        let tape = Tape::<f64>::compile(&[a.diff(x), b.diff(y), source], &[x, y], DOUBLE_BITS);
+        let [lows, lengths] = [
+            self.sides.map(|side| side.lo),
+            self.sides.map(|side| side.length()),
+        ]
+        .map(|pair| pair.map(|number| number.value::<f64>(DOUBLE_BITS)));
+        let spans = [lengths[0], lengths[1], lengths[0] * lengths[1]];
+        // Uneven shares, which the zeros of a periodic function do not all meet.
+        let shares = [0.03, 0.29, 0.47, 0.73, 0.97];
+        let mut variation: f64 = 0.0;
+        for place in shares.iter().flat_map(|&s| shares.map(|t| [s, t])) {
+            let rates = tape.output_values(&[0, 1].map(|i| lows[i] + place[i] * lengths[i]));
+            variation = (0..3)
+                .map(|i| rates[i].abs() * spans[i])
+                .fold(variation, f64::max);
+        }
+        spans.map(|span| {
+            Some(variation / span)
+                .filter(|unit| unit.is_normal())
+                .map_or(1.0, |unit| unit.min(1.0))
         })
     }
 
