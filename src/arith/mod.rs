@@ -6,6 +6,7 @@ pub mod exact;
 mod float;
 mod functions;
 mod kaucher;
+pub(crate) mod krawczyk;
 mod matrix;
 mod multi;
 #[cfg(any(

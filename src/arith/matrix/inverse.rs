@@ -1,6 +1,7 @@
 //! Approximate inverses, and the verified solutions that they lead to.
 
 use super::Matrix;
+use crate::arith::krawczyk::Inflation;
 use crate::arith::{Enclosure, Scalar, Unary};
 use std::ops::Range;
 
@@ -216,25 +217,19 @@ impl<T: Enclosure> Matrix<T> {
     }
 
     fn fixed_points_while(&self, offset: &Self, goes_on: GoesOn) -> Option<Self> {
-        const ATTEMPTS: usize = 15;
         let bits = self.bits();
         let floor = T::from_f64s(-1.0, 1.0, bits)
             .mul(&T::from_f64s(0.5, 0.5, bits).powi(900 + bits as i32));
-        let inflate = |entry: &T| entry.add(&entry.mul(&entry.span(-0.2, 0.2))).add(&floor);
-        let step = |set: &Self| Some(offset.add(&self.mul_while(set, goes_on)?));
-        let mut image = offset.clone();
-        for _ in 0..ATTEMPTS {
-            let candidate = image.map(inflate);
-            image = step(&candidate)?;
-            let inside = image
-                .entries
-                .iter()
-                .zip(&candidate.entries)
-                .all(|(new, old)| new.is_interior(old));
-            if inside && candidate.is_bounded() && image.is_bounded() {
-                return Some(step(&image)?.zip_map(&image, T::intersect));
-            }
-        }
-        None
+        let inflation = Inflation {
+            growth: 1.2,
+            floor,
+            attempts: 15,
+        };
+        let shaped = |entries: &[T]| Self::new(offset.rows, offset.cols, entries.to_vec());
+        let mut step =
+            |set: &[T]| Some(offset.add(&self.mul_while(&shaped(set), goes_on)?).entries);
+        let zeros = vec![T::from_int(0, bits); offset.entries.len()];
+        let image = inflation.include(&zeros, &offset.entries, &mut step)?;
+        Some(shaped(&step(&image)?).zip_map(&shaped(&image), T::intersect))
     }
 }

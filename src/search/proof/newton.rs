@@ -5,6 +5,7 @@
 //! in `X`. Each operator checks that hypothesis, and does nothing where it fails.
 
 use super::elimination::solve_sparse;
+use crate::arith::krawczyk::{self, Inflation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Matrix, Regularity, magnitude};
 use crate::forms::{Jacobian, Tape};
 
@@ -70,17 +71,21 @@ impl<'a, T: Enclosure> Newton<'a, T> {
             None
         };
         image.map_or(Verdict::Undecided, |image| {
-            meet(region, &image, T::is_subset)
+            meet(region, &image, |image, region| {
+                image
+                    .iter()
+                    .zip(region)
+                    .all(|(new, old)| new.is_subset(old))
+            })
         })
     }
 
     /// Krawczyk's operator `c - Y f(c) + (I - Y J)(X - c)`. An image in the interior proves one root.
     pub fn krawczyk(&mut self, region: &mut [T]) -> Verdict {
-        if !(self.linearize(region) && self.precondition()) {
-            return Verdict::Undecided;
-        }
         let image = self.krawczyk_image(region);
-        meet(region, &image, T::is_interior)
+        image.map_or(Verdict::Undecided, |image| {
+            meet(region, &image, krawczyk::proves_zero)
+        })
     }
 
     /// The Hansen–Sengupta operator: one Gauss–Seidel sweep on `Y J (x - c) = -Y f(c)`. An image in the
@@ -90,7 +95,7 @@ impl<'a, T: Enclosure> Newton<'a, T> {
             return Verdict::Undecided;
         }
         let n = region.len();
-        let mut offsets = self.offsets(region);
+        let mut offsets = krawczyk::offsets(region, &self.center);
         let mut is_interior = true;
         for (i, row) in self.matrix.chunks_exact(n).enumerate() {
             let others = row
@@ -130,33 +135,16 @@ impl<'a, T: Enclosure> Newton<'a, T> {
 
     fn inflate(&mut self, guess: &[T], by_elimination: bool) -> Option<Vec<T>> {
         let bits = self.tape.bits();
-        let unit = T::from_f64s(-1.0, 1.0, bits);
-        let ulp = unit.mul(&unit.int(2).powi(2 - bits as i32));
-        let tiny = ulp.powi(9).hull(&ulp.powi(9).neg());
-        let mut region = guess.to_vec();
-        for _ in 0..INFLATIONS {
-            for (side, point) in region.iter_mut().zip(guess) {
-                let reach = side.sub(point).mul(&unit).mul(&unit.int(2));
-                *side = point.add(&reach.add(&point.mul(&ulp)).add(&tiny));
-            }
-            if !self.linearize(&region) {
-                return None;
-            }
-            let image = if by_elimination {
-                self.gauss_image()?
-            } else {
-                self.precondition().then(|| self.krawczyk_image(&region))?
-            };
-            if image
-                .iter()
-                .zip(&region)
-                .all(|(new, old)| !new.is_empty() && new.is_interior(old))
-            {
-                return Some(image);
-            }
-            region = image;
-        }
-        None
+        let tiny = T::from_int(2, bits).powi(2 - bits as i32).powi(9);
+        let inflation = Inflation {
+            growth: 2.0,
+            floor: tiny.hull(&tiny.neg()),
+            attempts: INFLATIONS,
+        };
+        inflation.include(guess, guess, &mut |region| match by_elimination {
+            true => self.linearize(region).then(|| self.gauss_image())?,
+            false => self.krawczyk_image(region),
+        })
     }
 
     /// Proves that `region` holds at most one root: every matrix in `J` is regular, because elimination
@@ -252,14 +240,6 @@ impl<'a, T: Enclosure> Newton<'a, T> {
         );
     }
 
-    fn offsets(&self, region: &[T]) -> Vec<T> {
-        region
-            .iter()
-            .zip(&self.center)
-            .map(|(side, center)| side.sub(center))
-            .collect()
-    }
-
     fn gauss_image(&self) -> Option<Vec<T>> {
         let step = solve_sparse(&self.jacobian, &self.residual, pivot_size, |entry| entry)?;
         Some(
@@ -271,24 +251,9 @@ impl<'a, T: Enclosure> Newton<'a, T> {
         )
     }
 
-    fn krawczyk_image(&self, region: &[T]) -> Vec<T> {
-        let offsets = self.offsets(region);
-        let image = |(i, row): (usize, &[T])| {
-            let terms = row.iter().zip(&offsets).enumerate();
-            let shift = terms.fold(self.residual[i].clone(), |sum, (j, (entry, offset))| {
-                sum.add(&if i == j {
-                    entry.sub(&entry.int(1)).mul(offset)
-                } else {
-                    entry.mul(offset)
-                })
-            });
-            self.center[i].sub(&shift)
-        };
-        self.matrix
-            .chunks_exact(region.len())
-            .enumerate()
-            .map(image)
-            .collect()
+    fn krawczyk_image(&mut self, region: &[T]) -> Option<Vec<T>> {
+        (self.linearize(region) && self.precondition())
+            .then(|| krawczyk::image(region, &self.center, &self.residual, &self.matrix))
     }
 
     /// Multiplies `J` and `f(c)` by `Y`. Any `Y` is valid, so it is computed without care for rounding.
@@ -338,15 +303,16 @@ impl<'a, T: Enclosure> Newton<'a, T> {
     }
 }
 
-/// Intersects `region` with its `image`, which proves a root if each side is `inside` the region's.
-fn meet<T: Enclosure>(region: &mut [T], image: &[T], inside: impl Fn(&T, &T) -> bool) -> Verdict {
+/// Intersects `region` with its `image`, which proves a root if it is `inside`.
+fn meet<T: Enclosure>(
+    region: &mut [T],
+    image: &[T],
+    inside: impl Fn(&[T], &[T]) -> bool,
+) -> Verdict {
     if image.iter().any(T::is_empty) {
         return Verdict::Undecided;
     }
-    let is_inside = image
-        .iter()
-        .zip(&*region)
-        .all(|(new, old)| inside(new, old));
+    let is_inside = inside(image, region);
     region
         .iter_mut()
         .zip(image)

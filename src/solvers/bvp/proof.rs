@@ -4,15 +4,15 @@
 use super::nodes::{Equations, Node, unknowns};
 use super::{BoundaryValueProblem, BvpError, Obstacle};
 use crate::algebra::Expr;
+use crate::arith::krawczyk::enclose_zero;
 use crate::arith::{
-    BigInterval, DOUBLE_BITS, Enclosure, Interval, Matrix, Reference, Regularity, Scalar, magnitude,
+    BigInterval, DOUBLE_BITS, Enclosure, Interval, Matrix, Reference, Regularity, Scalar,
 };
 use crate::budget::Budget;
 use crate::solvers::ode::{
     Halt, InitialValueProblem, OdeMethod, OdeOptions, OdeSolution, flow_jacobian, solve_ode,
 };
 
-const INFLATIONS: usize = 6;
 /// The audit follows the centres in multiprecision, to this many digits.
 const AUDIT_DIGITS: u32 = 20;
 
@@ -26,8 +26,7 @@ pub(super) struct Prover<'a> {
 }
 
 impl Prover<'_> {
-    /// Boxes that hold exactly one zero of `F`: if `K = -R F(c) + (I - R F'(c + D)) D` lies in the
-    /// interior of a box `D` around zero, then `c + D` holds just one, which is in `c + K`.
+    /// Boxes near the nodes that hold exactly one zero of `F`.
     pub fn krawczyk<T: Enclosure>(&self, digits: Option<u32>) -> Result<Boxes, Obstacle> {
         let equations = Equations::<T>::new(self.problem, self.nodes);
         let center: Vec<T> = unknowns(self.nodes)
@@ -40,47 +39,23 @@ impl Prover<'_> {
             .inverse()
             .ok_or(Obstacle::Singular)?
             .to_points(DOUBLE_BITS);
-        let step: Vec<T> = preconditioner
-            .mul_vec(&self.residual(&equations, &center, digits)?)
-            .iter()
-            .map(T::neg)
-            .collect();
-        let (mut image, mut ratio) = (step.clone(), f64::INFINITY);
-        for attempt in 0..INFLATIONS {
-            let offsets = inflated(&image, &center);
-            let jacobian = match self.jacobian(&equations, &add(&center, &offsets)) {
-                Err(Obstacle::Flow(..) | Obstacle::RoughConditions) if attempt > 0 => break,
-                jacobian => jacobian?,
-            };
-            image = add(
-                &step,
-                &contraction(&preconditioner, &jacobian).mul_vec(&offsets),
-            );
-            // Rounding must not take the boxes beyond those in which the zero is the only one.
-            let sides = add(&center, &image);
-            let is_inside = |i: usize| {
-                offsets[i].is_bounded()
-                    && sides[i].is_bounded()
-                    && sides[i].sub(&center[i]).is_interior(&offsets[i])
-            };
-            if (0..sides.len()).all(is_inside) {
-                let sides: Vec<Interval> =
-                    sides.iter().map(|side| side.convert(DOUBLE_BITS)).collect();
-                return Ok(sides
-                    .chunks(self.problem.states.len())
-                    .map(<[_]>::to_vec)
-                    .collect());
-            }
-            ratio = image
-                .iter()
-                .zip(&offsets)
-                .map(|(inner, outer)| magnitude(inner) / magnitude(outer))
-                .fold(0.0, f64::max);
-            if ratio > 1e3 {
-                break;
-            }
-        }
-        Err(Obstacle::NoInclusion(ratio))
+        let (residual, mut obstacle) = (self.residual(&equations, &center, digits)?, None);
+        let found = enclose_zero(&center, &residual, &preconditioner, &mut |sides| {
+            self.jacobian(&equations, sides)
+                .map_err(|error| obstacle = Some(error))
+                .ok()
+        });
+        let sides = found.map_err(|excess| match obstacle {
+            Some(stopped @ Obstacle::Stopped(_)) => stopped,
+            // On a later, inflated box, a failure only means that inflation went too far.
+            Some(obstacle) if excess.is_infinite() => obstacle,
+            _ => Obstacle::NoInclusion(excess),
+        })?;
+        let sides: Vec<Interval> = sides.iter().map(|side| side.convert(DOUBLE_BITS)).collect();
+        Ok(sides
+            .chunks(self.problem.states.len())
+            .map(<[_]>::to_vec)
+            .collect())
     }
 
     /// Repeats the test, and fails unless it finds the zero where `boxes` has it.
@@ -214,31 +189,4 @@ impl Prover<'_> {
             _ => Obstacle::Flow(self.nodes[segment].clock(), halt),
         }
     }
-}
-
-fn add<T: Enclosure>(a: &[T], b: &[T]) -> Vec<T> {
-    a.iter().zip(b).map(|(a, b)| a.add(b)).collect()
-}
-
-/// A box around zero that is wider than `image` by more than the rounding of `center + image`.
-fn inflated<T: Enclosure>(image: &[T], center: &[T]) -> Vec<T> {
-    let floor = 1e-6 * image.iter().map(magnitude).fold(0.0, f64::max) + 1e-280;
-    let radius = |(side, center): (&T, &T)| {
-        1.25 * magnitude(side) + 8.0 * f64::EPSILON * magnitude(center) + floor
-    };
-    image
-        .iter()
-        .zip(center)
-        .map(radius)
-        .map(|radius| T::from_f64s(-radius, radius, DOUBLE_BITS))
-        .collect()
-}
-
-/// `I - R J`, at a cost that follows the few entries of `J` that are not zero.
-fn contraction<T: Enclosure>(preconditioner: &Matrix<T>, jacobian: &Matrix<T>) -> Matrix<T> {
-    let product = jacobian
-        .transpose()
-        .sparse_mul(&preconditioner.transpose())
-        .transpose();
-    Matrix::identity(jacobian.rows(), DOUBLE_BITS).sub(&product)
 }

@@ -5,6 +5,7 @@
 
 use super::Finding;
 use super::linear::{dense, face, intersect, preconditioner, residual};
+use crate::arith::krawczyk::{offsets, proves_zero, side_of_image};
 use crate::arith::{Enclosure, Matrix, Regularity, dot};
 use crate::budget::Budget;
 use crate::forms::{Expansion, baumann_centers};
@@ -24,7 +25,7 @@ pub(super) fn bicentered<T: Enclosure>(
         let inverse = inverse_on(equations, source);
         if let Some(image) = inverse.and_then(|inverse| image(equations, &inverse, &before, budget))
         {
-            exists |= is_interior(&image, &before);
+            exists |= proves_zero(&image, &before);
             intersect(region, &image);
         }
     }
@@ -45,15 +46,10 @@ pub(super) fn boundary<T: Enclosure>(
                 &face(region, k / 2, k % 2 == 1),
                 budget,
             );
-            image.is_some_and(|image| is_interior(&image, region))
+            image.is_some_and(|image| proves_zero(&image, region))
         })
     });
     bicentered(equations, region, budget).max(Finding::exists_if(exists))
-}
-
-fn is_interior<T: Enclosure>(image: &[T], region: &[T]) -> bool {
-    let is_inside = |(new, old): (&T, &T)| !new.is_empty() && new.is_interior(old);
-    image.iter().zip(region).all(is_inside)
 }
 
 /// The preconditioner from the derivatives on `region`, if the function is Lipschitz there.
@@ -76,8 +72,8 @@ fn image<T: Enclosure>(
     }
     equations.use_derivatives();
     let bits = region[0].bits();
-    let derivative =
-        Matrix::identity(region.len(), bits).sub(&inverse.mul(&dense(equations.matrix(), bits)));
+    let slopes = inverse.mul(&dense(equations.matrix(), bits));
+    let derivative = Matrix::identity(region.len(), bits).sub(&slopes);
     let mut component = |i: usize| {
         let sides = region.iter().zip(derivative.row(i));
         let (lower, upper): (Vec<T>, Vec<T>) =
@@ -87,9 +83,14 @@ fn image<T: Enclosure>(
             .iter()
             .fold(T::entire(bits), |known, center| {
                 equations.set_center(center);
-                let offsets: Vec<T> = region.iter().zip(center).map(|(x, c)| x.sub(c)).collect();
-                let value = center[i].sub(&dot(inverse.row(i), &residual(equations)));
-                known.intersect(&value.add(&dot(derivative.row(i), &offsets)))
+                let value = dot(inverse.row(i), &residual(equations));
+                known.intersect(&side_of_image(
+                    i,
+                    &center[i],
+                    &value,
+                    slopes.row(i),
+                    &offsets(region, center),
+                ))
             })
     };
     (0..region.len())

@@ -1,7 +1,7 @@
 //! A square system as an interval linear one, and the operators on that.
 
 use super::Finding;
-use crate::arith::{Enclosure, Matrix, dot};
+use crate::arith::{Enclosure, Matrix, dot, krawczyk};
 use crate::forms::{Expansion, Jacobian};
 use crate::search::{Refuted, nonempty};
 
@@ -62,11 +62,7 @@ impl<T: Enclosure> Linearization<T> {
     }
 
     pub fn offsets(&self, region: &[T]) -> Vec<T> {
-        region
-            .iter()
-            .zip(&self.center)
-            .map(|(x, c)| x.sub(c))
-            .collect()
+        krawczyk::offsets(region, &self.center)
     }
 
     /// Holds the values of equation `row` at the points with these `offsets` from the centre.

@@ -1,11 +1,11 @@
 //! Equations solved for some of their variables, for all values of the others at once.
 
+use crate::arith::krawczyk::{self, Inflation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix, Regularity, dot};
 use crate::forms::Expansion;
 use crate::search::boxes::Sides;
 
 const NEWTON_STEPS: usize = 30;
-const INFLATIONS: usize = 6;
 
 /// The equations that are the outputs of a tape.
 pub(crate) struct Implicit<'b, 'a, T>(pub &'b mut Expansion<'a, T>);
@@ -16,6 +16,10 @@ pub(crate) fn middle(region: &[Interval]) -> Vec<f64> {
 
 pub(super) fn point_box(point: &[f64]) -> Sides {
     point.iter().map(|&x| Interval::point(x)).collect()
+}
+
+fn selected<T: Clone>(region: &[T], places: &[usize]) -> Vec<T> {
+    places.iter().map(|&k| region[k].clone()).collect()
 }
 
 impl<T: Enclosure> Implicit<'_, '_, T> {
@@ -59,17 +63,13 @@ impl<T: Enclosure> Implicit<'_, '_, T> {
             .iter()
             .for_each(|&k| section[k] = region[k].center());
         let residual = self.preconditioned_values(&section, &inverse)?;
-        let defect = Matrix::identity(unknowns.len(), DOUBLE_BITS).sub(&inverse.mul(&matrix));
-        let offsets: Vec<T> = unknowns
-            .iter()
-            .map(|&k| region[k].sub(&section[k]))
-            .collect();
-        let image = |(i, &k): (usize, &usize)| {
-            section[k]
-                .sub(&residual[i])
-                .add(&dot(defect.row(i), &offsets))
-        };
-        Some(unknowns.iter().enumerate().map(image).collect())
+        let [sides, center] = [region, &section].map(|all| selected(all, unknowns));
+        Some(krawczyk::image(
+            &sides,
+            &center,
+            &residual,
+            inverse.mul(&matrix).entries(),
+        ))
     }
 
     /// `inverse` times the equations on `section`. The mean value form lets the terms of a variable
@@ -153,20 +153,24 @@ impl Implicit<'_, '_, Interval> {
     /// of the other sides. Returns a box around `region` where that is so, and puts the solutions'
     /// enclosure in `region`.
     pub fn enclose(&mut self, region: &mut [Interval], unknowns: &[usize]) -> Option<Sides> {
+        let start = selected(region, unknowns);
         let mut trial = region.to_vec();
-        for _ in 0..INFLATIONS {
-            for &k in unknowns {
-                let margin = 0.1 * trial[k].width() + 4.0 * f64::EPSILON * trial[k].mag() + 1e-300;
-                trial[k] = trial[k].inflate(margin);
+        let inflation = Inflation {
+            growth: 1.2,
+            floor: Interval::symmetric(1e-300),
+            attempts: 6,
+        };
+        let center: Vec<Interval> = start.iter().map(Enclosure::center).collect();
+        let image = inflation.include(&center, &start, &mut |sides| {
+            for ((&k, side), first) in unknowns.iter().zip(sides).zip(&start) {
+                trial[k] = side.hull(first);
             }
-            let image = self.krawczyk(&trial, unknowns)?;
-            let pairs = || unknowns.iter().zip(&image);
-            if pairs().all(|(&k, new)| new.is_bounded() && new.is_interior(&trial[k])) {
-                pairs().for_each(|(&k, &new)| region[k] = new);
-                return Some(trial);
-            }
-            pairs().for_each(|(&k, new)| trial[k] = new.hull(&region[k]));
-        }
-        None
+            self.krawczyk(&trial, unknowns)
+        })?;
+        unknowns
+            .iter()
+            .zip(image)
+            .for_each(|(&k, new)| region[k] = new);
+        Some(trial)
     }
 }

@@ -1,7 +1,8 @@
 //! The inverse eigenvalue problem for symmetric matrices (Alefeld and Mayer).
 
 use super::enclose::Problem;
-use crate::arith::{Complex, DOUBLE_BITS, Enclosure, Interval, Matrix, dot};
+use crate::arith::krawczyk::enclose_zero;
+use crate::arith::{Complex, DOUBLE_BITS, Interval, Matrix, dot};
 use crate::solvers::linear::{Entry, Result, Run, invalid, unproved};
 
 /// `c -> eigenvalues of (base + sum of c[j] * terms[j]), less the targets`.
@@ -86,38 +87,17 @@ impl Mismatch {
     }
 
     /// Krawczyk's test with inflation: a box around `c` that holds exactly one zero.
-    fn prove(&self, c: &Matrix<Interval>, run: &Run) -> Result<Option<Matrix<Interval>>> {
-        const ATTEMPTS: usize = 10;
+    fn prove(&self, c: &Matrix<Interval>, run: &Run) -> Result<Option<Vec<Interval>>> {
         let Some((values, jacobian)) = self.on(c.entries(), run)? else {
             return Ok(None);
         };
         let Some(inverse) = jacobian.approximate_inverse() else {
             return Ok(None);
         };
-        let step = inverse.mul(&values).map(|entry| -*entry);
-        let mut image = step.clone();
-        for _ in 0..ATTEMPTS {
-            let offsets =
-                image.map(|entry| Interval::symmetric(1.5 * entry.mag() + f64::MIN_POSITIVE));
-            let Some((_, jacobian)) = self.on(c.add(&offsets).entries(), run)? else {
-                break;
-            };
-            image = step.add(
-                &Matrix::identity(c.rows(), DOUBLE_BITS)
-                    .sub(&inverse.mul(&jacobian))
-                    .mul(&offsets),
-            );
-            if image.is_bounded()
-                && image
-                    .entries()
-                    .iter()
-                    .zip(offsets.entries())
-                    .all(|(new, old)| new.is_interior(old))
-            {
-                return Ok(Some(c.add(&image)));
-            }
-        }
-        Ok(None)
+        let jacobian_on = &mut |sides: &[Interval]| Some(self.on(sides, run).ok()??.1);
+        let found = enclose_zero(c.entries(), values.entries(), &inverse, jacobian_on);
+        run.check()?;
+        Ok(found.ok())
     }
 }
 
@@ -165,11 +145,7 @@ pub fn inverse_eig(
     for _ in 0..starts {
         let c = mismatch.approach(Matrix::from_column(start).to_points(DOUBLE_BITS), run)?;
         if let Some(weights) = mismatch.prove(&c, run)? {
-            return Ok(weights
-                .into_entries()
-                .into_iter()
-                .map(Entry::from)
-                .collect());
+            return Ok(weights.into_iter().map(Entry::from).collect());
         }
         start = (0..n).map(|_| reach * (2.0 * rng.f64() - 1.0)).collect();
     }
