@@ -1,6 +1,9 @@
 //! Limits on a computation, and its line to the user: interruption in, progress out.
 
+mod effort;
 pub(crate) mod threads;
+
+pub(crate) use effort::{Effort, Halt};
 
 use std::fmt;
 use std::sync::Arc;

@@ -12,9 +12,8 @@ mod simplify;
 mod terms;
 mod univariate;
 
+pub(crate) use crate::budget::{Effort, Halt};
 pub(crate) use discreteness::Discreteness;
-pub(crate) use effort::Effort;
-pub use effort::Halt;
 pub use expr::Expr;
 pub(crate) use expr::{Cut, FixedUnknowns, MemoryGauge, Node, Symbol};
 pub(crate) use poly::{Fraction, Monomial, Polynomial, Ring, expand, horner, rewrite_arithmetic};

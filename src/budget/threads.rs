@@ -1,6 +1,8 @@
 //! The one place that starts threads.
 
 use super::{Budget, Stop};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -21,6 +23,34 @@ pub(crate) fn run(count: usize, task: &(dyn Fn(usize) + Sync)) {
         }
         task(0);
     });
+}
+
+/// `task` of each item, in order, on at most `count` threads. No item is begun after one has failed.
+pub(crate) fn map<I: Send, T: Send, E: Send>(
+    count: usize,
+    items: Vec<I>,
+    task: impl Fn(I) -> Result<T, E> + Sync,
+) -> Result<Vec<T>, E> {
+    let slots: Vec<_> = items
+        .into_iter()
+        .map(|item| Mutex::new((Some(item), None)))
+        .collect();
+    let next = AtomicUsize::new(0);
+    run(count.min(slots.len()), &|_| {
+        while let Some(slot) = slots.get(next.fetch_add(1, Relaxed)) {
+            let mut slot = slot.lock().expect("one thread uses a slot");
+            slot.1 = slot.0.take().map(&task);
+            if matches!(slot.1, Some(Err(_))) {
+                next.store(slots.len(), Relaxed);
+            }
+        }
+    });
+    let results = slots
+        .into_iter()
+        .map(|slot| slot.into_inner().expect("one thread uses a slot").1);
+    results
+        .map(|result| result.expect("a slot is skipped only after an error"))
+        .collect()
 }
 
 /// The result of `task`, a computation on a matrix of so many `rows` that cannot look at the

@@ -191,7 +191,7 @@ fn by_all_signs(vertices: &Vertices, steps: u64, run: &Run) -> Result<Option<boo
         return Ok(None);
     }
     for choice in 0..1 << (n - 1) {
-        run.step()?;
+        run.count_box()?;
         let y = signs(choice, n);
         let units: Vec<f64> = y.iter().map(|&up| if up { 1.0 } else { -1.0 }).collect();
         let x = vertices.approximate(&y, &units);

@@ -88,7 +88,7 @@ impl<T: Enclosure> Search<'_, T> {
         let is_leaf = next == sum.len();
         if is_leaf
             || !bound.sub(&self.norm).is_positive()
-            || (self.has_leaf && self.run.step().is_err())
+            || (self.has_leaf && self.run.count_box().is_err())
         {
             let reached = if is_leaf {
                 bound

@@ -2,58 +2,32 @@
 
 use super::{LinearError, unproved};
 use crate::arith::{DOUBLE_BITS, Enclosure, Matrix};
-use crate::budget::{Budget, Stop, threads};
-use std::cell::Cell;
+use crate::budget::{Budget, Effort, Stop};
 
-/// One computation: its precision, what it has spent, and whether it was cut short.
+/// The [`Effort`] of one computation, and its precision.
 pub(crate) struct Run {
-    pub(super) budget: Budget,
+    effort: Effort,
     pub(super) bits: u32,
-    boxes: Cell<u64>,
-    stop: Cell<Option<Stop>>,
+}
+
+impl std::ops::Deref for Run {
+    type Target = Effort;
+
+    fn deref(&self) -> &Effort {
+        &self.effort
+    }
 }
 
 impl Run {
     pub fn new(budget: &Budget, bits: u32) -> Self {
         Self {
-            budget: budget.clone(),
+            effort: Effort::new(budget),
             bits: bits.max(DOUBLE_BITS),
-            boxes: Cell::new(0),
-            stop: Cell::new(None),
         }
-    }
-
-    pub fn stop(&self) -> Option<Stop> {
-        self.stop.get()
     }
 
     pub(super) fn is_double(&self) -> bool {
         self.bits == DOUBLE_BITS
-    }
-
-    pub(super) fn check(&self) -> Result<(), Stop> {
-        self.budget
-            .check()
-            .inspect_err(|&stop| self.stop.set(Some(stop)))
-    }
-
-    /// [`Self::check`] before one more box, or vertex, of a search.
-    pub(super) fn step(&self) -> Result<(), Stop> {
-        let boxes = self.boxes.replace(self.boxes.get() + 1);
-        self.budget.report(|| format!("{boxes} subsystems"));
-        self.budget
-            .check_boxes(boxes)
-            .inspect_err(|&stop| self.stop.set(Some(stop)))
-    }
-
-    /// [`threads::abandonable`], for a factorisation of a matrix of so many `rows`.
-    pub(super) fn abandonable<T: Send + 'static>(
-        &self,
-        rows: usize,
-        task: impl FnOnce() -> T + Send + 'static,
-    ) -> Result<T, Stop> {
-        threads::abandonable(&self.budget, rows, task)
-            .inspect_err(|&stop| self.stop.set(Some(stop)))
     }
 
     /// The error of a failed proof: the stop if there was one, which may be its cause.

@@ -1,7 +1,7 @@
 //! Determinants and inverses of matrices with symbols.
 
 use super::{LinearError, Result, Run, require_rows, require_square};
-use crate::algebra::{Effort, Expr, Halt, expand};
+use crate::algebra::{Expr, Halt, expand};
 use crate::arith::Matrix;
 
 /// The determinant, and the adjugate times `b` if there is one, all expanded. The recurrence of
@@ -14,9 +14,8 @@ pub fn cramer(
     require_square(a)?;
     b.map_or(Ok(()), |b| require_rows(a, b.rows()))?;
     let n = a.rows();
-    let effort = Effort::new(&run.budget);
     let expanded = |expr: Expr| {
-        expand(expr, &effort).map_err(|halt| match halt {
+        expand(expr, run).map_err(|halt| match halt {
             Halt::Stopped(stop) => LinearError::Stopped(stop),
             _ => LinearError::Invalid(format!("the determinant is {halt}")),
         })

@@ -8,10 +8,11 @@ use super::solution::Leg;
 use super::task::Task;
 use crate::algebra::Expr;
 use crate::arith::{BigInterval, Binary, DOUBLE_BITS, Enclosure, Scalar};
+use crate::budget::threads;
 use crate::forms::Tape;
 use crate::forms::taylor_model::{Monomials, Side, TaylorModel};
-use rayon::prelude::*;
 use rug::Rational;
+use std::convert::Infallible;
 use std::sync::Arc;
 
 /// The order in time.
@@ -85,13 +86,7 @@ pub(super) fn solve(task: &Task, max_degree: usize) -> Leg {
         ),
         initial: Tape::compile(&task.data.initial, &task.data.symbols(), DOUBLE_BITS),
     };
-    match rayon::ThreadPoolBuilder::new()
-        .num_threads(task.budget.threads())
-        .build()
-    {
-        Ok(pool) => pool.install(|| pieces.solve()),
-        Err(_) => pieces.solve(),
-    }
+    pieces.solve()
 }
 
 impl Pieces<'_> {
@@ -177,14 +172,11 @@ impl Pieces<'_> {
     fn advance(&self, pieces: &mut [Piece], limit: &BigInterval, max_looseness: f64) -> usize {
         let advance = |piece: &mut Piece| {
             piece.outcome = Some(piece.run.advance(limit, max_looseness, self.task.budget));
-            piece.run.clocks().len()
+            Ok::<_, Infallible>(piece.run.clocks().len())
         };
-        pieces
-            .par_iter_mut()
-            .with_max_len(1)
-            .filter(|piece| piece.outcome.is_none())
-            .map(advance)
-            .sum()
+        let waiting = pieces.iter_mut().filter(|piece| piece.outcome.is_none());
+        let Ok(steps) = threads::map(self.task.budget.threads(), waiting.collect(), advance);
+        steps.into_iter().sum()
     }
 
     /// About in proportion to the time that a step takes.

@@ -131,7 +131,7 @@ impl Region {
                 .any(|column| matches!(column, Column::Bounded(_)));
         let mut pieces = Vec::new();
         for choice in 0..1 << split.len() {
-            run.step()?;
+            run.count_box()?;
             split
                 .iter()
                 .zip(signs(choice, split.len()))

@@ -113,7 +113,7 @@ fn by_all_vertices(
         .collect();
     let mut hull = vec![RationalInterval::empty(run.bits); n];
     for choice in 0..1 << varying.len() {
-        run.step()?;
+        run.count_box()?;
         let mut y = vec![true; n];
         varying
             .iter()
@@ -316,7 +316,7 @@ impl Search<'_> {
             |j: usize| known[(i, j)].scale(sign),
             known[(i, n)].scale(sign).hi(),
         );
-        if self.reached.is_near(i, sign, bound) || self.run.step().is_err() {
+        if self.reached.is_near(i, sign, bound) || self.run.count_box().is_err() {
             return bound;
         }
         let spread = |j: usize| {

@@ -231,7 +231,7 @@ impl Search<'_> {
                 |top: &Candidate| top.bound > settled && !self.reached.is_near(i, sign, top.bound);
             if !pending.peek().is_some_and(is_open)
                 || pending.len() > MOST_PENDING
-                || self.run.step().is_err()
+                || self.run.count_box().is_err()
             {
                 break;
             }
