@@ -1,6 +1,7 @@
 //! Interval arithmetic: one trait, with binary64, multiprecision and exact rational bounds.
 
 mod binary64;
+mod compensated;
 mod complex;
 pub mod exact;
 mod float;
@@ -33,6 +34,7 @@ pub(crate) mod tests;
 mod traits;
 
 pub use binary64::Interval;
+pub(crate) use compensated::Compensated;
 pub use complex::{Complex, Disc};
 pub use functions::{Binary, Regularity, Unary, released};
 pub(crate) use functions::{Curvature, Defined, Exact, Monotone};

@@ -6,6 +6,7 @@
 
 use super::chord::chord;
 use super::{Op, Slot, Tape};
+use crate::arith::round::a_priori::{rounded_up, sum_error};
 use crate::arith::{Enclosure, Interval};
 
 /// Ranges beyond this count as unbounded, so that nothing overflows and underflow stays negligible.
@@ -119,7 +120,7 @@ impl AffineForms {
     /// The weights come from a reverse sweep in floating point. Its error at one link is at most
     /// `k u |weight * slope|` for `k` roundings in all, and multiplies the operand's value; so the
     /// errors of the whole sweep, of the centre and of the coefficients sum to at most `k u` times
-    /// the weighted magnitudes. The factor 2 of `EPSILON = 2u` covers the rounding of that bound.
+    /// the weighted magnitudes.
     #[inline]
     pub fn form(&mut self, output: usize, mut term: impl FnMut(Slot, f64)) -> Option<Remainder> {
         let (cone, roundings) = &self.cones[output];
@@ -139,7 +140,7 @@ impl AffineForms {
                 self.weights[operand] += weight * slope;
             }
         }
-        let error = magnitude * (*roundings + 4) as f64 * f64::EPSILON + UNDERFLOW;
+        let error = sum_error(magnitude, roundings + 4) + UNDERFLOW;
         (magnitude < LARGEST).then_some(Remainder { center, error })
     }
 
@@ -206,8 +207,8 @@ impl Noise {
             };
         }
         let center = 0.5 * (lo + hi);
-        // Each difference is within a factor 1 + u of the truth, or exact if it is tiny.
-        let radius = (hi - center).max(center - lo) * (1.0 + 2.0 * f64::EPSILON);
+        // A difference is rounded once, or exact if it is tiny, which the margin for no terms covers.
+        let radius = rounded_up((hi - center).max(center - lo), 0);
         Self {
             center,
             radius,
@@ -233,7 +234,7 @@ fn linear_noise(
         }
     }
     let mut noise = Noise::covering(offset);
-    noise.radius += missed * (1.0 + (terms.len() + 4) as f64 * f64::EPSILON);
+    noise.radius += rounded_up(missed, terms.len() + 2);
     noise.magnitude += missed;
     noise
 }

@@ -4,6 +4,7 @@
 //! step, unless it is zero or its operands are short (26 significant bits) and it is exact. No
 //! fused multiply-add is used, so every build gives the same bits.
 
+pub(crate) mod a_priori;
 #[cfg(any(test, not(target_arch = "x86_64")))]
 mod portable;
 #[cfg(target_arch = "x86_64")]

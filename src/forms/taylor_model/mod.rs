@@ -14,6 +14,7 @@ pub(crate) use monomials::Monomials;
 
 use crate::algebra::{Domain, Expr};
 use crate::arith::exact::simplest_between;
+use crate::arith::round::a_priori::{error_of_sums, rounded_up, size_product};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, RationalInterval, Scalar};
 use rug::Rational;
 use std::sync::Arc;
@@ -46,31 +47,6 @@ impl Side {
             center: Rational::from(&lo + &hi) / 2,
             radius: (hi - lo) / 2,
         })
-    }
-}
-
-/// The error of floating-point sums of at most `terms` products each, whose absolute values add up to
-/// about `size` over all `sums`. It is twice the classical bound, which covers the rounding of `size`.
-fn rounding_error(size: f64, terms: usize, sums: usize) -> Interval {
-    let underflow = if size > 0.0 {
-        (terms * sums) as f64 * f64::MIN_POSITIVE
-    } else {
-        0.0
-    };
-    Interval::symmetric(size * (terms as f64 * f64::EPSILON) + underflow)
-}
-
-/// At least the sum of `count` non-negative terms or products whose floating-point sum is `sum`.
-fn rounded_up(sum: f64, count: usize) -> f64 {
-    sum * (1.0 + (count + 2) as f64 * f64::EPSILON)
-}
-
-/// A product of non-negative numbers that is zero only if a factor is.
-fn size_product(a: f64, b: f64) -> f64 {
-    if a == 0.0 || b == 0.0 {
-        0.0
-    } else {
-        (a * b).max(f64::MIN_POSITIVE)
     }
 }
 
@@ -240,7 +216,7 @@ impl TaylorModel {
         } else {
             self.remainder - other.remainder
         };
-        let remainder = remainder + rounding_error(size, 1, coefficients.len());
+        let remainder = remainder + error_of_sums(size, 1, coefficients.len());
         Self::checked(
             self.monomials
                 .as_ref()
@@ -304,7 +280,7 @@ impl TaylorModel {
         Self::checked(
             monomials.cloned(),
             coefficients,
-            remainder + rounding_error(size, terms, count),
+            remainder + error_of_sums(size, terms, count),
         )
     }
 

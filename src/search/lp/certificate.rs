@@ -1,46 +1,15 @@
 //! The safe bounds of Neumaier and Shcherbina.
 //!
 //! For any multipliers `y`, `c.x = y.(Ax) + r.x` with `r = c - A'y`. Bounding each term below, over
-//! the sides of the rows and the bounds of the columns, bounds the objective. Rounding is covered
-//! by the standard estimate: a sum of `k` products computed in floating point errs by less than
-//! `(k + 1) * EPSILON` times the computed sum of their magnitudes, if none underflows.
+//! the sides of the rows and the bounds of the columns, bounds the objective.
 
 use super::program::Program;
-
-/// Counted into each magnitude, so that the error estimate also covers an underflow.
-const UNDERFLOW_GUARD: f64 = 1e-290;
-
-/// A floating-point sum of products, with what is needed to bound its error.
-#[derive(Clone, Copy, Debug, Default)]
-struct Sum {
-    value: f64,
-    magnitude: f64,
-    terms: f64,
-}
-
-impl Sum {
-    fn add(&mut self, product: f64) {
-        self.value += product;
-        self.magnitude += product.abs() + UNDERFLOW_GUARD;
-        self.terms += 1.0;
-    }
-
-    /// Ends that hold the exact sum. `EPSILON` is two rounding units, which leaves room for the
-    /// roundings made here.
-    fn enclosure(self) -> (f64, f64) {
-        let error = (self.terms + 1.0) * f64::EPSILON * self.magnitude;
-        if error.is_finite() {
-            (self.value - error, self.value + error)
-        } else {
-            (f64::NEG_INFINITY, f64::INFINITY)
-        }
-    }
-}
+use crate::arith::round::a_priori::BoundedSum;
 
 /// The reduced costs `r` of the last bound.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Certificate {
-    reduced_costs: Vec<Sum>,
+    reduced_costs: Vec<BoundedSum>,
 }
 
 impl Certificate {
@@ -53,11 +22,11 @@ impl Certificate {
     ) -> f64 {
         self.reduced_costs.clear();
         self.reduced_costs
-            .resize(program.bounds.len(), Sum::default());
+            .resize(program.bounds.len(), BoundedSum::default());
         for &(column, cost) in objective.iter().filter(|entry| entry.1 != 0.0) {
             self.reduced_costs[column].add(cost);
         }
-        let mut bound = Sum::default();
+        let mut bound = BoundedSum::default();
         for (row, (&multiplier, &(lo, hi))) in multipliers.iter().zip(&program.sides).enumerate() {
             let term = multiplier * if multiplier > 0.0 { lo } else { hi };
             // Any multiplier may be taken as zero, and a useless one is.
@@ -69,7 +38,7 @@ impl Certificate {
             }
         }
         for (cost, &bounds) in self.reduced_costs.iter().zip(&program.bounds) {
-            if cost.terms > 0.0 {
+            if !cost.is_empty() {
                 bound.add(least_product(cost.enclosure(), bounds));
             }
         }

@@ -6,6 +6,7 @@
 use super::refuted::Reason;
 use super::slot_set::SlotSet;
 use super::{Grid, Propagator, Refuted, Shaver, System};
+use crate::arith::round::a_priori::sum_error;
 use crate::arith::slices::{
     Mask, RegisterWork, Registers, SLICES, Slices, StoredSlices, Term, run_in_registers,
 };
@@ -36,7 +37,7 @@ impl Sum {
             .collect::<Option<_>>()?;
         Some(Self {
             offset: *offset,
-            doubt: 2.0 * spread + (terms.len() + 2) as f64 * f64::EPSILON,
+            doubt: 2.0 * spread + sum_error(1.0, terms.len() + 2),
             terms,
         })
     }

@@ -2,7 +2,7 @@
 
 use super::Halt;
 use crate::algebra::Expr;
-use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, Scalar};
+use crate::arith::{BigInterval, Compensated, DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::budget::Budget;
 use crate::forms::Tape;
 use crate::forms::series::{ANY_DEGREE, Recurrences, Series};
@@ -31,6 +31,33 @@ pub(super) trait Center: Scalar {
     #[inline]
     fn float(value: f64, bits: u32) -> Self {
         Self::of(&Interval::point(value), bits)
+    }
+}
+
+impl Center for Compensated {
+    type Plain = Interval;
+
+    #[inline]
+    fn of<E: Enclosure>(value: &E, _: u32) -> Self {
+        Self::of(value)
+    }
+
+    #[inline]
+    fn hull(&self) -> Interval {
+        self.hull()
+    }
+
+    fn to_plain(&self) -> Interval {
+        self.hull()
+    }
+
+    fn split(self) -> (Self, Interval) {
+        self.split()
+    }
+
+    #[inline]
+    fn into_term(self, order: usize) -> Self {
+        self.into_term(order)
     }
 }
 

@@ -4,7 +4,6 @@
 //! set, and one of the `sets` holds the result. A `run` repeats that through time. A `task` chooses
 //! among them.
 
-mod compensated;
 mod data;
 mod field;
 mod flow;

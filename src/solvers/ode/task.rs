@@ -1,7 +1,6 @@
 //! The choice of a set and a precision: a doubleton first, and Taylor models on pieces of the data if
 //! that proves too loose.
 
-use super::compensated::Compensated;
 use super::data::Data;
 use super::field::{Center, System};
 use super::run::{Corrector, Run, Scheme, Track};
@@ -9,7 +8,7 @@ use super::sets::Doubleton;
 use super::solution::Leg;
 use super::{Halt, OdeMethod, OdeOptions, pieces};
 use crate::algebra::Expr;
-use crate::arith::{BigInterval, DOUBLE_BITS};
+use crate::arith::{BigInterval, Compensated, DOUBLE_BITS};
 use crate::budget::Budget;
 
 /// The precision is raised to at most this many bits beyond those asked for.

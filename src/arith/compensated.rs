@@ -1,11 +1,10 @@
-//! An interval of about twice the precision of binary64, for the centre of a set.
+//! An interval of about twice the precision of binary64, for the centre of a set of an ODE's states.
 //!
 //! Nearly all rounding errors of a step come from its first few Taylor terms. Computing just those
 //! precisely makes the enclosure many times narrower at little cost.
 
-use super::field::Center;
-use crate::arith::round::{two_product, two_sum};
-use crate::arith::{BigInterval, Binary, DOUBLE_BITS, Enclosure, Interval, Scalar, Unary};
+use super::round::{two_product, two_sum};
+use super::{BigInterval, Binary, DOUBLE_BITS, Enclosure, Interval, Scalar, Unary};
 use rug::Rational;
 
 /// The precision at which constants are read.
@@ -15,7 +14,7 @@ const PLAIN_ORDER: usize = 4;
 
 /// `head + tail`. A number that is known no better than to binary64 is plain: its head is zero.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Compensated {
+pub(crate) struct Compensated {
     head: f64,
     tail: Interval,
     /// Holds the sum.
@@ -58,19 +57,19 @@ impl Compensated {
 impl Scalar for Compensated {
     #[inline]
     fn from_int(value: i64, bits: u32) -> Self {
-        Self::of(&Interval::from_int(value, bits), bits)
+        Self::of(&Interval::from_int(value, bits))
     }
 
     fn from_rational(value: &Rational, bits: u32) -> Self {
         Self::from_ends(Some(value), Some(value), bits)
     }
 
-    fn from_ends(lo: Option<&Rational>, hi: Option<&Rational>, bits: u32) -> Self {
-        Self::of(&BigInterval::from_ends(lo, hi, BITS), bits)
+    fn from_ends(lo: Option<&Rational>, hi: Option<&Rational>, _: u32) -> Self {
+        Self::of(&BigInterval::from_ends(lo, hi, BITS))
     }
 
-    fn pi(bits: u32) -> Self {
-        Self::of(&BigInterval::pi(BITS), bits)
+    fn pi(_: u32) -> Self {
+        Self::of(&BigInterval::pi(BITS))
     }
 
     fn bits(&self) -> u32 {
@@ -133,7 +132,9 @@ impl Scalar for Compensated {
         let head = self.head / other.head;
         Self::new(
             head,
-            self.sub(&other.mul(&Self::float(head, DOUBLE_BITS))).whole / other.whole,
+            self.sub(&other.mul(&Self::of(&Interval::point(head))))
+                .whole
+                / other.whole,
         )
     }
 
@@ -160,7 +161,7 @@ impl Scalar for Compensated {
     fn unary(&self, function: Unary) -> Self {
         let value = self.whole.unary(function);
         if function == Unary::Sqrt && self.is_precise() && self.whole.is_positive() {
-            let root = Self::float(value.mid(), DOUBLE_BITS);
+            let root = Self::of(&value.center());
             return Self::new(
                 root.head,
                 self.sub(&root.sqr()).whole / (value + root.whole),
@@ -191,11 +192,9 @@ impl Scalar for Compensated {
     }
 }
 
-impl Center for Compensated {
-    type Plain = Interval;
-
+impl Compensated {
     #[inline]
-    fn of<E: Enclosure>(value: &E, _: u32) -> Self {
+    pub fn of<E: Enclosure>(value: &E) -> Self {
         let whole: Interval = value.convert(DOUBLE_BITS);
         if whole.is_point() {
             Self {
@@ -216,21 +215,19 @@ impl Center for Compensated {
     }
 
     #[inline]
-    fn hull(&self) -> Interval {
+    pub fn hull(&self) -> Interval {
         self.whole
     }
 
-    fn split(self) -> (Self, Interval) {
+    /// A float, and what must be added to it.
+    pub fn split(self) -> (Self, Interval) {
         let point = self.whole.center();
-        (Self::of(&point, DOUBLE_BITS), self.beyond(point.lo()))
+        (Self::of(&point), self.beyond(point.lo()))
     }
 
-    fn to_plain(&self) -> Interval {
-        self.whole
-    }
-
+    /// `self`, as precisely as a Taylor coefficient of this order needs.
     #[inline]
-    fn into_term(self, order: usize) -> Self {
+    pub fn into_term(self, order: usize) -> Self {
         if order < PLAIN_ORDER {
             self
         } else {
