@@ -54,7 +54,7 @@ fn radius<T: Enclosure>(inverse: &Matrix<Entry>, u: &[Entry], v: &[Entry], run: 
     for j in (0..n).rev() {
         tails[j] = tails[j + 1].add(&sum_of_magnitudes(columns.row(j)));
     }
-    let mut search = Search {
+    let mut search = NormSearch {
         columns,
         tails,
         norm: zero.clone(),
@@ -72,7 +72,7 @@ fn sum_of_magnitudes<T: Enclosure>(vector: &[T]) -> T {
 }
 
 /// Branch and bound over the signs of the columns, the better sign first.
-struct Search<'a, T> {
+struct NormSearch<'a, T> {
     columns: Matrix<T>,
     /// What the columns from each one on can add at most.
     tails: Vec<T>,
@@ -82,7 +82,7 @@ struct Search<'a, T> {
     run: &'a Run,
 }
 
-impl<T: Enclosure> Search<'_, T> {
+impl<T: Enclosure> NormSearch<'_, T> {
     fn visit(&mut self, sum: &[T], next: usize) {
         let bound = sum_of_magnitudes(sum).add(&self.tails[next]);
         let is_leaf = next == sum.len();

@@ -10,7 +10,7 @@ use crate::solvers::linear::{Result, Run, exact};
 use rug::Rational;
 
 /// `coefficients * x <= side`.
-struct Row {
+struct HalfSpace {
     coefficients: Vec<Rational>,
     side: Rational,
     /// The coefficients, and then minus the side.
@@ -20,7 +20,7 @@ struct Row {
 
 pub struct Polyhedron {
     unknowns: usize,
-    rows: Vec<Row>,
+    rows: Vec<HalfSpace>,
 }
 
 pub struct Optimum {
@@ -48,7 +48,7 @@ fn add_multiple(target: &mut [Rational], factor: &Rational, source: &[Rational])
     }
 }
 
-impl Row {
+impl HalfSpace {
     /// By how much the vertex breaks this row: the multiple of `M`, and the rest.
     fn excess(&self, vertex: &Optimum) -> (Rational, Rational) {
         (
@@ -74,7 +74,7 @@ impl Polyhedron {
             .sum::<f64>()
             .max(f64::MIN_POSITIVE);
         enclosure.push(-enclose(&side));
-        self.rows.push(Row {
+        self.rows.push(HalfSpace {
             coefficients,
             side,
             enclosure,
@@ -151,8 +151,8 @@ impl Polyhedron {
     fn most_violated<'a>(
         &'a self,
         vertex: &Optimum,
-        suspects: &mut Vec<&'a Row>,
-    ) -> Option<&'a Row> {
+        suspects: &mut Vec<&'a HalfSpace>,
+    ) -> Option<&'a HalfSpace> {
         const SUSPECTS: usize = 400;
         let is_infinite = vertex.direction.iter().any(|entry| !entry.is_zero());
         let (leading, last) = if is_infinite {
@@ -161,7 +161,7 @@ impl Polyhedron {
             (&vertex.finite, Interval::ONE)
         };
         let point: Vec<Interval> = leading.iter().map(enclose).chain([last]).collect();
-        let worst = |rows: &[&'a Row]| {
+        let worst = |rows: &[&'a HalfSpace]| {
             let depths = rows
                 .iter()
                 .map(|&row| (dot(&row.enclosure, &point).lo(), row));

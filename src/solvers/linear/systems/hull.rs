@@ -206,7 +206,7 @@ fn by_branching(
         FxHashMap::default(),
         Reached::new(n),
     );
-    let mut search = Search {
+    let mut search = SignSearch {
         vertices: Vertices::new(a, run.bits),
         a: a.doubles(),
         right,
@@ -240,7 +240,7 @@ fn enclose(a: &Matrix<Interval>, b: &Matrix<Interval>, run: &Run) -> Option<Matr
 }
 
 /// Parameter partitioning (Shary), on the signs `y`.
-struct Search<'a> {
+struct SignSearch<'a> {
     vertices: Vertices<'a>,
     a: Matrix<Interval>,
     right: Vec<Kaucher<Interval>>,
@@ -252,7 +252,7 @@ struct Search<'a> {
     run: &'a Run,
 }
 
-impl Search<'_> {
+impl SignSearch<'_> {
     /// Holds `x(y)`: it differs from a guess by the residual times the inverse of some member.
     fn leaf(&mut self, y: Vec<bool>) -> &[Interval] {
         const MOST_KEPT: usize = 100_000;

@@ -6,13 +6,12 @@ use super::{LinearMethod, LinearOptions, LinearSolution, affine, by_method, solv
 use crate::algebra::Expr;
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Matrix};
 use crate::budget::Budget;
+use crate::forms::extremes::{Sample, least_value};
 use crate::solvers::linear::{Entry, Result, Run, invalid, require_rows, require_square};
-use std::collections::BinaryHeap;
+use std::cell::{Cell, RefCell};
 
 /// What a search that nobody asked for may spend, in units of `n^3 + 300` for each box.
 const AUTOMATIC_WORK: usize = 4_000_000;
-/// A box on which no enclosure is found after this many splits lies near a singular member.
-const MOST_SPLITS: usize = 80;
 
 /// An entry of a system with parameters.
 #[derive(Clone, PartialEq)]
@@ -111,9 +110,9 @@ fn solve_tied(mut family: Family, options: &LinearOptions, run: &Run) -> Result<
     } else {
         unasked
     };
-    let mut search = Search {
+    let mut search = ParameterSearch {
         family,
-        reached: Reached::new(n),
+        reached: Reached::new(n).into(),
         run,
     };
     let is_search = matches!(options.method, None | Some(LinearMethod::Hull));
@@ -161,157 +160,68 @@ fn solve_tied(mut family: Family, options: &LinearOptions, run: &Run) -> Result<
     };
     Ok(LinearSolution {
         outer,
-        inner: Some(search.reached.entries()),
+        inner: Some(search.reached.into_inner().entries()),
         stop: None,
     })
 }
 
-/// A box of parameters. The greatest bound comes first, and among equal ones the deepest box.
-struct Candidate {
-    bound: f64,
-    splits: usize,
-    parameters: Vec<Interval>,
-}
-
-impl Ord for Candidate {
-    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        self.bound
-            .total_cmp(&other.bound)
-            .then(self.splits.cmp(&other.splits))
-    }
-}
-
-impl PartialOrd for Candidate {
-    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Candidate {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Candidate {}
-
 /// Branch and bound on the parameters, for one end of one unknown at a time.
-struct Search<'a> {
+struct ParameterSearch<'a> {
     family: Family,
-    reached: Reached,
+    reached: RefCell<Reached>,
     run: &'a Run,
 }
 
-impl Search<'_> {
+impl ParameterSearch<'_> {
     /// With at most `allowance` boxes for each end. `None` if one stays unbounded.
     fn hull(&mut self, allowance: usize) -> Option<Vec<Entry>> {
         let unknowns = self.family.size;
         let side = |i| {
-            Some(
-                Interval::new(
-                    -self.maximum(i, -1.0, allowance)?,
-                    self.maximum(i, 1.0, allowance)?,
-                )
-                .into(),
-            )
+            let lo = self.minimum(i, 1.0, allowance)?;
+            Some(Interval::new(lo, -self.minimum(i, -1.0, allowance)?).into())
         };
         (0..unknowns).map(side).collect()
     }
 
-    fn maximum(&mut self, i: usize, sign: f64, allowance: usize) -> Option<f64> {
-        const MOST_PENDING: usize = 200_000;
-        let mut pending = BinaryHeap::from([Candidate {
-            bound: f64::INFINITY,
-            splits: 0,
-            parameters: self.family.whole_box(),
-        }]);
-        let mut settled = f64::NEG_INFINITY;
-        for _ in 0..allowance {
-            let is_open =
-                |top: &Candidate| top.bound > settled && !self.reached.is_near(i, sign, top.bound);
-            if !pending.peek().is_some_and(is_open)
-                || pending.len() > MOST_PENDING
-                || self.run.count_box().is_err()
-            {
-                break;
+    /// A lower bound of `sign * x[i]`.
+    fn minimum(&mut self, i: usize, sign: f64, allowance: usize) -> Option<f64> {
+        let (whole, left) = (self.family.whole_box(), Cell::new(allowance));
+        let is_close =
+            |bound: f64, _| left.get() == 0 || self.reached.borrow().is_near(i, -sign, -bound);
+        let sample = |sides: &[Interval]| {
+            let mut sample = Sample {
+                value: Interval::ENTIRE,
+                gradient: vec![Interval::ENTIRE; sides.len()],
+            };
+            if left.get() == 0 || self.run.count_box().is_err() {
+                left.set(0);
+                return sample;
             }
-            let candidate = pending.pop()?;
-            let (bound, parts) = self.examine(&candidate, i, sign);
-            if parts.is_empty() || (bound == f64::INFINITY && candidate.splits > MOST_SPLITS) {
-                settled = settled.max(bound);
+            // The centre of each box comes free.
+            left.set(left.get() - usize::from(!sides.iter().all(Enclosure::is_point)));
+            let linearized = self.family.linearize(sides);
+            if linearized.range.entries().iter().any(Interval::is_empty) {
+                sample.value = Interval::EMPTY;
+            } else if let Some(both) = linearized.enclose(self.run) {
+                sample.value = both[(i, both.rows())];
+                sample.gradient = linearized.gradient(&both, i).unwrap_or(sample.gradient);
             }
-            pending.extend(parts.into_iter().map(|parameters| Candidate {
-                bound,
-                splits: candidate.splits + 1,
-                parameters,
-            }));
-        }
-        Some(pending.peek().map_or(settled, |top| top.bound.max(settled)))
-            .filter(|bound| *bound < f64::INFINITY)
-    }
-
-    /// A bound on `sign * x[i]` in the box, and the parts of it that hold the maximum: a face if
-    /// the unknown is monotone in some parameters, else two halves, or none if it cannot be split.
-    fn examine(&mut self, candidate: &Candidate, i: usize, sign: f64) -> (f64, Vec<Vec<Interval>>) {
-        let sides = &candidate.parameters;
-        let linearized = self.family.linearize(sides);
-        if linearized.range.entries().iter().any(Interval::is_empty) {
-            return (f64::NEG_INFINITY, Vec::new());
-        }
-        let both = linearized.enclose(self.run);
-        let bound = both
-            .as_ref()
-            .map_or(f64::INFINITY, |both| {
-                both[(i, both.rows())].scale(sign).hi()
-            })
-            .min(candidate.bound);
-        let gradient = both.and_then(|both| linearized.gradient(&both, i));
-        let rate = |k: usize| {
-            gradient
-                .as_ref()
-                .map_or(Interval::ENTIRE, |gradient| gradient[k].scale(sign))
-        };
-        let uphill = |k: usize| {
-            // The middle of `[-5e-324, 0]` is 0, so the ends decide wherever they can.
-            if rate(k).hi() > 0.0 && rate(k).hi() >= -rate(k).lo() {
-                sides[k].upper()
-            } else {
-                sides[k].lower()
-            }
-        };
-        let is_monotone = |k: usize| rate(k).lo() >= 0.0 || rate(k).hi() <= 0.0;
-        let corner: Vec<f64> = (0..sides.len()).map(|k| uphill(k).mid()).collect();
-        self.reached
-            .add(&self.family.member_solution(&corner).unwrap_or_default());
-
-        let face: Vec<Interval> = (0..sides.len())
-            .map(|k| if is_monotone(k) { uphill(k) } else { sides[k] })
-            .collect();
-        if face != *sides {
-            return (bound, vec![face]);
-        }
-        let whole = self.family.whole_box();
-        let weight = |k: usize| {
-            sides[k].width()
-                * if rate(k).is_bounded() {
-                    rate(k).mag()
+            let sample = sample.scaled(sign);
+            // Any corner is a member, so a guess at the lowest one is enough.
+            let downhill = |(side, slope): (&Interval, &Interval)| {
+                if slope.mid() > 0.0 {
+                    side.lo()
                 } else {
-                    whole[k].width().recip()
+                    side.hi()
                 }
+            };
+            let corner: Vec<f64> = sides.iter().zip(&sample.gradient).map(downhill).collect();
+            self.reached
+                .borrow_mut()
+                .add(&self.family.member_solution(&corner).unwrap_or_default());
+            sample
         };
-        let divisible = (0..sides.len())
-            .filter(|&k| sides[k].lo() < sides[k].mid() && sides[k].mid() < sides[k].hi());
-        let Some(k) = divisible.max_by(|&j, &k| weight(j).total_cmp(&weight(k))) else {
-            return (bound, Vec::new());
-        };
-        let half = |end: Interval| {
-            [
-                &sides[..k],
-                &[end.hull(&sides[k].center())],
-                &sides[k + 1..],
-            ]
-            .concat()
-        };
-        (bound, vec![half(sides[k].lower()), half(sides[k].upper())])
+        Some(least_value(&whole, usize::MAX, is_close, sample).0)
+            .filter(|least| *least > f64::NEG_INFINITY)
     }
 }

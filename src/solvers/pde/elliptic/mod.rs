@@ -155,7 +155,7 @@ pub fn solve_elliptic(
             .map(|&degree| equation.degrees(degree))
             .collect(),
     };
-    let mut search = Search {
+    let mut search = Refinement {
         equation: &equation,
         sides,
         tol: options.tol,
@@ -191,7 +191,7 @@ fn audit(equation: &Equation, trial: &Trial, budget: &Budget) -> Result<proof::P
 }
 
 /// Raises the degree until the error is small enough.
-struct Search<'a> {
+struct Refinement<'a> {
     equation: &'a Equation,
     sides: [Side; 2],
     tol: Option<f64>,
@@ -200,7 +200,7 @@ struct Search<'a> {
     best: Option<(Trial, EllipticSolution)>,
 }
 
-impl Search<'_> {
+impl Refinement<'_> {
     fn climb(&mut self, ladder: &[[usize; 2]]) -> Result<(), PdeError> {
         let mut has_failed = false;
         for (rung, &degrees) in ladder.iter().enumerate() {

@@ -20,7 +20,7 @@ pub(super) struct Patch {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Row {
+pub(super) struct Strip {
     pub span: Span,
     pub patches: Vec<Patch>,
 }
@@ -28,7 +28,7 @@ pub(super) struct Row {
 #[derive(Clone, Debug)]
 pub(super) struct Cover {
     pub axes: [Axis; 2],
-    pub rows: Vec<Row>,
+    pub rows: Vec<Strip>,
 }
 
 impl Span {
@@ -58,7 +58,7 @@ impl Patch {
 }
 
 impl Cover {
-    fn patches(&self) -> impl Iterator<Item = (&Row, &Patch)> {
+    fn patches(&self) -> impl Iterator<Item = (&Strip, &Patch)> {
         self.rows
             .iter()
             .flat_map(|row| row.patches.iter().map(move |patch| (row, patch)))
@@ -103,7 +103,7 @@ impl Cover {
             .map(|(_, patch)| patch.error)
             .fold(0.0, f64::max);
         let allowance = error / 8.0;
-        let of_row = |row: &Row| {
+        let of_row = |row: &Strip| {
             let terms = row.patches[0].coefficients.rows();
             let up = row.span.powers(&self.axes[1], terms);
             let of_patch = |patch: &Patch| {

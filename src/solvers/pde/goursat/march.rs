@@ -1,7 +1,7 @@
 //! Covers a quadrant with cells, row by row, halving those that are too large.
 
 use super::cell::{Cell, Halve, Prover};
-use super::cover::{Cover, Row};
+use super::cover::{Cover, Strip};
 use super::edge::Edge;
 use super::{Axis, GoursatProblem};
 use crate::arith::{DOUBLE_BITS, Enclosure};
@@ -34,7 +34,7 @@ pub(super) struct March<'a, T> {
 /// How an attempt at a row ended.
 enum Outcome {
     /// The row, and the edges on its top, the last one first.
-    Done(Row, Vec<Edge>),
+    Done(Strip, Vec<Edge>),
     /// Its left edge in two halves.
     TooTall([Edge; 2]),
 }
@@ -137,7 +137,7 @@ impl<'a, T: Enclosure> March<'a, T> {
         }
         tops.reverse();
         Ok(Outcome::Done(
-            Row {
+            Strip {
                 span: first_left.span,
                 patches,
             },
