@@ -148,3 +148,20 @@ impl Descent<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The middle of this slope is 0, which says nothing of its sign.
+    #[test]
+    fn the_least_slope_picks_the_right_face() {
+        let slope = Interval::new(-5e-324, 0.0);
+        let sample = |sides: &[Interval]| Sample {
+            value: sides[0].scale(slope.lo()),
+            gradient: vec![slope],
+        };
+        let (least, reached) = least_value(&[Interval::new(0.0, 1e300)], 10, |_, _| false, sample);
+        assert!(least <= -5e-324 * 1e300 && reached < 0.0);
+    }
+}

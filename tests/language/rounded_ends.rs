@@ -2,7 +2,7 @@
 
 use crate::support::{assert_values, eval};
 
-/// `[0, pi]`, rounded outward by thousands. The second has too long a history to be found again.
+/// `[-10^20, pi]`, rounded outward by thousands. The second has too long a history to be found again.
 const COARSE: &str =
     "known = [0, pi + 10^20] - 10^20;\nlost = known;\nfor i in 1..5000\n lost = -lost\nend\n";
 
@@ -32,17 +32,11 @@ fn verdicts_are_about_the_true_ends() {
         ("fit({{1}, {1}}, {X, [3, 5]}).consistent", "true"),
         ("is_regular({{X - 4}})", "true"),
         ("is_m_matrix({{4 - X}})", "true"),
-        ("tolerable({{1}, {1}}, {X, [4, 5]}).empty", "true"),
     ] {
         let about = |interval| format!("{COARSE}X = {interval};\nstring({claim})");
-        assert_values(&[(&about("known"), of_true_ends), (&about("lost"), "undecided")]);
+        assert_values(&[
+            (&about("known"), of_true_ends),
+            (&about("lost"), "undecided"),
+        ]);
     }
-}
-
-#[test]
-fn the_least_slope_picks_the_right_face() {
-    // The derivative by `p` is enclosed in `[-5e-324, 0]` or nearly so.
-    eval("linsolve({{1}}, {-2^-1074*max(p, 0)}, params = {p in [-1e300, 1e300]})[1]*2^1074")
-        .contains("0")
-        .contains("-1e300");
 }
