@@ -63,6 +63,9 @@ pub(super) struct Arguments {
     /// Print the version
     #[arg(short = 'V', long, visible_short_alias = 'v', action = ArgAction::Version)]
     version: (),
+    /// Save each search in this file, each minute and when it is stopped, and go on from the file if it exists
+    #[arg(long, global = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub checkpoint: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -160,6 +163,7 @@ impl Arguments {
             tol: self.tol,
             slack: self.slack.clone(),
             audit: self.audit,
+            checkpoint: None,
             is_interactive: console.is_repl,
         }
     }

@@ -4,7 +4,10 @@ use super::Result;
 use crate::budget::Budget;
 use crate::lang::output::{Page, Shown};
 use crate::lang::{Host, ScriptError, ScriptValue};
-use signal_hook::{consts::SIGINT, flag};
+use signal_hook::{
+    consts::{SIGINT, SIGTERM},
+    flag,
+};
 use std::cell::Cell;
 use std::io::{self, IsTerminal, Write};
 use std::rc::Rc;
@@ -19,6 +22,8 @@ const PROGRESS_PERIOD: Duration = Duration::from_millis(100);
 const DOUBLE_PRESS: Duration = Duration::from_secs(1);
 /// The shell's status for a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
+/// The same for SIGTERM.
+const TERMINATED: i32 = 143;
 const ERASE_LINE: &str = "\r\x1b[K";
 /// A progress line that wrapped could not be erased.
 const NO_WRAP: &str = "\x1b[?7l";
@@ -33,6 +38,8 @@ pub(super) struct Console {
     /// In a script, Ctrl-C was pressed a moment ago.
     pressed: Arc<AtomicBool>,
     closed: Arc<AtomicBool>,
+    /// From the first saved search on: whether SIGTERM may end the process at once, and whether it came.
+    termination: Option<[Arc<AtomicBool>; 2]>,
     progress: Arc<Mutex<Progress>>,
 }
 
@@ -66,6 +73,7 @@ impl Console {
             interrupt: Arc::default(),
             pressed: Arc::default(),
             closed: Arc::default(),
+            termination: None,
             progress: Arc::new(Mutex::new(progress)),
         }
     }
@@ -168,6 +176,31 @@ impl Console {
 }
 
 impl Host for Console {
+    /// SIGTERM now stops the search, which is then saved.
+    fn begin_saving(&mut self) {
+        let [is_idle, _] = self.termination.get_or_insert_with(|| {
+            let [is_idle, has_come] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
+            let _ = flag::register_conditional_default(SIGTERM, is_idle.clone())
+                .and_then(|_| flag::register(SIGTERM, has_come.clone()))
+                .and_then(|_| flag::register(SIGTERM, self.interrupt.clone()));
+            [is_idle, has_come]
+        });
+        is_idle.store(false, Ordering::SeqCst);
+    }
+
+    fn end_saving(&mut self) {
+        let Some([is_idle, has_come]) = &self.termination else {
+            return;
+        };
+        is_idle.store(true, Ordering::SeqCst);
+        if has_come.load(Ordering::SeqCst) {
+            self.warn(
+                "note: terminated; run the same command again to go on from the checkpoint\n",
+            );
+            std::process::exit(TERMINATED);
+        }
+    }
+
     fn resume(&mut self) {
         let pressed = self.pressed.clone();
         let _ = std::thread::Builder::new().spawn(move || {

@@ -10,6 +10,7 @@ mod repl;
 use crate::formats::text;
 use crate::lang::output::Page;
 use crate::lang::{Error, ScriptError, Session, builtins, library};
+use crate::search::checkpoint::Checkpoint;
 use arguments::{Arguments, Command};
 use clap::CommandFactory;
 use console::Console;
@@ -30,7 +31,20 @@ pub fn main() -> ExitCode {
         arguments.command.is_some() || arguments.file.is_some() || !arguments.eval.is_empty();
     let is_repl = !has_input && io::stdin().is_terminal();
     let console = Console::new(arguments.json, is_repl);
-    let mut session = Session::new(arguments.settings(&console)).with_host(console.clone());
+    let mut settings = arguments.settings(&console);
+    match arguments
+        .checkpoint
+        .as_ref()
+        .map(Checkpoint::open)
+        .transpose()
+    {
+        Ok(checkpoint) => settings.checkpoint = checkpoint,
+        Err(error) => {
+            console.report(&format!("error: {error}\n"));
+            return ExitCode::from(FAILED);
+        }
+    }
+    let mut session = Session::new(settings).with_host(console.clone());
     let result = if is_repl {
         repl::run(&mut session, &console).map(|()| false)
     } else {

@@ -16,6 +16,12 @@ pub trait Host {
 
     /// Learns that the script goes on after a solver has stopped at an interruption.
     fn resume(&mut self) {}
+
+    /// Learns that a search with a checkpoint begins, so that an interruption would now lose no work.
+    fn begin_saving(&mut self) {}
+
+    /// Learns that this search has returned, and is saved.
+    fn end_saving(&mut self) {}
 }
 
 /// What one run gave. The three lists are empty if a [`Host`] has taken their entries.

@@ -11,6 +11,7 @@ use super::{
 use crate::arith::DOUBLE_BITS;
 use crate::budget::Budget;
 use crate::formats::text::{self, Decoded};
+use crate::search::checkpoint::Checkpoint;
 use rustc_hash::FxHashSet;
 use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
@@ -36,6 +37,8 @@ pub struct Settings {
     /// Check each proof of existence again in a second arithmetic.
     pub audit: bool,
     pub(crate) slack: Option<rug::Rational>,
+    /// Where `solve`, `minimize`, `maximize` and `pave` save their searches, one after another.
+    pub checkpoint: Option<Checkpoint>,
     /// After an interruption has stopped a solver, the run fails at the next statement, as in the
     /// REPL. Otherwise it goes on, as a script does.
     pub is_interactive: bool,

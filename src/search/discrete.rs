@@ -49,8 +49,11 @@ impl Discrete {
             }
         }
         for domain in domains {
-            if let Some(grid) = grids.get(&domain.variable) {
+            if let Some(grid) = grids.get_mut(&domain.variable) {
                 fit(domain, grid, constraints)?;
+                if grid.is_consecutive() {
+                    *grid = Grid::Whole;
+                }
             }
         }
         let discrete = Self(grids.into());
@@ -78,7 +81,7 @@ impl Discrete {
         for expr in Expr::postorder(roots) {
             let are_children_whole = expr.node().children().all(|child| whole.contains(&child));
             let is_whole = match expr.node() {
-                Node::Symbol(_) => matches!(self.grid(expr), Some(Grid::Whole)),
+                Node::Symbol(_) => self.grid(expr).is_some_and(Grid::is_whole),
                 Node::Rational(value) => value.is_integer(),
                 Node::Sum { constant, terms } => {
                     are_children_whole

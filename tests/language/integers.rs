@@ -221,7 +221,7 @@ fn coordinates_from_a_range_or_a_list_are_exact() {
         ("maximize(3a + b, {a, b} in {0, 1}).point", "{1, 1}"),
         (
             "minimize((p/(p + q) - 0.32)^2, {p, q} in {1, 1.5, 2.2, 3.3, 4.7, 6.8}).point",
-            "{2.2, 4.7}",
+            "{11/5, 47/10}",
         ),
         ("minimize(abs(t - 3), t in {1, pi, 4}).point", "{pi}"),
         (

@@ -174,3 +174,12 @@ fn the_example_scripts_run() {
         );
     }
 }
+
+#[test]
+fn the_strategy_in_the_architecture_page_is_the_real_one() {
+    let words = |text: &str| text.split_whitespace().collect::<String>();
+    let page = include_str!("../../docs/architecture.md");
+    let shown = page.split("```rust").nth(1).unwrap().split("```").next();
+    let source = include_str!("../../src/solvers/roots/branch.rs");
+    assert!(words(source).contains(&words(shown.unwrap())));
+}

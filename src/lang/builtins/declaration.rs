@@ -7,6 +7,11 @@ use std::fmt;
 /// An option's name, and what it does. `"tol = 1e-8"` also shows the default.
 pub(crate) type OptionDoc = (&'static str, &'static str);
 
+pub(super) const CHECKPOINT: OptionDoc = (
+    "checkpoint",
+    "a file in which the search is saved each minute and when it ends, and from which it goes on",
+);
+
 const BUDGET_OPTIONS: &[OptionDoc] = &[
     ("timeout", "stop after this many seconds"),
     ("max_boxes", "stop after this many boxes"),

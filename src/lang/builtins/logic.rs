@@ -19,6 +19,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::lazy("exists(domain, more..., relation)", |session, terms| quantify(session, terms, Quantifier::Exists))
         .about("The relation that holds where `relation` does for some point of the domains; for `pave`.")
         .example("exists(t in [0, 1], a*t == 1)"),
+    Builtin::new("integer(x)", |call| call.arg(0).value().is_whole(call.bits()))
+        .about("Whether `x` is a whole number. With symbols it is the relation `x == floor(x)`, by which `solve` and `subject_to` keep an unknown or an expression whole.")
+        .example("solve({integer(x/2), x^2 < 20}, x in [0, 9])"),
     Builtin::new("all(conditions)", |call| connect(call, Connective::And)).about("`and` over a list.").example("all(i^2 >= i for i in 1..5)"),
     Builtin::new("any(conditions)", |call| connect(call, Connective::Or)).about("`or` over a list.").example("any(i^2 == 9 for i in 1..5)"),
     Builtin::new("assert(condition, message?)", assert)

@@ -1,6 +1,7 @@
 //! Global optimisation.
 
 use super::Builtin;
+use super::equations::with_exact_values;
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::formats::decimal::Digits;
@@ -10,6 +11,7 @@ use crate::solvers::SolveError;
 use crate::solvers::optimize::{self, OptimizeOptions, Optimum, OptimumStatus};
 use rug::Float;
 use rug::float::Round;
+use rustc_hash::FxHashSet;
 
 const OPTIONS: &[(&str, &str)] = &[
     (
@@ -26,12 +28,17 @@ const OPTIONS: &[(&str, &str)] = &[
     ),
     ("digits", "refine the value to this many digits"),
     slack::OPTION,
+    (
+        "start",
+        "values of some unknowns, `{x = 1.5}`, near which a good point is looked for first",
+    ),
+    super::declaration::CHECKPOINT,
 ];
 
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("minimize(f, domains...)", minimize)
-        .about("The global minimum of `f`, as a record with `status`, `value`, `vars` and `point`. A symbol without a domain ranges over all reals.")
+        .about("The global minimum of `f`, as a record with `status`, `value`, `vars` and `point`. A symbol without a domain ranges over all reals, and `n in 1..5` or `R in {1, 2.2}` makes one discrete.")
         .guarantee("`value` holds the infimum, and `point` holds an exactly feasible point at which `f` lies in `value`. No equation is relaxed. The statuses \"infeasible\" and \"unbounded\" are proved.")
         .options(OPTIONS).budgeted().binds()
         .example("minimize(x + y, x in [-2, 2], y in [-2, 2], subject_to = {x^2 + y^2 == 2})"),
@@ -63,17 +70,30 @@ fn maximize(call: &mut Call) -> Result<Value> {
 
 fn run(call: &mut Call, solver: Solver, noun: &'static str) -> Result<Value> {
     let objective = call.arg(0).expr()?;
-    let constraints = call
+    let mut constraints = call
         .read("subject_to", Arg::constraints)?
         .unwrap_or_default();
+    constraints.extend(call.take_discrete_conditions()?);
     let exprs: Vec<Expr> = constraints
         .iter()
         .map(|constraint| constraint.expr)
         .chain([objective])
         .collect();
     let domains = call.unknowns(1, &exprs)?;
-    let options = options(call)?;
-    let optimum = solver(objective, &constraints, &domains, &options).map_err(Error::new)?;
+    let mut options = options(call)?;
+    for (symbol, value) in call.read("start", Arg::assignments)?.unwrap_or_default() {
+        options.start.insert(symbol, value.approximate()?);
+    }
+    let known: FxHashSet<Expr> = domains.iter().map(|domain| domain.variable).collect();
+    if let Some(stray) = options.start.keys().find(|symbol| !known.contains(symbol)) {
+        return Err(Error::new(format!(
+            "`start` has a value for `{stray}`, which is no unknown"
+        )));
+    }
+    let optimum = call.with_checkpoint(|checkpoint| {
+        options.checkpoint = checkpoint;
+        solver(objective, &constraints, &domains, &options)
+    })?;
     // With `digits` the point is refined too, and then its box says how far.
     let is_refined = options.digits.is_some() && optimum.status == OptimumStatus::Complete;
     let spans = domains
@@ -110,7 +130,12 @@ fn record(call: &mut Call, optimum: Optimum, all: bool) -> Record {
             "stopped"
         }
     };
-    let found = optimum.enclosure;
+    let place = |sides: &Vec<_>| with_exact_values(sides.clone(), &optimum.exact_values(sides));
+    let found = &optimum.enclosure;
+    let (point, minimizers) = (
+        found.point.as_ref().map(place),
+        found.minimizers.iter().map(place).collect::<Value>(),
+    );
     let unknowns = optimum
         .variables
         .iter()
@@ -119,10 +144,10 @@ fn record(call: &mut Call, optimum: Optimum, all: bool) -> Record {
     Record::new()
         .with_place(unknowns, "point")
         .with("status", status)
-        .with("value", found.value)
+        .with("value", found.value.clone())
         .with("vars", optimum.variables)
-        .with_some("point", found.point)
-        .with_some("minimizers", all.then_some(found.minimizers))
+        .with_some("point", point)
+        .with_some("minimizers", all.then_some(minimizers))
         .with_some(
             "reason",
             (!reasons.is_empty()).then(|| Value::from(reasons.join("; ").as_str())),

@@ -43,10 +43,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
 fn range(call: &mut Call) -> Result<Value> {
     call.allow_wider(1..)?;
     let function = call.arg(0).expr()?;
-    let domains = call.unknowns(1, &[function])?;
     let Some(form) = call.choice("form", &Form::NAMED)? else {
-        return true_range(call, function, &domains);
+        return true_range(call, function);
     };
+    let domains = call.unknowns(1, &[function])?;
     match (call.flag("exact")?, call.bits()) {
         (true, _) => by_form::<RationalInterval>(call, function, &domains, form),
         (_, DOUBLE_BITS) => by_form::<Interval>(call, function, &domains, form),
@@ -54,9 +54,12 @@ fn range(call: &mut Call) -> Result<Value> {
     }
 }
 
-fn true_range(call: &mut Call, function: Expr, domains: &[Domain]) -> Result<Value> {
+fn true_range(call: &mut Call, function: Expr) -> Result<Value> {
+    let conditions = call.take_discrete_conditions()?;
+    let domains = call.unknowns(1, &[function])?;
     let options = super::optimization::options(call)?;
-    let (range, caveat) = optimize::range(function, &[], domains, &options).map_err(Error::new)?;
+    let (range, caveat) =
+        optimize::range(function, &conditions, &domains, &options).map_err(Error::new)?;
     if let Some(caveat) = caveat {
         call.stopped(caveat);
     }

@@ -3,6 +3,7 @@
 mod arg;
 mod powers;
 mod relations;
+mod saving;
 pub(super) mod slack;
 
 pub(crate) use arg::Arg;
@@ -12,6 +13,7 @@ use super::builtins::{Body, Builtin};
 use super::eval::{Application, Event, Manner, Taken};
 use super::meter::Context;
 use super::syntax::Name;
+use super::value::Formula;
 use super::{Error, Result, Session, Span, Value, limits, output};
 use crate::algebra::{Constraint, Domain, Expr};
 use crate::budget::{Budget, Stop};
@@ -233,6 +235,23 @@ impl<'a> Call<'a> {
             domains.push(domain);
         }
         Ok(domains)
+    }
+
+    /// Makes each domain like `n in 1..5` an interval, and gives the constraints that keep to its values.
+    pub fn take_discrete_conditions(&mut self) -> Result<Vec<Constraint>> {
+        let mut conditions = Vec::new();
+        for argument in &mut self.arguments[1..] {
+            *argument = argument.with(argument.map(|leaf| {
+                let Some((domain, condition)) =
+                    leaf.formula().and_then(Formula::as_discrete_domain)
+                else {
+                    return Ok(leaf.value().clone());
+                };
+                conditions.push(condition);
+                Ok(Formula::within(domain.variable, [domain.lo, domain.hi]).into())
+            })?);
+        }
+        Ok(conditions)
     }
 
     /// The domains of the option `params`, for a result that holds for every value of them.

@@ -3,9 +3,10 @@
 
 use super::{Arg, Call};
 use crate::algebra::{Constraint, Cut, Domain, Expr, FixedUnknowns, Node};
-use crate::arith::{DOUBLE_BITS, Interval, Unary};
+use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Unary};
 use crate::lang::value::Formula;
 use crate::lang::{Error, Value, output};
+use crate::search::Discrete;
 use crate::solvers::roots::{self, SolveOptions};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -59,8 +60,9 @@ impl Call<'_> {
         }
         let stated = self.statement();
         let fixed = FixedUnknowns::of(&stated.domains, &stated.constraints);
-        let written_out = |expr, quantified: &[Domain]| match quantified {
-            [] => fixed.in_exponents(expr),
+        let whole_powers = stated.whole_powers();
+        let written_out = |expr: Expr, quantified: &[Domain]| match quantified {
+            [] => fixed.in_exponents(expr.at(&whole_powers)),
             _ => (quantified
                 .iter()
                 .fold(fixed.clone(), |all, domain| all.within(domain)))
@@ -140,6 +142,37 @@ impl Call<'_> {
 }
 
 impl Statement {
+    /// Each power whose exponent the problem makes whole and whose base may not be positive, with a form
+    /// of it that takes such a base.
+    fn whole_powers(&self) -> Vec<(Expr, Expr)> {
+        let mut domains = Domain::completed(&self.domains, &self.exprs);
+        let discrete =
+            Discrete::extract(&mut self.constraints.clone(), &mut domains).unwrap_or_default();
+        if discrete.is_empty() {
+            return Vec::new();
+        }
+        let (whole, ranges) = (discrete.whole_nodes(&self.exprs), self.ranges());
+        let mut pairs = Vec::new();
+        for power in Expr::postorder(&self.exprs) {
+            if let Some((base, exponent)) = power.as_real_power()
+                && whole.contains(&exponent)
+                && !ranges[&base].is_positive()
+            {
+                let may_be_zero =
+                    ranges[&base].contains_zero() && ranges[&exponent].contains_zero();
+                let (base, exponent) = (base.at(&pairs), exponent.at(&pairs));
+                let sign = (-base).choose(1.into(), (Expr::pi() * exponent).apply(Unary::Cos));
+                let mut value = sign * base.apply(Unary::Abs).pow(exponent);
+                if may_be_zero {
+                    value = (exponent.apply(Unary::Abs))
+                        .choose(Expr::from(1).where_defined(base), value);
+                }
+                pairs.push((power, value));
+            }
+        }
+        pairs
+    }
+
     /// An enclosure of each part on the domains.
     fn ranges(&self) -> FxHashMap<Expr, Interval> {
         let side = |domain: &Domain| (domain.variable, domain.outer(DOUBLE_BITS));

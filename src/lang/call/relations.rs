@@ -77,6 +77,7 @@ impl Arg {
     pub(super) fn domain(&self) -> Result<Domain> {
         self.formula().and_then(Formula::as_domain).ok_or_else(|| {
             self.expected("a domain such as `x in [0, 1]`").help(match self.formula() {
+                Some(formula) if formula.as_discrete_domain().is_some() => "only `solve`, `minimize`, `maximize` and `range` without a `form` take whole numbers or a list of values as a domain",
                 Some(Formula::Connect(Connective::And, _)) => "write `x in [a, b]` with constant ends; any other bound goes among the relations",
                 Some(Formula::Connect(..)) => "a domain is one interval, in square brackets",
                 Some(_) => "relations go in one list, `{a == b, c <= d}`, which `minimize` takes as `subject_to`",

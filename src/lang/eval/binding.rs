@@ -6,6 +6,7 @@
 use super::calls::Written;
 use super::nesting::Enclosing;
 use super::present;
+use crate::algebra::Expr;
 use crate::lang::builtins::Builtin;
 use crate::lang::syntax::{Comparison, Kind, Name, Term};
 use crate::lang::value::Formula;
@@ -203,9 +204,7 @@ impl Session {
         match value {
             Value::List(entries) => entries.iter().for_each(|entry| self.bind_names_in(entry)),
             Value::Formula(formula) => {
-                if let Formula::Within { expr, .. } | Formula::Widened(expr, _) = **formula
-                    && let Some(symbol) = expr.as_symbol()
-                {
+                if let Some(symbol) = formula.ranging().and_then(Expr::as_symbol) {
                     self.scope.bind(&symbol.name);
                 }
             }

@@ -34,8 +34,8 @@ impl Session {
     /// `member in set`. The ends of an interval that is written here may have symbols.
     pub(super) fn membership(&mut self, member: &Value, set: &Term) -> Result<Value> {
         let Kind::Interval(ends) = &set.kind else {
-            return member
-                .within(&self.evaluate(set)?, self.context())
+            return self
+                .within_values(member, set)
                 .map_err(|error| error.at(set.span));
         };
         let (lo, hi, bits) = (

@@ -11,6 +11,7 @@ mod nesting;
 mod scope;
 mod statements;
 mod unknowns;
+mod values;
 
 pub(crate) use calls::Closure;
 pub(super) use history::{Event, History};

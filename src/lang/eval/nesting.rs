@@ -8,7 +8,6 @@ use super::history::{Event, History};
 use super::scope::Place;
 use crate::algebra::Expr;
 use crate::lang::syntax::{Kind, Term};
-use crate::lang::value::Formula;
 use crate::lang::{Arg, Builtin, Error, Result, Session, Span, Value};
 use std::rc::Rc;
 
@@ -143,14 +142,10 @@ impl Enclosing {
 fn declared_by(value: &Value) -> Vec<Expr> {
     match value {
         Value::List(entries) => entries.iter().flat_map(declared_by).collect(),
-        Value::Formula(formula) => match **formula {
-            Formula::Within { expr, .. } | Formula::Widened(expr, _) => {
-                expr.as_symbol().map(|_| expr)
-            }
-            _ => formula.as_assignment().map(|assignment| assignment.0),
-        }
-        .into_iter()
-        .collect(),
+        Value::Formula(formula) => (formula.ranging().filter(|expr| expr.as_symbol().is_some()))
+            .or_else(|| Some(formula.as_assignment()?.0))
+            .into_iter()
+            .collect(),
         _ => Vec::new(),
     }
 }

@@ -94,6 +94,9 @@ impl Formula {
                 .chain(hi.map(|hi| expr.at_most(hi)))
                 .collect()),
             Self::Widened(..) => self.unrounded()?.constraints(),
+            Self::Connect(..) if let Some((expr, values)) = self.as_one_of() => {
+                Ok(vec![Constraint::one_of(expr, &values)])
+            }
             Self::Connect(..) => unsupported(
                 "`or`",
                 "solve each case apart, or write `min(a, b) <= 0` for `a <= 0 or b <= 0`",
@@ -113,6 +116,50 @@ impl Formula {
             }
             _ => None,
         }
+    }
+
+    /// The interval around `n in 1..5` or `R in {1, 2.2}`, and the constraint that keeps to the values.
+    pub fn as_discrete_domain(&self) -> Option<(Domain, Constraint)> {
+        if let Self::Connect(Connective::And, parts) = self
+            && let [Value::Formula(range), Value::Formula(whole)] = &parts[..]
+        {
+            let domain = range.as_domain()?;
+            let condition = Constraint::integer(domain.variable);
+            return (whole.constraints().ok()? == [condition]).then_some((domain, condition));
+        }
+        let (expr, values) = self
+            .as_one_of()
+            .filter(|found| found.0.as_symbol().is_some())?;
+        Some((Domain::all_reals(expr), Constraint::one_of(expr, &values)))
+    }
+
+    /// What stands before `in`, if this could be a domain.
+    pub fn ranging(&self) -> Option<Expr> {
+        match self {
+            Self::Within { expr, .. } | Self::Widened(expr, _) => Some(*expr),
+            _ => Some(self.as_discrete_domain()?.0.variable),
+        }
+    }
+
+    /// The expression and the distinct constants of `a == 1 or a == 2.2`.
+    fn as_one_of(&self) -> Option<(Expr, Vec<Expr>)> {
+        let Self::Connect(Connective::Or, parts) = self else {
+            return None;
+        };
+        let (mut subject, mut values) = (None, Vec::new());
+        for part in parts.iter() {
+            let Value::Formula(part) = part else {
+                return None;
+            };
+            let Self::Compare(Value::Expr(expr), Comparison::Equal, value) = &**part else {
+                return None;
+            };
+            (*subject.get_or_insert(*expr) == *expr).then_some(())?;
+            values.push(value.to_expr().ok().filter(|value| value.is_definite())?);
+        }
+        values.sort();
+        values.dedup();
+        Some((subject?, values))
     }
 
     /// The two sides, if this has the form `x = value`.

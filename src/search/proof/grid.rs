@@ -103,6 +103,23 @@ impl Grid {
         self.nearest(point, x) == Some(point)
     }
 
+    /// Whether every member is a whole number.
+    pub fn is_whole(&self) -> bool {
+        let is_whole =
+            |member: &(Expr, _)| member.0.as_rational().is_some_and(Rational::is_integer);
+        match self {
+            Self::Whole => true,
+            Self::Listed(members) => members.iter().all(is_whole),
+        }
+    }
+
+    /// Whether the members are all the whole numbers between the least and the greatest.
+    pub fn is_consecutive(&self) -> bool {
+        let are_next = |pair: &[(Expr, Interval)]| pair[1].0 - pair[0].0 == Expr::from(1);
+        self.is_whole()
+            && !matches!(self, Self::Listed(members) if !members.windows(2).all(are_next))
+    }
+
     /// The least or the greatest member, if there is one.
     pub fn end(&self, is_lower: bool) -> Option<Expr> {
         match self {

@@ -1,11 +1,11 @@
 //! Solutions as records, with their summaries and pictures.
 
 use crate::algebra::Expr;
-use crate::arith::{DOUBLE_BITS, Enclosure};
+use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure};
 use crate::formats::figure::{Figure, Marks};
 use crate::lang::builtins::pictures::Plane;
 use crate::lang::{Call, Record, Result, Value};
-use crate::solvers::roots::{self, Proof, Root, Solutions};
+use crate::solvers::roots::{Doubt, Proof, Root, Solutions};
 use std::rc::Rc;
 
 /// The most roots, and the most unknowns of one, that a summary shows.
@@ -55,7 +55,7 @@ pub(super) fn solutions_record(
 }
 
 pub(super) fn has_continuum(solutions: &Solutions) -> bool {
-    let is_continuum = |root: &Root| root.proof == Proof::Unknown(roots::Doubt::Infinite);
+    let is_continuum = |root: &Root| root.proof == Proof::Unknown(Doubt::Infinite);
     solutions.roots.iter().any(is_continuum)
 }
 
@@ -93,6 +93,9 @@ fn heading(solutions: &Solutions, is_uncertain: bool) -> String {
         ));
     }
     match solutions.stop {
+        Some(_) if solutions.pending.is_empty() => {
+            parts.push("stopped before all was settled; there is none elsewhere".to_owned())
+        }
         Some(_) => parts.push(format!(
             "stopped with {} left to search",
             counted(solutions.pending.len(), "box", "boxes")
@@ -107,7 +110,11 @@ fn heading(solutions: &Solutions, is_uncertain: bool) -> String {
 pub(super) fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
     let (proof, reason) = match root.proof {
         Proof::Unique => ("unique", None),
-        Proof::Exists => ("exists", None),
+        Proof::Exists => (
+            "exists",
+            root.is_spread.then(|| Doubt::NotIsolated.to_string()),
+        ),
+        Proof::Unknown(doubt @ Doubt::Infinite) => ("exists", Some(doubt.to_string())),
         Proof::Unknown(doubt) => ("unknown", Some(doubt.to_string())),
     };
     let mut notes = Vec::new();
@@ -121,7 +128,10 @@ pub(super) fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
         notes.push("give a finite domain to list them".to_owned());
     }
     notes.extend(root.boundary.then(|| "at the domain's edge".to_owned()));
-    notes.extend(reason.as_ref().map(|reason| format!("unknown: {reason}")));
+    notes.extend(reason.as_ref().map(|reason| match proof {
+        "unknown" => format!("unknown: {reason}"),
+        _ => reason.clone(),
+    }));
     let sides: Value = match root.imaginary {
         Some(imaginary) => root
             .sides
@@ -129,7 +139,7 @@ pub(super) fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
             .zip(imaginary)
             .map(|(re, im)| Value::complex(re, im))
             .collect(),
-        None => root.sides.into(),
+        None => with_exact_values(root.sides, &root.discrete),
     };
     let variables = Rc::clone(variables);
     let place = if root.exact.is_some() { "exact" } else { "box" };
@@ -160,6 +170,18 @@ pub(super) fn root_record(root: Root, variables: &Rc<[Value]>) -> Record {
                     .replace("\n    ", "\n  "),
             }
         })
+}
+
+/// A box, with the exact `values` in place of the sides of its discrete unknowns.
+pub(in crate::lang::builtins) fn with_exact_values(
+    sides: Vec<BigInterval>,
+    values: &[(usize, Expr)],
+) -> Value {
+    let mut sides: Vec<Value> = sides.into_iter().map(Value::from).collect();
+    values
+        .iter()
+        .for_each(|&(place, value)| sides[place] = value.into());
+    sides.into_iter().collect()
 }
 
 /// The picture of `solutions`. For complex ones the coordinates are `re x`, `im x`, `re y` and so on.

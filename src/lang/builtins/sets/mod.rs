@@ -19,9 +19,9 @@ use trace::trace;
 #[rustfmt::skip]
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new("pave(relations, domains...)", pave)
-        .about("Covers the set where the relations hold with boxes: `inner`, `boundary`, `volume`, `hull`, and `inner_box`, one large box inside. Relations may use `or`, `forall` and `exists`.")
+        .about("Covers the set where the relations hold with boxes: `inner`, `boundary`, `volume`, `hull`, and `inner_box`, one large box inside. With equations it also has `inhabited`, the boundary boxes that are proved to hold a solution. Relations may use `or`, `forall` and `exists`.")
         .guarantee("Every point of `inner` and `inner_box` is a solution, and every solution is in `inner` or `boundary`. An interval coefficient or a parameter stands for some value of it.")
-        .options(&[("tol", "no side narrower than this is split; by default it suits the size of the set"), ("params", "domains of names that may take any one value")])
+        .options(&[("tol", "no side narrower than this is split; by default it suits the size of the set"), ("params", "domains of names that may take any one value"), super::declaration::CHECKPOINT])
         .budgeted().binds()
         .example("pave(forall(t in [0, 1], a*t^2 + b*t <= 1), a in [0, 2], b in [0, 2], tol = 0.05)"),
     Builtin::new("united_set(A, b, unknowns)", |call| linear_set(call, LinearSet::United))

@@ -41,9 +41,10 @@ pub(super) fn pave(call: &mut Call) -> Result<Value> {
     }
     let relations = Predicate::Exists(params, predicate(call.arg(0))?.into());
     let domains = call.unknowns(1, &relations.free_symbols())?;
-    let paving = Rc::new(
-        sets::pave(&relations, &domains, call.given_tol()?, &call.budget()?).map_err(Error::new)?,
-    );
+    let (tol, budget) = (call.given_tol()?, call.budget()?);
+    let paving = Rc::new(call.with_checkpoint(|checkpoint| {
+        sets::pave_from(checkpoint.as_ref(), &relations, &domains, tol, &budget)
+    })?);
     let nothing = || vec![Interval::EMPTY; paving.variables.len()];
     let inside =
         |sides: &[Interval]| -> Value { sides.iter().copied().map(IntervalValue::Inner).collect() };
@@ -60,6 +61,7 @@ pub(super) fn pave(call: &mut Call) -> Result<Value> {
                 .collect::<Value>(),
         )
         .with("boundary", &paving.boundary[..])
+        .with_some("inhabited", paving.inhabited.as_deref())
         .with("volume", paving.volume)
         .with("hull", &paving.hull[..])
         .with(
@@ -82,9 +84,14 @@ fn summary(paving: &Paving, page: output::Page) -> String {
     } else {
         ""
     };
+    let proved = match paving.inhabited.as_ref().map(Vec::len) {
+        None => String::new(),
+        Some(0) => ", none proved to hold a solution".to_owned(),
+        Some(count) => format!(", {count} proved to hold a solution"),
+    };
     let mut lines = vec![
         format!(
-            "{state}{} inner and {} boundary boxes",
+            "{state}{} inner and {} boundary boxes{proved}",
             paving.inner.len(),
             paving.boundary.len()
         ),
