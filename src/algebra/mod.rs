@@ -15,7 +15,7 @@ mod univariate;
 pub(crate) use crate::budget::{Effort, Halt};
 pub(crate) use discreteness::Discreteness;
 pub use expr::Expr;
-pub(crate) use expr::{Cut, FixedUnknowns, MemoryGauge, Node, Symbol};
+pub(crate) use expr::{LostBase, MemoryGauge, Node, Symbol, WholeExponents};
 pub(crate) use poly::{Fraction, Monomial, Polynomial, Ring, expand, horner, rewrite_arithmetic};
 pub(crate) use problem::Relation;
 pub use problem::{Constraint, Domain};

@@ -20,7 +20,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-type Outcome = std::result::Result<Transcript, ScriptError>;
+type RunResult = std::result::Result<Transcript, ScriptError>;
 
 /// The defaults of each solver call in a [`Session`]. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -129,12 +129,12 @@ impl Session {
     }
 
     /// Runs `text`. Nothing runs unless all of it parses, and an error costs no variable.
-    pub fn run(&mut self, text: &str) -> Outcome {
+    pub fn run(&mut self, text: &str) -> RunResult {
         self.run_input(|session| session.run_script(None, text))
     }
 
     /// Runs the script, or solves the Minibex or AMPL model, in the file at `path`.
-    pub fn run_file(&mut self, path: &Path) -> Outcome {
+    pub fn run_file(&mut self, path: &Path) -> RunResult {
         let bytes = std::fs::File::open(path).and_then(text::read_bytes);
         let bytes = bytes.map_err(|cause| Error::unreadable(path, &cause))?;
         self.run_input(|session| session.run_bytes(path, &bytes))
@@ -163,7 +163,7 @@ impl Session {
     }
 
     /// Does `work` as one input: on a stack for deep recursion, and safe from a fault of ours.
-    pub(crate) fn run_input(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Outcome {
+    pub(crate) fn run_input(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> RunResult {
         // A thread would take longer to wake than a small problem takes to solve. `grow` panics if
         // it gets no memory.
         let mut probe = Vec::<u8>::new();

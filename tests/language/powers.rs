@@ -3,6 +3,7 @@
 use crate::support::{Json, assert_values, eval, run};
 use rug::Rational;
 use rug::ops::Pow;
+use surebox::{Constraint, Domain, Expr, Predicate, minimize, pave, solve};
 
 /// Ways to compute the base `B` to the exponent `N`.
 const ROUTES: &[&str] = &[
@@ -88,6 +89,57 @@ fn an_exponent_of_one_whole_number_takes_any_base() {
         ("solve({x^n == 1, n == 0}, timeout = 5).vars", "{n, x}"),
     ]);
     eval("linsolve({{1}}, {p^q}, params = {p in [-1, 1], q in [1, 1]})[1]").contains("-1");
+}
+
+#[test]
+fn an_exponent_that_is_always_whole_takes_any_base() {
+    let (x, n) = (Expr::symbol("x"), Expr::symbol("n"));
+    let mut random = fastrand::Rng::with_seed(15);
+    for _ in 0..20 {
+        let base = random.i32(-3..=1);
+        let first = random.i32(if base == 0 { 0..1 } else { -2..3 });
+        let last = first + random.i32(0..4);
+        let powers = (first..=last).map(|k| Rational::from(base).pow(k).to_f64());
+        let least = powers.clone().fold(f64::INFINITY, f64::min);
+        let domains = [Domain::new(x, base, base), Domain::new(n, first, last)];
+        let whole = [Constraint::integer(n)];
+        let optimum = minimize(x.pow(n), &whole, &domains, &Default::default()).unwrap();
+        let value = optimum.value();
+        assert!(
+            (value.mid() - least).abs() < 1e-5,
+            "{base} {first} {last}: {value:?}"
+        );
+        let system = [whole[0], x.pow(n).above(0)];
+        let found = solve(&system, &domains, &Default::default()).unwrap();
+        let count = powers.filter(|&power| power > 0.0).count();
+        assert_eq!(found.roots.len(), count, "{base} {first} {last}");
+    }
+    let square = [Domain::new(x, -2, 2), Domain::new(n, 2, 2)];
+    let inside = Predicate::Holds(x.pow(n).at_most(1));
+    assert!(
+        pave(&inside, &square, Some(0.1), &Default::default())
+            .unwrap()
+            .hull[0]
+            .contains(-1.0)
+    );
+    for (script, value) in [
+        (
+            "minimize(x^n, x in [-2, 1], n in [0, 4], subject_to = {n == floor(n)}).value",
+            "-8",
+        ),
+        (
+            "range((-1)^floor(x), x in [0, 3], form = \"natural\")",
+            "-1",
+        ),
+        (
+            "solve({x^n == -27, n == floor(n)}, x in [-5, 5], n in [2, 4]).roots[1].x",
+            "-3",
+        ),
+    ] {
+        let result = run(script).ended_with(0);
+        assert_eq!(result.stderr, "", "{script}");
+        result.last().contains(value);
+    }
 }
 
 #[test]

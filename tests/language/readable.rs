@@ -64,6 +64,11 @@ fn digits_that_nobody_asked_for_are_kept_but_not_shown() {
 }
 
 #[test]
+fn a_range_in_small_units_keeps_its_digits() {
+    assert_eq!(text("enclose([0, 2.5e-31])"), "[0, 2.500001e-31]");
+}
+
+#[test]
 fn close_roots_show_the_digits_that_tell_them_apart() {
     let roots = "solve((x^2 - 2)*(x^2 - 2 - 1e-30) == 0, x in [0, 2]).roots.x";
     let shown = text(roots);

@@ -1,4 +1,7 @@
-//! The table that makes equal nodes one, and the facts recorded with each node.
+//! The arena that makes equal nodes one, and the facts recorded with each node.
+//!
+//! It is one for the process, and frees nothing. An [`Expr`] is `Copy` and `'static`, so nothing tells
+//! when the last copy is gone; and `a + b` names no session, so a node has no owner to die with.
 
 use super::{Expr, Node};
 use crate::arith::{Binary, DOUBLE_BITS, Enclosure, Interval, Regularity};
@@ -7,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
-pub(super) struct Entry {
+pub(super) struct Interned {
     pub node: Node,
     pub hash: u64,
     /// One bit for each symbol below, shared among symbols: a walk skips what lacks its bits.
@@ -20,23 +23,23 @@ pub(super) struct Entry {
 
 /// A node with its hash, which is too costly to compute again whenever the table grows.
 #[derive(PartialEq, Eq)]
-struct Key<'a>(u64, &'a Node);
+struct HashedNode<'a>(u64, &'a Node);
 
-impl Hash for Key<'_> {
+impl Hash for HashedNode<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.0);
     }
 }
 
 #[derive(Default)]
-struct Table {
-    entries: FxHashMap<Key<'static>, Expr>,
+struct Arena {
+    entries: FxHashMap<HashedNode<'static>, Expr>,
     bytes: usize,
 }
 
-fn table() -> MutexGuard<'static, Table> {
-    static TABLE: LazyLock<Mutex<Table>> = LazyLock::new(Mutex::default);
-    TABLE.lock().unwrap_or_else(PoisonError::into_inner)
+fn arena() -> MutexGuard<'static, Arena> {
+    static ARENA: LazyLock<Mutex<Arena>> = LazyLock::new(Mutex::default);
+    ARENA.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Measures how much memory new expressions have taken since it was made.
@@ -48,31 +51,31 @@ pub(crate) struct MemoryGauge {
 impl Default for MemoryGauge {
     fn default() -> Self {
         Self {
-            start: table().bytes,
+            start: arena().bytes,
         }
     }
 }
 
 impl MemoryGauge {
     pub fn bytes(self) -> usize {
-        table().bytes - self.start
+        arena().bytes - self.start
     }
 }
 
 pub(super) fn intern(node: Node) -> Expr {
     let hash = FxBuildHasher.hash_one(&node);
-    let mut table = table();
-    if let Some(&known) = table.entries.get(&Key(hash, &node)) {
+    let mut arena = arena();
+    if let Some(&known) = arena.entries.get(&HashedNode(hash, &node)) {
         return known;
     }
-    table.bytes += size_of::<Entry>() + heap_bytes(&node);
+    arena.bytes += size_of::<Interned>() + heap_bytes(&node);
     let entry = describe(node, hash);
     let expr = Expr(Box::leak(Box::new(entry)));
-    table.entries.insert(Key(hash, expr.node()), expr);
+    arena.entries.insert(HashedNode(hash, expr.node()), expr);
     expr
 }
 
-fn describe(node: Node, hash: u64) -> Entry {
+fn describe(node: Node, hash: u64) -> Interned {
     let (symbol_mask, range) = match &node {
         Node::Symbol(_) => (1 << (hash % 64), Interval::ENTIRE),
         _ => (
@@ -94,7 +97,7 @@ fn describe(node: Node, hash: u64) -> Entry {
     } else {
         range
     };
-    Entry {
+    Interned {
         node,
         hash,
         symbol_mask,

@@ -16,10 +16,10 @@ mod tests;
 mod walk;
 
 pub(crate) use intern::MemoryGauge;
-pub(crate) use power::{Cut, FixedUnknowns};
+pub(crate) use power::{LostBase, WholeExponents};
 
 use crate::arith::{Binary, Enclosure, Interval, Unary, exact};
-use intern::Entry;
+use intern::Interned;
 use num_rational::BigRational;
 use rug::Rational;
 use std::cmp::Ordering;
@@ -31,7 +31,7 @@ use std::sync::atomic::{self, AtomicU64};
 ///
 /// It is a cheap handle on a shared node, which lives as long as the process.
 #[derive(Clone, Copy)]
-pub struct Expr(&'static Entry);
+pub struct Expr(&'static Interned);
 
 /// The outermost operation of an expression.
 #[derive(Debug, PartialEq, Eq, Hash)]

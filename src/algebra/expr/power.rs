@@ -1,21 +1,21 @@
 //! The one rule for powers.
 //!
-//! - An exponent that is proved to be **one whole number** takes any base, and `0^0` is 1. It does
-//!   not matter how the number is written: `2`, `log(4)/log(2)`, `[2, 2]`, or an unknown that its
-//!   problem fixes. Such a power becomes a product here, so no evaluator meets it as a power.
+//! - An exponent that is **proved to be whole** takes any base, and `0^0` is 1. It does not matter how
+//!   it is written: `2`, `log(4)/log(2)`, `[2, 2]`, or an unknown that its problem fixes or makes whole.
+//!   Such a power is rewritten here, so no evaluator meets it with a negative base.
 //! - **Any other exponent** needs a base above 0, or a base of 0 under an exponent above 0. That is
-//!   [`Binary::Pow`] in every arithmetic. An exponent that varies is of this kind at all its values,
-//!   the whole ones too, so a solver that tries a point keeps the rule of the box around it.
+//!   [`Binary::Pow`] in every arithmetic. A real unknown is of this kind at all its values, the whole
+//!   ones too, so a solver that tries a point keeps the rule of the box around it.
 //!
-//! [`Cut`] names the points that the second case leaves out, and that a user may have meant.
+//! [`LostBase`] names the points that the second case leaves out, and that a user may have meant.
 
 use super::intern::intern;
 use super::{Expr, Node};
-use crate::algebra::{Constraint, Domain, Effort, Relation, simplify};
-use crate::arith::{BigInterval, Binary, Enclosure, Interval, Scalar, Unary, exact};
+use crate::algebra::{Constraint, Discreteness, Domain, Effort, Relation, simplify};
+use crate::arith::{BigInterval, Binary, DOUBLE_BITS, Enclosure, Interval, Scalar, Unary, exact};
 use crate::budget::Budget;
 use rug::{Integer, Rational};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A constant that is still beside a whole number at this precision is worth a try at a proof.
 const TELLING_BITS: u32 = 256;
@@ -148,14 +148,19 @@ impl Expr {
     }
 }
 
-/// The unknowns that a problem fixes, by a domain of one point or by an equation such as `n == 2`.
-#[derive(Clone, Default)]
-pub(crate) struct FixedUnknowns(Vec<(Expr, Expr)>);
+/// What a problem tells of its exponents: which are one whole number, and which are always whole.
+#[derive(Clone)]
+pub(crate) struct WholeExponents {
+    ranges: FxHashMap<Expr, Interval>,
+    /// The unknowns with a domain of one point, or an equation such as `n == 2`.
+    fixed: Vec<(Expr, Expr)>,
+    /// What the constraints make a whole number.
+    whole: FxHashSet<Expr>,
+}
 
-impl FixedUnknowns {
+impl WholeExponents {
     /// `constraints` must all hold.
     pub fn of(domains: &[Domain], constraints: &[Constraint]) -> Self {
-        let points = domains.iter().filter_map(Self::point_of);
         let equations = constraints.iter().filter(|c| c.relation == Relation::Equal);
         let solved = equations.filter_map(|equation| {
             let [symbol] = Expr::symbols(&[equation.expr])[..] else {
@@ -164,42 +169,130 @@ impl FixedUnknowns {
             let (factors, rest) = equation.expr.affine_in(&[symbol])?;
             Some((symbol, -rest / factors[0])).filter(|pair| pair.1.is_defined_constant())
         });
-        Self(solved.chain(points).collect())
+        let whole =
+            constraints
+                .iter()
+                .filter_map(|constraint| match constraint.discreteness()? {
+                    Discreteness::Whole(expr) => Some(expr),
+                    Discreteness::OneOf(expr, values) => values
+                        .iter()
+                        .all(|value| value.as_whole().is_some())
+                        .then_some(expr),
+                });
+        let mut known = Self {
+            ranges: FxHashMap::default(),
+            fixed: solved.collect(),
+            whole: whole.collect(),
+        };
+        domains.iter().for_each(|domain| known.add(domain));
+        known
     }
 
-    fn point_of(domain: &Domain) -> Option<(Expr, Expr)> {
-        let point = domain.lo.filter(|&lo| Some(lo) == domain.hi)?;
-        (!point.is_varying()).then_some((domain.variable, point))
+    fn add(&mut self, domain: &Domain) {
+        self.ranges
+            .insert(domain.variable, domain.outer(DOUBLE_BITS));
+        let point = domain
+            .lo
+            .filter(|&lo| Some(lo) == domain.hi && !lo.is_varying());
+        self.fixed
+            .extend(point.map(|point| (domain.variable, point)));
     }
 
-    /// The same inside a quantifier over `domain`, whose name hides any other.
-    pub fn within(&self, domain: &Domain) -> Self {
-        let others = self.0.iter().filter(|pair| pair.0 != domain.variable);
-        Self(others.copied().chain(Self::point_of(domain)).collect())
-    }
-
-    /// `root`, with each exponent written out that these values make one whole number.
-    pub fn in_exponents(&self, root: Expr) -> Expr {
-        if self.0.is_empty() {
-            return root;
+    /// The same inside quantifiers over `domains`, whose names hide any others.
+    pub fn within(&self, domains: &[Domain]) -> Self {
+        let mut inner = self.clone();
+        for domain in domains {
+            inner.fixed.retain(|pair| pair.0 != domain.variable);
+            (inner.whole).retain(|&expr| !Expr::symbols(&[expr]).contains(&domain.variable));
+            inner.add(domain);
         }
+        inner
+    }
+
+    /// Whether `exponent` is a whole number at every point of the problem.
+    pub fn is_whole(&self, exponent: Expr) -> bool {
+        let mut whole = FxHashSet::default();
+        let is_integer = Rational::is_integer;
+        for expr in Expr::postorder(&[exponent]) {
+            let is_whole = match expr.node() {
+                _ if self.whole.contains(&expr) => true,
+                Node::Rational(number) => is_integer(number),
+                Node::Unary(function, _) => {
+                    matches!(function, Unary::Floor | Unary::Ceil | Unary::Sign)
+                }
+                Node::Sum { constant, terms } => {
+                    is_integer(constant)
+                        && terms
+                            .iter()
+                            .all(|(c, term)| is_integer(c) && whole.contains(term))
+                }
+                Node::Product(factors) => factors
+                    .iter()
+                    .all(|(base, n)| *n > 0 && whole.contains(base)),
+                _ => false,
+            };
+            whole.extend(is_whole.then_some(expr));
+        }
+        whole.contains(&exponent)
+    }
+
+    /// `root`, in which each power with such an exponent takes any base. Doing it twice does no harm.
+    pub fn admitted_in(&self, root: Expr) -> Expr {
         let mut new: FxHashMap<Expr, Expr> = FxHashMap::default();
-        for expr in Expr::postorder_where(&[root], Expr::has_symbols) {
+        for expr in Expr::postorder_where(&[root], |expr| expr.has_symbols() && !expr.is_total()) {
             let image = |part: Expr| new.get(&part).copied().unwrap_or(part);
-            let whole = expr.as_real_power().and_then(|(base, exponent)| {
-                let whole = base.whole_exponent(exponent.subs(&self.0))?;
-                Some(image(base).whole_power(&whole))
-            });
-            let rebuilt = whole.unwrap_or_else(|| expr.map_children(image));
+            let power = expr.as_real_power();
+            let power = power.and_then(|(base, exponent)| self.power(image(base), image(exponent)));
+            let rebuilt = power.unwrap_or_else(|| expr.map_children(image));
             new.insert(expr, rebuilt);
         }
         new.get(&root).copied().unwrap_or(root)
+    }
+
+    /// [`Self::admitted_in`] for each constraint.
+    pub fn admitted_in_all(&self, constraints: &[Constraint]) -> Vec<Constraint> {
+        let admitted = |c: &Constraint| Constraint {
+            expr: self.admitted_in(c.expr),
+            ..*c
+        };
+        constraints.iter().map(admitted).collect()
+    }
+
+    /// `base^exponent` for any base, unless the real power is all that the rule allows or is needed.
+    fn power(&self, base: Expr, exponent: Expr) -> Option<Expr> {
+        if let Some(whole) = base.whole_exponent(exponent.subs(&self.fixed)) {
+            return Some(base.whole_power(&whole));
+        }
+        let range = |expr: Expr| {
+            let side = |symbol| {
+                self.ranges
+                    .get(&symbol)
+                    .copied()
+                    .unwrap_or(Interval::ENTIRE)
+            };
+            expr.evaluate(DOUBLE_BITS, side)
+        };
+        if !self.is_whole(exponent) || range(base).is_positive() {
+            return None;
+        }
+        // For a whole n, (-1)^n is cos(n pi).
+        let sign = base.choose((Expr::pi() * exponent).apply(Unary::Cos), 1.into());
+        let power = match range(base).is_nonnegative() {
+            true => base.pow(exponent),
+            false => sign * base.apply(Unary::Abs).pow(exponent),
+        };
+        Some(
+            match range(base).contains_zero() && range(exponent).contains_zero() {
+                true => exponent.apply(Unary::Abs).choose(base.powi(0), power),
+                false => power,
+            },
+        )
     }
 }
 
 /// Points at which the rule leaves a power undefined, although a user may give it a value there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Cut {
+pub(crate) enum LostBase {
     /// A negative base, where the exponent may be whole.
     WholeExponent,
     /// A negative base under a fraction such as 1/3 or 2/3, of which the power would be odd or even.
@@ -209,7 +302,7 @@ pub(crate) enum Cut {
     ZeroToTheZero,
 }
 
-impl Cut {
+impl LostBase {
     /// Those that a power may have, where `range` holds the values of its base and its exponent.
     pub fn of(base: Expr, exponent: Expr, range: impl Fn(Expr) -> Interval) -> Vec<Self> {
         let (bases, exponents) = (range(base), range(exponent));

@@ -42,7 +42,7 @@ impl Laurent {
     }
 }
 
-pub(super) struct Expansion<'a> {
+pub(super) struct LaurentExpander<'a> {
     pub point: Expr,
     pub range: Option<&'a BigInterval>,
     pub length: usize,
@@ -56,7 +56,7 @@ fn operand(index: usize) -> Expr {
     Expr::indexed("operand", &[index as i64])
 }
 
-impl Expansion<'_> {
+impl LaurentExpander<'_> {
     pub(super) fn run(&self, f: Expr, variable: Expr) -> Result<Laurent, SeriesError> {
         // A branch that is not taken may fail, so failures are kept until they are needed.
         let mut done: FxHashMap<Expr, Result<Laurent, SeriesError>> = FxHashMap::default();

@@ -1,6 +1,6 @@
 //! The Taylor coefficients of an expression in one variable: exact, and across removable singularities.
 
-use super::laurent::{CHECK_BITS, Expansion, Laurent, compose, is_smooth};
+use super::laurent::{CHECK_BITS, Laurent, LaurentExpander, compose, is_smooth};
 use super::samples::Samples;
 use crate::algebra::{Expr, MemoryGauge};
 use crate::arith::{BigInterval, Enclosure, Scalar};
@@ -72,7 +72,7 @@ fn expand(
     let (memory, samples) = (MemoryGauge::default(), &Samples::default());
     let mut spare = 0;
     loop {
-        let expansion = Expansion {
+        let expansion = LaurentExpander {
             point,
             range,
             length: order + 1 + spare,

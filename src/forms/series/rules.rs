@@ -19,7 +19,7 @@ pub(super) enum Rule {
     Rate(Slot),
     /// The derivative is the sum of each slope times the derivative of its argument. Order `k`
     /// reads the slopes up to `k - 1` only, so they may depend on the result.
-    Chain(Vec<Link>),
+    Chain(Vec<ChainTerm>),
     /// The second slot where the first is at most zero, and the third elsewhere.
     Branch(Slot, Slot, Slot),
     /// The function's own Taylor coefficients about the value of the slot, by differentiating it.
@@ -32,7 +32,7 @@ pub(super) enum Rule {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Link {
+pub(super) struct ChainTerm {
     pub argument: Slot,
     /// The [`Rule::Rate`] of the argument.
     pub rate: Slot,
@@ -40,7 +40,7 @@ pub(super) struct Link {
 }
 
 pub(super) fn derive<T: Scalar>(tape: Tape<T>, degrees: &[usize]) -> Recurrences<T> {
-    let mut builder = Builder {
+    let mut builder = RuleBuilder {
         tape: &tape,
         helpers: Vec::new(),
         rules: Vec::new(),
@@ -52,7 +52,7 @@ pub(super) fn derive<T: Scalar>(tape: Tape<T>, degrees: &[usize]) -> Recurrences
     for (slot, op) in tape.ops().iter().enumerate().skip(tape.variable_count()) {
         builder.define(slot, op);
     }
-    let Builder {
+    let RuleBuilder {
         helpers,
         rules,
         degrees,
@@ -66,7 +66,7 @@ pub(super) fn derive<T: Scalar>(tape: Tape<T>, degrees: &[usize]) -> Recurrences
     }
 }
 
-struct Builder<'a, T> {
+struct RuleBuilder<'a, T> {
     tape: &'a Tape<T>,
     helpers: Vec<Op<T>>,
     rules: Vec<(Slot, Rule)>,
@@ -76,7 +76,7 @@ struct Builder<'a, T> {
     rates: FxHashMap<Slot, Slot>,
 }
 
-impl<T: Scalar> Builder<'_, T> {
+impl<T: Scalar> RuleBuilder<'_, T> {
     fn define(&mut self, slot: Slot, op: &Op<T>) {
         let degree = op.operands().map(|operand| self.degrees[operand]).max();
         let Some(degree @ 1..) = degree else { return };
@@ -167,7 +167,7 @@ impl<T: Scalar> Builder<'_, T> {
         let links = moving
             .into_iter()
             .zip(rates)
-            .map(|((index, argument), rate)| Link {
+            .map(|((index, argument), rate)| ChainTerm {
                 argument,
                 rate,
                 slope: slope(self, index),

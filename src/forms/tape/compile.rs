@@ -78,7 +78,7 @@ fn is_always_smooth<T>(op: &Op<T>) -> bool {
 
 /// The steps of a product, which monomials share although the graph has no node for them.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Step {
+enum PartialProduct {
     Mul(Slot, Slot),
     Div(Slot, Slot),
     Power(Slot, i32),
@@ -88,7 +88,7 @@ struct Compiler<T> {
     ops: Vec<Op<T>>,
     slots: FxHashMap<Expr, Slot>,
     constants: FxHashMap<Expr, T>,
-    shared: FxHashMap<Step, Slot>,
+    shared: FxHashMap<PartialProduct, Slot>,
     bits: u32,
 }
 
@@ -165,13 +165,13 @@ impl<T: Scalar> Compiler<T> {
         self.ops.len() - 1
     }
 
-    fn step(&mut self, step: Step) -> Slot {
+    fn step(&mut self, step: PartialProduct) -> Slot {
         let op = match step {
-            Step::Power(a, 1) => return a,
-            Step::Power(a, 2) => Op::Sqr(a),
-            Step::Power(a, exponent) => Op::Powi(a, exponent),
-            Step::Mul(a, b) => Op::Mul(a, b),
-            Step::Div(a, b) => Op::Div(a, b),
+            PartialProduct::Power(a, 1) => return a,
+            PartialProduct::Power(a, 2) => Op::Sqr(a),
+            PartialProduct::Power(a, exponent) => Op::Powi(a, exponent),
+            PartialProduct::Mul(a, b) => Op::Mul(a, b),
+            PartialProduct::Div(a, b) => Op::Div(a, b),
         };
         *self.shared.entry(step).or_insert_with(|| {
             self.ops.push(op);
@@ -231,11 +231,11 @@ impl<T: Scalar> Compiler<T> {
         let poles = self.cancel_keeping_poles(&mut powers);
         let (above, below): (Vec<_>, Vec<_>) = powers.into_iter().partition(|power| power.1 > 0);
         let slot = match (self.chain(&above), below.as_slice()) {
-            (None, &[(base, exponent)]) => self.step(Step::Power(base, exponent)),
+            (None, &[(base, exponent)]) => self.step(PartialProduct::Power(base, exponent)),
             (numerator, _) => {
                 let numerator = numerator.unwrap_or_else(|| self.slot(Expr::from(1)));
                 self.chain(&below).map_or(numerator, |denominator| {
-                    self.step(Step::Div(numerator, denominator))
+                    self.step(PartialProduct::Div(numerator, denominator))
                 })
             }
         };
@@ -262,7 +262,7 @@ impl<T: Scalar> Compiler<T> {
         powers.dedup_by(|&mut (base, exponent), kept| {
             let cancels = *kept == (base, -1) && exponent > 0;
             if cancels {
-                poles.push(self.step(Step::Power(base, -1)));
+                poles.push(self.step(PartialProduct::Power(base, -1)));
                 kept.1 += exponent;
             }
             cancels
@@ -274,8 +274,10 @@ impl<T: Scalar> Compiler<T> {
     /// The product of the powers, with each exponent made positive.
     fn chain(&mut self, powers: &[(Slot, i32)]) -> Option<Slot> {
         powers.iter().fold(None, |product, &(base, exponent)| {
-            let power = self.step(Step::Power(base, exponent.saturating_abs()));
-            Some(product.map_or(power, |product| self.step(Step::Mul(product, power))))
+            let power = self.step(PartialProduct::Power(base, exponent.saturating_abs()));
+            Some(product.map_or(power, |product| {
+                self.step(PartialProduct::Mul(product, power))
+            }))
         })
     }
 }

@@ -124,7 +124,7 @@ fn binary_partials<T: Differentiable>(function: Binary, a: &T, b: &T, value: &T)
 
 /// What one output depends on.
 #[derive(Clone, Debug)]
-struct Row {
+struct Dependencies {
     /// Its operations, last first.
     slots: Vec<Slot>,
     /// Its variables, ascending.
@@ -139,7 +139,7 @@ struct Row {
 /// only where [`Tape::regularity`] is at least `Lipschitz`.
 #[derive(Clone, Debug)]
 pub(crate) struct Jacobian<T> {
-    rows: Vec<Row>,
+    rows: Vec<Dependencies>,
     entries: Vec<T>,
     /// The derivatives of each nonlinear operation by its operands, and where each slot's start.
     partials: Vec<T>,
@@ -156,7 +156,7 @@ impl<T: Differentiable> Jacobian<T> {
             let first_variable = slots.partition_point(|&slot| slot >= tape.variable_count());
             let columns: Vec<usize> = slots.drain(first_variable..).rev().collect();
             let end = start + columns.len();
-            rows.push(Row {
+            rows.push(Dependencies {
                 slots,
                 columns,
                 start,

@@ -91,10 +91,18 @@ impl<'a> Call<'a> {
         builtin: &Builtin,
         body: fn(&mut Call) -> Result<Value>,
     ) -> Result<Value> {
-        let is_at_a_point = self.arguments.get(1).is_some_and(|values| {
-            !builtin.has_unknown_functions && values.assignments().is_ok_and(|all| !all.is_empty())
-        });
-        let powers = (!is_at_a_point).then(|| self.fix_exponents()).flatten();
+        let is_point = |part: &Value| match part {
+            Value::Formula(formula) => formula.as_assignment().is_some(),
+            _ => matches!(part, Value::Record(_)),
+        };
+        let values = self
+            .arguments
+            .get(1)
+            .filter(|_| !builtin.has_unknown_functions);
+        let is_at_a_point = values.is_some_and(|values| values.value().any_part(&is_point));
+        let powers = (!is_at_a_point)
+            .then(|| self.admit_whole_exponents())
+            .flatten();
         let result = body(self);
         // A differential equation says where it has met an undefined point, and an integral fails.
         let has_met_all_points =

@@ -1,12 +1,11 @@
-//! The rule for powers, as every call with domains applies it: exponents that the problem fixes are
-//! written out, and a warning names each power whose base the rule may cut short.
+//! The rule for powers, as every call with domains applies it: exponents that the problem makes
+//! whole take any base, and a warning names each power whose base the rule may cut short.
 
 use super::{Arg, Call};
-use crate::algebra::{Constraint, Cut, Domain, Expr, FixedUnknowns, Node};
-use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Unary};
+use crate::algebra::{Constraint, Domain, Expr, LostBase, Node, WholeExponents};
+use crate::arith::{DOUBLE_BITS, Interval, Unary};
 use crate::lang::value::Formula;
 use crate::lang::{Error, Value, output};
-use crate::search::Discrete;
 use crate::solvers::roots::{self, SolveOptions};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,10 +15,11 @@ const BOXES_PER_CUT: u64 = 100;
 const MOST_SEARCHED: usize = 20;
 
 /// What a call states. Each part only serves to rule points out, so any may be left out.
-pub(super) struct Statement {
+pub(super) struct StatedProblem {
     exprs: Vec<Expr>,
     domains: Vec<Domain>,
     constraints: Vec<Constraint>,
+    exponents: WholeExponents,
 }
 
 impl Call<'_> {
@@ -30,77 +30,73 @@ impl Call<'_> {
         (self.arguments.iter_mut()).chain(options.map(|option| &mut option.1))
     }
 
-    fn statement(&mut self) -> Statement {
+    fn problem(&mut self) -> StatedProblem {
         let arguments: Vec<Arg> = self.stating().map(|arg| arg.clone()).collect();
-        let mut statement = Statement {
-            exprs: Vec::new(),
-            domains: Vec::new(),
-            constraints: Vec::new(),
-        };
+        let (mut exprs, mut domains, mut constraints) = (Vec::new(), Vec::new(), Vec::new());
         for argument in &arguments {
-            statement.exprs.extend(argument.value().exprs());
+            exprs.extend(argument.value().exprs());
             for relation in argument.relations().iter().filter_map(Arg::formula) {
                 match relation.as_domain() {
-                    Some(domain) => statement.domains.push(domain),
-                    None => {
-                        (statement.constraints).extend(relation.constraints().unwrap_or_default())
-                    }
+                    Some(domain) => domains.push(domain),
+                    None => constraints.extend(relation.constraints().unwrap_or_default()),
                 }
             }
         }
-        statement
+        StatedProblem {
+            exponents: WholeExponents::of(&domains, &constraints),
+            exprs,
+            domains,
+            constraints,
+        }
     }
 
-    /// Writes out the exponents that the problem fixes. Gives the problem, if it has real powers.
-    pub(super) fn fix_exponents(&mut self) -> Option<Statement> {
+    /// Lets each exponent that the problem makes whole take any base. Gives the problem, if it has real powers.
+    pub(super) fn admit_whole_exponents(&mut self) -> Option<StatedProblem> {
         let exprs: Vec<Expr> = self.stating().flat_map(|arg| arg.value().exprs()).collect();
         let is_power = |expr: &Expr| expr.as_real_power().is_some();
         if !Expr::postorder(&exprs).iter().any(is_power) {
             return None;
         }
-        let stated = self.statement();
-        let fixed = FixedUnknowns::of(&stated.domains, &stated.constraints);
-        let whole_powers = stated.whole_powers();
-        let written_out = |expr: Expr, quantified: &[Domain]| match quantified {
-            [] => fixed.in_exponents(expr.at(&whole_powers)),
-            _ => (quantified
-                .iter()
-                .fold(fixed.clone(), |all, domain| all.within(domain)))
-            .in_exponents(expr),
+        let known = self.problem().exponents;
+        let written_out = |expr, quantified: &[Domain]| match quantified {
+            [] => known.admitted_in(expr),
+            _ => known.within(quantified).admitted_in(expr),
         };
         for argument in self.stating() {
             *argument = argument.with(argument.value().with_exprs(&[], &written_out));
         }
-        let mut statement = self.statement();
+        let mut problem = self.problem();
         // The base of `x^n` is an unknown even for `n = 0`.
-        let kept: FxHashSet<Expr> = Expr::symbols(&statement.exprs).into_iter().collect();
+        let kept: FxHashSet<Expr> = Expr::symbols(&problem.exprs).into_iter().collect();
         self.vanished_symbols = Expr::symbols(&exprs);
         self.vanished_symbols
             .retain(|symbol| !kept.contains(symbol));
         let quantified = self
             .stating()
             .flat_map(|arg| arg.value().quantified_domains());
-        statement.domains.extend(quantified);
-        Some(statement)
+        problem.domains.extend(quantified);
+        Some(problem)
     }
 
     /// Warns of the first power that is undefined at a point which may else be feasible.
-    pub(super) fn warn_of_cut_bases(&mut self, statement: &Statement) {
-        let ranges = statement.ranges();
+    pub(super) fn warn_of_cut_bases(&mut self, problem: &StatedProblem) {
+        let ranges = problem.ranges();
         let is_relation = |value: &Value| matches!(value, Value::Formula(formula) if !matches!(**formula, Formula::Within { .. }));
         let has_relations = self.stating().any(|arg| arg.value().any_part(&is_relation));
         let mut searched = 0;
-        for (power, branch) in statement.partial_parts() {
-            let Some((base, exponent)) = power.as_real_power() else {
+        for (power, branch) in problem.partial_parts() {
+            let parts = power.as_real_power();
+            let Some((base, exponent)) = parts.filter(|parts| !problem.exponents.is_whole(parts.1))
+            else {
                 continue;
             };
-            for cut in Cut::of(base, exponent, |part| ranges[&part]) {
+            for cut in LostBase::of(base, exponent, |part| ranges[&part]) {
                 // Among the values of a function, the 1 of `0^0` is also a limit from the right.
-                if cut == Cut::ZeroToTheZero && !has_relations && ranges[&base].hi() > 0.0 {
+                if cut == LostBase::ZeroToTheZero && !has_relations && ranges[&base].hi() > 0.0 {
                     continue;
                 }
                 searched += 1;
-                if searched > MOST_SEARCHED || !self.is_harmless(statement, power, cut, branch) {
+                if searched > MOST_SEARCHED || !self.is_harmless(problem, power, cut, branch) {
                     return self.session.warn(&warning(power, cut).at(self.span));
                 }
             }
@@ -118,15 +114,15 @@ impl Call<'_> {
     /// Whether a short search proves that no point of `cut` would be feasible.
     fn is_harmless(
         &self,
-        statement: &Statement,
+        problem: &StatedProblem,
         power: Expr,
-        cut: Cut,
+        cut: LostBase,
         branch: Option<Constraint>,
     ) -> bool {
-        let constraints = statement.at_cut(power, cut, branch);
+        let constraints = problem.at_cut(power, cut, branch);
         let exprs: Vec<Expr> = constraints.iter().map(|c| c.expr).collect();
         let mut symbols: FxHashSet<Expr> = Expr::symbols(&exprs).into_iter().collect();
-        let mut domains = statement.domains.clone();
+        let mut domains = problem.domains.clone();
         domains.retain(|domain| symbols.remove(&domain.variable));
         let Ok(budget) = self.budget() else {
             return false;
@@ -141,38 +137,7 @@ impl Call<'_> {
     }
 }
 
-impl Statement {
-    /// Each power whose exponent the problem makes whole and whose base may not be positive, with a form
-    /// of it that takes such a base.
-    fn whole_powers(&self) -> Vec<(Expr, Expr)> {
-        let mut domains = Domain::completed(&self.domains, &self.exprs);
-        let discrete =
-            Discrete::extract(&mut self.constraints.clone(), &mut domains).unwrap_or_default();
-        if discrete.is_empty() {
-            return Vec::new();
-        }
-        let (whole, ranges) = (discrete.whole_nodes(&self.exprs), self.ranges());
-        let mut pairs = Vec::new();
-        for power in Expr::postorder(&self.exprs) {
-            if let Some((base, exponent)) = power.as_real_power()
-                && whole.contains(&exponent)
-                && !ranges[&base].is_positive()
-            {
-                let may_be_zero =
-                    ranges[&base].contains_zero() && ranges[&exponent].contains_zero();
-                let (base, exponent) = (base.at(&pairs), exponent.at(&pairs));
-                let sign = (-base).choose(1.into(), (Expr::pi() * exponent).apply(Unary::Cos));
-                let mut value = sign * base.apply(Unary::Abs).pow(exponent);
-                if may_be_zero {
-                    value = (exponent.apply(Unary::Abs))
-                        .choose(Expr::from(1).where_defined(base), value);
-                }
-                pairs.push((power, value));
-            }
-        }
-        pairs
-    }
-
+impl StatedProblem {
     /// An enclosure of each part on the domains.
     fn ranges(&self) -> FxHashMap<Expr, Interval> {
         let side = |domain: &Domain| (domain.variable, domain.outer(DOUBLE_BITS));
@@ -209,7 +174,7 @@ impl Statement {
 
     /// Relations that a point of `cut` satisfies, if it is feasible once `power` has a value there.
     /// Each real power is a new unknown in them, since another may be cut at the same point.
-    fn at_cut(&self, power: Expr, cut: Cut, branch: Option<Constraint>) -> Vec<Constraint> {
+    fn at_cut(&self, power: Expr, cut: LostBase, branch: Option<Constraint>) -> Vec<Constraint> {
         let parts = self.partial_parts();
         let own: FxHashSet<Expr> = Expr::symbols(&[power]).into_iter().collect();
         let is_near = |c: &Constraint| Expr::symbols(&[c.expr]).iter().any(|s| own.contains(s));
@@ -253,33 +218,33 @@ pub(in crate::lang) fn cut_intervals(expr: Expr) -> Option<Error> {
     let parts = Expr::postorder_where(&[expr], Expr::has_uncertainty);
     parts.into_iter().find_map(|power| {
         let (base, exponent) = power.as_real_power()?;
-        let matters = |cut: &Cut| *cut != Cut::ZeroToTheZero || base.range().hi() <= 0.0;
-        let cut = Cut::of(base, exponent, Expr::range)
+        let matters = |cut: &LostBase| *cut != LostBase::ZeroToTheZero || base.range().hi() <= 0.0;
+        let cut = LostBase::of(base, exponent, Expr::range)
             .into_iter()
             .find(matters)?;
         Some(warning(power, cut))
     })
 }
 
-fn warning(power: Expr, cut: Cut) -> Error {
+fn warning(power: Expr, cut: LostBase) -> Error {
     let shown = |expr: Expr| output::brief(&Value::Expr(expr));
     let (base, exponent) = power.as_real_power().unwrap_or((power, power));
     let size = format!("abs({})^({})", shown(base), shown(exponent));
     let (place, help) = match cut {
-        Cut::WholeExponent => (
+        LostBase::WholeExponent => (
             "its base is negative, even if its exponent is a whole number there",
-            "only an exponent that is proved to be one whole number takes a negative base: give it one value at a time, or keep the base above 0".to_owned(),
+            "only an exponent that is proved to be whole takes a negative base: give it a domain such as `n in 1..5`, or keep the base above 0".to_owned(),
         ),
-        Cut::RealRoot { is_odd: true } => (
+        LostBase::RealRoot { is_odd: true } => (
             "its base is negative",
             format!("the real root is `sign({})*{size}`", shown(base)),
         ),
-        Cut::RealRoot { is_odd: false } => {
+        LostBase::RealRoot { is_odd: false } => {
             ("its base is negative", format!("the real root is `{size}`"))
         }
-        Cut::ZeroToTheZero => (
+        LostBase::ZeroToTheZero => (
             "its base and its exponent are both 0",
-            "`0^0` is 1 only under an exponent that is fixed at 0".to_owned(),
+            "`0^0` is 1 only under an exponent that is proved to be whole".to_owned(),
         ),
     };
     let power = shown(power);

@@ -6,7 +6,7 @@
 //! brings them back.
 
 use super::nesting::Taken;
-use super::scope::{Place, Purpose};
+use super::scope::{Purpose, Storage};
 use crate::lang::syntax::{Kind, Name, Term};
 use crate::lang::{CONSTANTS, Error, Session, Span, Value, output};
 use std::rc::Rc;
@@ -116,7 +116,7 @@ impl Session {
             Kind::Name(name) => {
                 let is_euler = &**name == "e" && exponentials.contains(&part.span);
                 if !is_euler
-                    && matches!(self.scope.place_of(name), Some(Place::Global(..)))
+                    && matches!(self.scope.storage_of(name), Some(Storage::Global(..)))
                     && found.iter().all(|known| known.0 != *name)
                     && let Some(value) = self.scope.get(name)
                     && !value.is_symbolic()

@@ -7,7 +7,7 @@ use crate::lang::value::List;
 use crate::lang::{Error, Result, Session, Span, Value, limits};
 
 /// One step from a variable to the part of it that is assigned.
-enum Step<'a> {
+enum Accessor<'a> {
     Index(Value, Span),
     Field(&'a Name),
 }
@@ -90,16 +90,16 @@ impl Session {
     }
 
     /// The variable that `place` is a part of, with the steps to that part.
-    fn path<'a>(&mut self, place: &'a Term, steps: &mut Vec<Step<'a>>) -> Result<&'a Name> {
+    fn path<'a>(&mut self, place: &'a Term, steps: &mut Vec<Accessor<'a>>) -> Result<&'a Name> {
         match &place.kind {
             Kind::Name(name) => Ok(name),
             Kind::Field(base, field) => self
                 .path(base, steps)
-                .inspect(|_| steps.push(Step::Field(field))),
+                .inspect(|_| steps.push(Accessor::Field(field))),
             Kind::Index(base, indices) if !indices.is_empty() => {
                 let name = self.path(base, steps)?;
                 for index in indices {
-                    steps.push(Step::Index(self.evaluate(index)?, index.span));
+                    steps.push(Accessor::Index(self.evaluate(index)?, index.span));
                 }
                 Ok(name)
             }
@@ -175,15 +175,15 @@ fn position(list: &List, index: &Value) -> Result<usize> {
     Err(error.help("indices run from 1 to `len(v)`; `append(v, x)` adds an entry"))
 }
 
-fn store(place: &mut Value, steps: &[Step], value: Value) -> Result<()> {
+fn store(place: &mut Value, steps: &[Accessor], value: Value) -> Result<()> {
     match (&mut *place, steps) {
         (_, []) => *place = value,
-        (Value::List(list), [Step::Index(index, span), inner @ ..]) => {
+        (Value::List(list), [Accessor::Index(index, span), inner @ ..]) => {
             let position = position(list, index).map_err(|error| error.at(*span))?;
             list.update(position, |entry| store(entry, inner, value))?;
             list.check_limits()?;
         }
-        (Value::Record(record), [Step::Field(name), inner @ ..]) => {
+        (Value::Record(record), [Accessor::Field(name), inner @ ..]) => {
             let mut field = if inner.is_empty() {
                 Value::Nothing
             } else {
@@ -193,8 +193,8 @@ fn store(place: &mut Value, steps: &[Step], value: Value) -> Result<()> {
             *place =
                 Value::from((**record).clone().into_plain().with(name, field)).within_limits()?;
         }
-        (_, [Step::Index(..), ..]) => return Err(place.expected("a list to index")),
-        (_, [Step::Field(_), ..]) => return Err(place.expected("a record")),
+        (_, [Accessor::Index(..), ..]) => return Err(place.expected("a list to index")),
+        (_, [Accessor::Field(_), ..]) => return Err(place.expected("a record")),
     }
     Ok(())
 }

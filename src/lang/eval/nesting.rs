@@ -5,7 +5,7 @@
 //! user surely meant a function, the call is refused; where that is only likely, there is a warning.
 
 use super::history::{Event, History};
-use super::scope::Place;
+use super::scope::Storage;
 use crate::algebra::Expr;
 use crate::lang::syntax::{Kind, Term};
 use crate::lang::{Arg, Builtin, Error, Result, Session, Span, Value};
@@ -303,7 +303,7 @@ impl Session {
             let Kind::Name(name) = &part.kind else { return };
             let value = self.scope.get(name);
             let exprs = value.map_or_else(|| vec![Expr::symbol(name)], |value| value.exprs());
-            let is_own = matches!(self.scope.place_of(name), Some(Place::Local(_)));
+            let is_own = matches!(self.scope.storage_of(name), Some(Storage::Local(_)));
             match is_own && self.scope.is_parameter(name) {
                 true => passed.extend(exprs),
                 false if is_own => {}

@@ -25,7 +25,7 @@ pub(crate) struct Scope {
     bound: Vec<usize>,
     frame: Frame,
     /// The few variables whose history is not empty.
-    histories: FxHashMap<Place, History>,
+    histories: FxHashMap<Storage, History>,
     /// The arguments of a call with domains are being evaluated.
     pub(super) in_problem: bool,
     /// Evaluation steps inside one another.
@@ -36,7 +36,7 @@ pub(crate) struct Scope {
 
 /// Where a variable is kept.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Place {
+pub(super) enum Storage {
     Local(usize),
     Global(usize, Name),
 }
@@ -142,13 +142,13 @@ impl Scope {
     }
 
     /// Where `name` is looked up, unless a domain binds it or the function has captured it.
-    pub(super) fn place_of(&self, name: &Name) -> Option<Place> {
+    pub(super) fn storage_of(&self, name: &Name) -> Option<Storage> {
         let mut own = (self.frame.base..self.locals.len()).rev();
         match own.find(|&slot| self.locals[slot].0 == *name) {
-            Some(slot) => (!self.bound.contains(&slot)).then_some(Place::Local(slot)),
+            Some(slot) => (!self.bound.contains(&slot)).then_some(Storage::Local(slot)),
             None if self.bound.iter().any(|&slot| self.locals[slot].0 == *name) => None,
             None if self.running().is_some_and(|f| f.captured(name).is_some()) => None,
-            None => Some(Place::Global(self.frame.table, name.clone())),
+            None => Some(Storage::Global(self.frame.table, name.clone())),
         }
     }
 
@@ -164,7 +164,7 @@ impl Scope {
         if self.histories.is_empty() {
             return None;
         }
-        self.histories.get(&self.place_of(name)?)
+        self.histories.get(&self.storage_of(name)?)
     }
 
     /// Replaces the history of the variable `name` if `is_whole`, and else adds to it.
@@ -177,7 +177,7 @@ impl Scope {
         if self.histories.is_empty() && history.events().is_empty() {
             return;
         }
-        let Some(place) = self.place_of(name) else {
+        let Some(place) = self.storage_of(name) else {
             return;
         };
         let old = self.histories.remove(&place).filter(|_| !is_whole);
@@ -227,7 +227,7 @@ impl Scope {
 
     pub(super) fn push(&mut self, name: Name, value: Value) -> usize {
         if !self.histories.is_empty() {
-            self.histories.remove(&Place::Local(self.locals.len()));
+            self.histories.remove(&Storage::Local(self.locals.len()));
         }
         self.locals.push((name, value));
         self.locals.len() - 1
@@ -240,9 +240,9 @@ impl Scope {
     pub(super) fn remove_slot(&mut self, slot: usize) {
         self.locals.remove(slot);
         for later in slot..self.locals.len() {
-            match self.histories.remove(&Place::Local(later + 1)) {
-                Some(history) => self.histories.insert(Place::Local(later), history),
-                None => self.histories.remove(&Place::Local(later)),
+            match self.histories.remove(&Storage::Local(later + 1)) {
+                Some(history) => self.histories.insert(Storage::Local(later), history),
+                None => self.histories.remove(&Storage::Local(later)),
             };
         }
     }

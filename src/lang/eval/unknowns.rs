@@ -27,7 +27,7 @@ pub(crate) struct Unknowns {
     pub applications: FxHashMap<Expr, Application>,
     /// Names that were primed outside a call, so that `{x(0) == 1}` can be kept in a variable.
     primed: FxHashSet<String>,
-    pub(super) problem: Option<Problem>,
+    pub(super) problem: Option<DifferentialProblem>,
 }
 
 impl Unknowns {
@@ -39,7 +39,7 @@ impl Unknowns {
 
 /// The differential equation whose arguments are being evaluated.
 #[derive(Default)]
-pub(super) struct Problem {
+pub(super) struct DifferentialProblem {
     functions: FxHashSet<Name>,
     /// The variables of its domains, once they are known.
     independent: Option<Vec<Expr>>,
@@ -52,7 +52,7 @@ impl Session {
         &mut self,
         written: &Written,
         domains: &[&Name],
-    ) -> Option<Problem> {
+    ) -> Option<DifferentialProblem> {
         let mut functions: FxHashSet<Name> = FxHashSet::default();
         let mut derivatives: Vec<Name> = Vec::new();
         let (equations, conditions) = written.positional.split_first()?;
@@ -85,7 +85,7 @@ impl Session {
             .iter()
             .chain(&derivatives)
             .for_each(|name| self.scope.bind(name));
-        self.unknowns.problem.replace(Problem {
+        self.unknowns.problem.replace(DifferentialProblem {
             functions,
             independent: None,
         })
@@ -97,7 +97,7 @@ impl Session {
             applications,
             problem:
                 Some(
-                    problem @ Problem {
+                    problem @ DifferentialProblem {
                         independent: None, ..
                     },
                 ),
@@ -124,7 +124,7 @@ impl Session {
     /// Refuses a derivative, written in a differential equation, that would hold an unknown
     /// function constant while its variable moves.
     pub(in crate::lang) fn check_derivative(&self, expr: Expr, variable: Expr) -> Result<()> {
-        let Some(Problem {
+        let Some(DifferentialProblem {
             functions,
             independent: Some(independent),
         }) = &self.unknowns.problem

@@ -1,7 +1,7 @@
 //! Matrices with their columns aligned, and large ones abridged.
 
 use super::separated;
-use super::text::{Layout, styled};
+use super::text::{Arrangement, styled};
 use crate::lang::Value;
 use std::fmt::{self, Write};
 use unicode_width::UnicodeWidthStr;
@@ -27,7 +27,7 @@ pub(super) fn aligned(
     out: &mut dyn Write,
     rows: &[Value],
     column: usize,
-    layout: Layout,
+    layout: Arrangement,
 ) -> Option<fmt::Result> {
     let rows = rows
         .iter()

@@ -48,7 +48,7 @@ impl Page {
 
 /// How numbers are written.
 #[derive(Clone, Copy, PartialEq)]
-enum Style {
+enum NumberStyle {
     /// With every digit that is known, as `string` and JSON have them.
     Full,
     /// Without the digits that a solver found unasked.

@@ -1,6 +1,6 @@
 //! Numbers and intervals as text. An interval is rounded outward, unless it is an inner one.
 
-use super::Style;
+use super::NumberStyle;
 use crate::algebra::{Expr, Node};
 use crate::arith::{BigInterval, DOUBLE_BITS, Disc, Enclosure, RationalInterval, exact};
 use crate::formats::decimal::{Digits, parse_rational};
@@ -13,6 +13,8 @@ use rug::{Float, Rational};
 const LONGEST_EXACT_END: usize = 32;
 /// The digits shown of a wide interval: further ones are mostly rounding.
 const WIDE_DIGITS: usize = 12;
+/// The digits shown of a tiny interval around zero, which may be rounding or a result in small units.
+const TINY_DIGITS: usize = 7;
 /// An interval whose ends agree to this many digits shows them once.
 const TIGHT_DIGITS: i64 = 5;
 
@@ -37,7 +39,7 @@ pub(super) fn rational(number: &Rational) -> String {
 
 /// The style of the decimals to show beside `value`, if it is made of numbers and one is long. If
 /// `is_eager`, a constant or a short fraction is enough, alone or in a short list.
-pub(super) fn approximation(value: &Value, is_eager: bool) -> Option<Style> {
+pub(super) fn approximation(value: &Value, is_eager: bool) -> Option<NumberStyle> {
     const MOST_ENTRIES: u64 = 400;
     const MOST_EAGER_ENTRIES: u64 = 4;
     let entries = match value {
@@ -65,7 +67,7 @@ pub(super) fn approximation(value: &Value, is_eager: bool) -> Option<Style> {
         _ => false,
     };
     (entries <= MOST_ENTRIES && !value.any_part(&is_no_number) && value.any_part(&is_opaque))
-        .then_some(Style::Approximate(if entries == 0 {
+        .then_some(NumberStyle::Approximate(if entries == 0 {
             WIDE_DIGITS
         } else {
             WIDE_DIGITS / 2
@@ -167,8 +169,10 @@ pub(super) fn lossless_ends(interval: &IntervalValue) -> Option<[String; 2]> {
     as_floats(interval).map(|(floats, count)| float_ends(&floats, count))
 }
 
-pub(super) fn interval(interval: &IntervalValue, style: Style) -> String {
-    let most = interval.shown_digits().filter(|_| style != Style::Full);
+pub(super) fn interval(interval: &IntervalValue, style: NumberStyle) -> String {
+    let most = interval
+        .shown_digits()
+        .filter(|_| style != NumberStyle::Full);
     let most = most.unwrap_or(usize::MAX);
     let brackets = |[lo, hi]: [String; 2]| format!("[{lo}, {hi}]");
     if let IntervalValue::Constants { ends: [lo, hi], .. } = interval {
@@ -221,7 +225,7 @@ fn tight(interval: &BigInterval, most: usize) -> Option<String> {
     let width = Float::with_val_round(DOUBLE_BITS, hi - lo, Round::Up).0;
     if interval.contains_zero() {
         return (magnitude(&width) < -2 * TIGHT_DIGITS).then(|| {
-            let [lo, hi] = float_ends(interval, 2);
+            let [lo, hi] = float_ends(interval, TINY_DIGITS);
             format!("[{lo}, {hi}]")
         });
     }

@@ -1,6 +1,6 @@
 //! Values as people read them.
 
-use super::{Page, Style, matrix, numbers, separated, whole, written};
+use super::{NumberStyle, Page, matrix, numbers, separated, whole, written};
 use crate::algebra::Expr;
 use crate::lang::syntax::Connective;
 use crate::lang::value::{Complex, Formula, Function, Quantifier};
@@ -12,9 +12,9 @@ const FIELD_ENTRIES: usize = 8;
 
 /// How a value is spread over lines, and how much of a long one is shown.
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
+pub(super) struct Arrangement {
     pub page: Page,
-    pub style: Style,
+    pub style: NumberStyle,
     pub whole_matrices: bool,
     entries: usize,
 }
@@ -26,26 +26,26 @@ pub(crate) struct Shown {
     pub comment: String,
 }
 
-pub(super) fn styled(value: &Value, style: Style) -> Result<String> {
+pub(super) fn styled(value: &Value, style: NumberStyle) -> Result<String> {
     whole(|out| write(out, value, style))
 }
 
 /// The value on one line, with every digit.
 pub(crate) fn inline(value: &Value) -> Result<String> {
-    styled(value, Style::Full)
+    styled(value, NumberStyle::Full)
 }
 
 /// The value on one line, without digits that nobody asked for.
 pub(crate) fn readable(value: &Value) -> Result<String> {
-    styled(value, Style::Readable)
+    styled(value, NumberStyle::Readable)
 }
 
 /// The start of the value, for a message.
 pub(crate) fn brief(value: &Value) -> String {
-    cut(value, 60, Style::Readable)
+    cut(value, 60, NumberStyle::Readable)
 }
 
-fn cut(value: &Value, limit: usize, style: Style) -> String {
+fn cut(value: &Value, limit: usize, style: NumberStyle) -> String {
     match written(limit, |out| write(out, value, style)) {
         (text, true) => text,
         (text, false) => text + "…",
@@ -62,7 +62,7 @@ pub(crate) fn described(name: &str, value: &Value) -> String {
         let point = ends.filter(|(lo, hi)| lo == hi);
         point.map(|ends| ends.0.to_owned()).unwrap_or(shown)
     };
-    let shown = text(Style::Readable);
+    let shown = text(NumberStyle::Readable);
     let relation = if shown.starts_with('[') { "in" } else { "=" };
     let decimals = numbers::approximation(value, false).map(|style| format!(" ≈ {}", text(style)));
     format!("{name} {relation} {shown}{}", decimals.unwrap_or_default())
@@ -99,10 +99,10 @@ impl Page {
         }
     }
 
-    fn layout(self) -> Layout {
-        Layout {
+    fn layout(self) -> Arrangement {
+        Arrangement {
             page: self,
-            style: Style::Readable,
+            style: NumberStyle::Readable,
             whole_matrices: false,
             entries: usize::MAX,
         }
@@ -125,7 +125,7 @@ impl Page {
 
     /// A list or a record as `print` shows it: with every entry of a large matrix.
     pub fn in_full(self, value: &Value) -> Result<String> {
-        let layout = Layout {
+        let layout = Arrangement {
             whole_matrices: true,
             ..self.layout()
         };
@@ -137,13 +137,20 @@ impl Page {
 }
 
 /// The decimals of `value`, whose `text` begins at `column`: beside that if they fit, and else below.
-fn comment(value: &Value, text: &str, column: usize, is_eager: bool, layout: Layout) -> String {
+fn comment(
+    value: &Value,
+    text: &str,
+    column: usize,
+    is_eager: bool,
+    layout: Arrangement,
+) -> String {
     const MARK: &str = "# ≈ ";
     let Some(style) = numbers::approximation(value, is_eager) else {
         return String::new();
     };
     let margin = column + MARK.chars().count();
-    let Ok(decimals) = whole(|out| laid_out(out, value, margin, Layout { style, ..layout })) else {
+    let Ok(decimals) = whole(|out| laid_out(out, value, margin, Arrangement { style, ..layout }))
+    else {
         return String::new();
     };
     let length = margin + text.chars().count() + 2 + decimals.chars().count();
@@ -163,7 +170,7 @@ fn fields(out: &mut dyn Write, record: &Record, page: Page) -> fmt::Result {
     else {
         return out.write_str("record()");
     };
-    let layout = Layout {
+    let layout = Arrangement {
         entries: FIELD_ENTRIES,
         ..page.layout()
     };
@@ -181,7 +188,7 @@ fn fields(out: &mut dyn Write, record: &Record, page: Page) -> fmt::Result {
 }
 
 /// Writes `value` from `column` on.
-fn laid_out(out: &mut dyn Write, value: &Value, column: usize, layout: Layout) -> fmt::Result {
+fn laid_out(out: &mut dyn Write, value: &Value, column: usize, layout: Arrangement) -> fmt::Result {
     let fits = |value: &Value, room: usize| written(room, |out| write(out, value, layout.style)).1;
     // A comma or closing brackets follow a value that stands inside another.
     let room = layout
@@ -240,7 +247,7 @@ fn laid_out(out: &mut dyn Write, value: &Value, column: usize, layout: Layout) -
 }
 
 /// Writes a record from `column` on, with a line for each field.
-fn spread(out: &mut dyn Write, record: &Record, column: usize, layout: Layout) -> fmt::Result {
+fn spread(out: &mut dyn Write, record: &Record, column: usize, layout: Arrangement) -> fmt::Result {
     const OPENING: &str = "record(";
     let margin = column + OPENING.len();
     out.write_str(OPENING)?;
@@ -256,9 +263,9 @@ fn spread(out: &mut dyn Write, record: &Record, column: usize, layout: Layout) -
     out.write_char(')')
 }
 
-fn write(out: &mut dyn Write, value: &Value, style: Style) -> fmt::Result {
+fn write(out: &mut dyn Write, value: &Value, style: NumberStyle) -> fmt::Result {
     let write = |out: &mut dyn Write, part: &Value| write(out, part, style);
-    if let Style::Approximate(count) = style
+    if let NumberStyle::Approximate(count) = style
         && let Some(decimals) = numbers::decimals(value, count)
     {
         return out.write_str(&decimals);
@@ -314,7 +321,7 @@ fn write(out: &mut dyn Write, value: &Value, style: Style) -> fmt::Result {
     }
 }
 
-fn complex(out: &mut dyn Write, z: &Complex, style: Style) -> fmt::Result {
+fn complex(out: &mut dyn Write, z: &Complex, style: NumberStyle) -> fmt::Result {
     let im = styled(&z.im, style).map_err(|_| fmt::Error)?;
     let is_sum = [" + ", " - ", " ± "].iter().any(|sign| im.contains(sign));
     let (negative, size) = im
@@ -339,7 +346,7 @@ fn complex(out: &mut dyn Write, z: &Complex, style: Style) -> fmt::Result {
     }
 }
 
-fn formula(out: &mut dyn Write, relation: &Formula, style: Style) -> fmt::Result {
+fn formula(out: &mut dyn Write, relation: &Formula, style: NumberStyle) -> fmt::Result {
     let write = |out: &mut dyn Write, part: &Value| write(out, part, style);
     let within = |out: &mut dyn Write, expr: Expr, lo: Option<Expr>, hi: Option<Expr>| {
         write!(out, "{expr} in [")?;

@@ -242,9 +242,10 @@ impl Value {
         if !has_interval || exponent.as_whole().is_some() {
             return None;
         }
-        // An enclosure tells of most powers that nothing is cut, and makes no expression.
-        let base = self.to_interval(DOUBLE_BITS).ok()?;
-        if base.enclosure::<Interval>(DOUBLE_BITS).is_positive() || exponent.is_symbolic() {
+        // Most powers lose no base, and need not leave an expression behind to show it.
+        let base: Interval = self.to_interval(DOUBLE_BITS).ok()?.enclosure(DOUBLE_BITS);
+        let is_even_root = exponent.as_rational().is_some_and(|q| q.denom().is_even());
+        if (base.is_nonnegative() && base.hi() > 0.0) || is_even_root || exponent.is_symbolic() {
             return None;
         }
         Some(self.to_expr().ok()?.pow(exponent.to_expr().ok()?))

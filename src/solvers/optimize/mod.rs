@@ -26,7 +26,7 @@ mod whole;
 pub use answer::{Caveat, Optimum, OptimumStatus};
 
 use super::SolveError;
-use crate::algebra::{Constraint, Domain, Expr};
+use crate::algebra::{Constraint, Domain, Expr, WholeExponents};
 use crate::arith::{BigInterval, Enclosure, Scalar};
 use crate::budget::{Budget, Stats};
 use crate::search::Discrete;
@@ -174,6 +174,9 @@ fn optimize(
         );
         Fingerprint::new(&task, &[objective], constraints, &model.domains)
     })?;
+    let exponents = WholeExponents::of(&model.domains, constraints);
+    model.objective = exponents.admitted_in(objective);
+    model.constraints = exponents.admitted_in_all(constraints);
     let count = model.domains.len();
     let mut optimum = match Discrete::extract(&mut model.constraints, &mut model.domains) {
         Err(_) => Optimum::infeasible(model.variables(), Stats::default()),

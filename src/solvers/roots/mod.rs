@@ -21,7 +21,7 @@ mod turns;
 
 pub use answer::{Doubt, Proof, Root, Solutions};
 
-use crate::algebra::{Constraint, Domain, Expr};
+use crate::algebra::{Constraint, Domain, Expr, WholeExponents};
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::search::checkpoint::{Checkpoint, Fingerprint, Journal};
@@ -113,6 +113,7 @@ pub fn solve(
         &given,
         &constraints.iter().map(|c| c.expr).collect::<Vec<_>>(),
     );
+    let constraints = &WholeExponents::of(&all, constraints).admitted_in_all(constraints);
     let (task, unknowns) = (
         || {
             format!(

@@ -76,6 +76,7 @@ pub fn pave_from(
     if domains.is_empty() {
         return Err(SetError::Needs("at least one unknown"));
     }
+    let predicate = &predicate.with_whole_exponents(&domains);
     let tree = Tree::new(predicate, &domains);
     let mut paver = Paver::new(&tree, budget);
     let variables: Vec<Expr> = domains.iter().map(|domain| domain.variable).collect();

@@ -1,6 +1,6 @@
 //! Constraints joined by logic and quantifiers.
 
-use crate::algebra::{Constraint, Domain, Expr};
+use crate::algebra::{Constraint, Domain, Expr, WholeExponents};
 use crate::search::checkpoint::Fingerprint;
 
 /// A statement about a point. A constraint is false where its expression is undefined.
@@ -52,6 +52,28 @@ impl Predicate {
             ),
             Self::Exists(bound, body) if bound.is_empty() => body.as_system(),
             _ => None,
+        }
+    }
+
+    /// The same, where each exponent that `domains` or a conjunct makes whole takes any base.
+    pub(super) fn with_whole_exponents(&self, domains: &[Domain]) -> Self {
+        let conjuncts = self.clone().into_conjuncts().into_iter();
+        let plain = conjuncts.filter_map(|conjunct| conjunct.as_system());
+        self.admitting(&WholeExponents::of(
+            domains,
+            &plain.flatten().collect::<Vec<_>>(),
+        ))
+    }
+
+    fn admitting(&self, known: &WholeExponents) -> Self {
+        let each = |parts: &[Self]| parts.iter().map(|part| part.admitting(known)).collect();
+        let inside = |bound: &[Domain], body: &Self| body.admitting(&known.within(bound)).into();
+        match self {
+            Self::Holds(constraint) => Self::Holds(known.admitted_in_all(&[*constraint])[0]),
+            Self::All(parts) => Self::All(each(parts)),
+            Self::Any(parts) => Self::Any(each(parts)),
+            Self::ForAll(bound, body) => Self::ForAll(bound.clone(), inside(bound, body)),
+            Self::Exists(bound, body) => Self::Exists(bound.clone(), inside(bound, body)),
         }
     }
 
