@@ -128,6 +128,7 @@ fn a_solver_inside_a_call_may_have_unknowns_of_its_own() {
         "solve(x^2 == minimize(x^2 + 1, x in [-1, 1]).value, x in [0, 2])",
         "subs(x + y, solve({x + y == 1, x == y}).roots[1])",
         "r = solve({x + y == 1, x == y})\nminimize((x - r.roots[1].x)^2, x in [0, 1])",
+        "r = minimize((x - 1)^2 + (y - 2)^2, x in [0, 3])\nsolve(y == r.y, y in [0, 5])",
         "minimize(x, x in [0, solve(x^2 == 2).roots[2].x])",
         "mean(f) = integrate(f, x in [0, 1])\nrange(x^2 - mean(x^2), x in [0, 1])",
         "moment(f, x) = integrate(x*f, x in [0, 1])\nrange(x*moment(x^2, x), x in [0, 1])",
@@ -216,7 +217,10 @@ fn a_kink_at_a_symbolic_point_is_no_series() {
     }
     eval("subs(taylor_coefficients(max(a, x), x, b, 1), {a = 1, b = 2})").is("{2, 1}");
     assert_warned("not proved smooth", &["f(x) = abs(x - a)\nf'(a)"]);
-    assert_quiet(&["f(x) = abs(x - a) + sqrt(x)\nf'(b)"]);
+    assert_quiet(&[
+        "f(x) = abs(x - a) + sqrt(x)\nf'(b)",
+        "taylor({asin(tanh(x)), log(1 - tanh(999x)), sqrt(max(x, 0))}, x, a, 1)",
+    ]);
 }
 
 #[test]

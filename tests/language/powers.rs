@@ -77,6 +77,10 @@ fn an_exponent_of_one_whole_number_takes_any_base() {
             "{(-2)^[3, 3], [-2, -1]^(log(4)/log(2))}",
             "{[-8, -8], [1, 4]}",
         ),
+        (
+            "verify({x^q == 4, q == 2}, {x = -2.1, q = 2}).proof",
+            "unique",
+        ),
         ("(-2)^{2, [3, 3]}", "{4, [-8, -8]}"),
         (
             "solve({sin(x)^y >= 1, y == 0, x == pi}, x in [3, 4], y in [-1, 1]).roots.proof",

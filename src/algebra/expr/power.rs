@@ -191,9 +191,10 @@ impl WholeExponents {
     fn add(&mut self, domain: &Domain) {
         self.ranges
             .insert(domain.variable, domain.outer(DOUBLE_BITS));
-        let point = domain
-            .lo
-            .filter(|&lo| Some(lo) == domain.hi && !lo.is_varying());
+        let point = domain.lo.zip(domain.hi).and_then(|(lo, hi)| {
+            let is_point = lo == hi || lo.as_whole().is_some_and(|n| hi.as_whole() == Some(n));
+            (is_point && !lo.is_varying()).then_some(lo)
+        });
         self.fixed
             .extend(point.map(|point| (domain.variable, point)));
     }

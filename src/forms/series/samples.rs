@@ -25,6 +25,7 @@ const SAMPLES: [(f64, i8); 8] = [
     (1e6, 1),
     (1e6, -1),
 ];
+const MODERATE_SAMPLES: usize = 5;
 
 /// The value of each node that was asked for, in each sample.
 #[derive(Default)]
@@ -49,24 +50,26 @@ impl Samples {
         !expr.is_never_zero() && !(0..SAMPLES.len()).any(|k| is_telling(self.value(k, expr)))
     }
 
-    /// Whether `f`, with `values` for its `variables`, lies on a kink, a jump, a pole or the edge of
-    /// its domain in some sample. That is no chance: it then does so for a whole range of symbols.
+    /// Whether `f`, with `values` for its `variables`, is singular for a whole range of the symbols:
+    /// in every sample that tells, or at a kink or a jump in one of moderate size. A pole in just one
+    /// may be rounding, as of `1 - tanh(a)`; if it is not, the coefficients are undefined there too.
     pub fn meets_singularity(&self, f: Expr, variables: &[Expr], values: &[Expr]) -> bool {
         let tape = Tape::<BigInterval>::compile(&[f], variables, CHECK_BITS);
         let mut slots = Vec::new();
-        (0..SAMPLES.len()).any(|sample| {
+        let level = |sample| {
             let inputs: Vec<_> = values.iter().map(|&v| self.value(sample, v)).collect();
             // An enclosure that overflow or cancellation has made wide tells nothing.
-            if !inputs.iter().all(is_sharp) {
-                return false;
-            }
+            inputs.iter().all(is_sharp).then_some(())?;
             tape.evaluate(&inputs, &mut slots);
             let is_outside_domain = slots[tape.outputs()[0]].is_empty();
-            let has_overflowed = slots
-                .iter()
-                .any(|slot| slot.is_bounded() && is_extreme(slot));
-            !is_outside_domain && !has_overflowed && tape.regularity(&slots) != Regularity::Smooth
-        })
+            (!is_outside_domain && !slots.iter().any(is_extreme)).then(|| tape.regularity(&slots))
+        };
+        let levels: Vec<Option<Regularity>> = (0..SAMPLES.len()).map(level).collect();
+        let is_kink =
+            |level: &Regularity| matches!(level, Regularity::Defined | Regularity::Lipschitz);
+        let best = levels.iter().flatten().max();
+        best.is_some_and(|&best| best < Regularity::Smooth)
+            || levels[..MODERATE_SAMPLES].iter().flatten().any(is_kink)
     }
 }
 

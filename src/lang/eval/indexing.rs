@@ -50,7 +50,9 @@ impl Session {
     }
 
     pub(super) fn field(&mut self, base: &Term, name: &str) -> Result<Value> {
-        field_of(&self.evaluate(base)?, name)
+        let field = field_of(&self.evaluate(base)?, name)?;
+        self.forget_taking_of(name);
+        Ok(field)
     }
 
     pub(super) fn assign(&mut self, target: &Term, value: Value) -> Result<()> {

@@ -315,6 +315,17 @@ impl Session {
         note(&mut self.history, Manner::PassedIn, &passed);
     }
 
+    /// Who reads the unknown `name` from an earlier result knows that the solver took it as one.
+    pub(super) fn forget_taking_of(&mut self, name: &str) {
+        let has_name = |unknown: &Expr| unknown.as_symbol().is_some_and(|s| s.name == name);
+        self.history.retain(|event| match event {
+            Event::Taken(taken) if taken.manner == Manner::LeftOverEarlier => {
+                !taken.symbols.iter().any(has_name)
+            }
+            _ => true,
+        });
+    }
+
     /// Forgets that a symbol was taken if the `result` of a method is a formula in it after all.
     pub(super) fn forget_taken_in(&mut self, result: &Value) {
         let is_formula_in = |symbols: &[Expr]| {

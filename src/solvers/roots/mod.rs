@@ -184,6 +184,7 @@ pub fn verify(
         .iter()
         .map(|&(variable, _)| Domain::all_reals(variable))
         .collect();
+    let constraints = &WholeExponents::of(&[], constraints).admitted_in_all(constraints);
     let problem = Problem::checked(constraints, &domains)?;
     if let Some(&missing) = problem.variables.get(guess.len()) {
         return Err(SolveError::NoGuess(missing));
