@@ -3,6 +3,7 @@
 use super::{Constraint, Expr, Node, Relation, terms_of};
 use crate::arith::{Binary, Unary};
 use rug::Rational;
+use rustc_hash::FxHashSet;
 
 /// What a discrete constraint asks of an expression.
 pub(crate) enum Discreteness {
@@ -50,6 +51,30 @@ impl Constraint {
                 }
                 _ => None,
             })
+    }
+}
+
+impl Expr {
+    /// The nodes under `roots` whose values are whole wherever they are defined, given that those
+    /// are which `is_known`.
+    pub(crate) fn whole_nodes(roots: &[Self], is_known: &dyn Fn(Self) -> bool) -> FxHashSet<Self> {
+        let mut whole = FxHashSet::default();
+        for expr in Self::postorder(roots) {
+            let keeps_whole = match expr.node() {
+                Node::Rational(value) => value.is_integer(),
+                Node::Sum { constant, terms } => {
+                    constant.is_integer() && terms.iter().all(|term| term.0.is_integer())
+                }
+                Node::Product(factors) => factors.iter().all(|factor| factor.1 > 0),
+                Node::Unary(Unary::Abs, _) | Node::Binary(Binary::Min | Binary::Max, ..) => true,
+                _ => false,
+            };
+            let are_children_whole = expr.node().children().all(|child| whole.contains(&child));
+            if (keeps_whole && are_children_whole) || is_known(expr) {
+                whole.insert(expr);
+            }
+        }
+        whole
     }
 }
 

@@ -4,8 +4,7 @@
 //! nothing of this module is merely slow on it. One that asks here must itself keep to the grids.
 
 use super::{Grid, Refuted, not_false};
-use crate::algebra::{Constraint, Discreteness, Domain, Expr, Node, Relation, terms_of};
-use crate::arith::{Binary, Unary};
+use crate::algebra::{Constraint, Discreteness, Domain, Expr, Relation, terms_of};
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -77,25 +76,7 @@ impl Discrete {
 
     /// The nodes under `roots` whose values are whole wherever they are defined.
     pub fn whole_nodes(&self, roots: &[Expr]) -> FxHashSet<Expr> {
-        let mut whole = FxHashSet::default();
-        for expr in Expr::postorder(roots) {
-            let are_children_whole = expr.node().children().all(|child| whole.contains(&child));
-            let is_whole = match expr.node() {
-                Node::Symbol(_) => self.grid(expr).is_some_and(Grid::is_whole),
-                Node::Rational(value) => value.is_integer(),
-                Node::Sum { constant, terms } => {
-                    are_children_whole
-                        && constant.is_integer()
-                        && terms.iter().all(|term| term.0.is_integer())
-                }
-                Node::Product(factors) => are_children_whole && factors.iter().all(|f| f.1 > 0),
-                Node::Unary(function, _) if *function == Unary::Abs => are_children_whole,
-                Node::Binary(Binary::Min | Binary::Max, ..) => are_children_whole,
-                _ => false,
-            };
-            whole.extend(is_whole.then_some(expr));
-        }
-        whole
+        Expr::whole_nodes(roots, &|expr| self.grid(expr).is_some_and(Grid::is_whole))
     }
 
     /// A sum of multiples of whole terms moves in steps of the coefficients' greatest common divisor.

@@ -127,16 +127,13 @@ fn an_exponent_that_is_always_whole_takes_any_base() {
             .contains(-1.0)
     );
     for (script, value) in [
-        (
-            "minimize(x^n, x in [-2, 1], n in [0, 4], subject_to = {n == floor(n)}).value",
-            "-8",
-        ),
+        ("minimize(x^n, x in [-2, 1], n in 0..4).value", "-8"),
         (
             "range((-1)^floor(x), x in [0, 3], form = \"natural\")",
             "-1",
         ),
         (
-            "solve({x^n == -27, n == floor(n)}, x in [-5, 5], n in [2, 4]).roots[1].x",
+            "solve(x^n == -27, x in [-5, 5], n in {2, 3, 4}).roots[1].x",
             "-3",
         ),
     ] {
@@ -189,6 +186,7 @@ fn a_base_that_may_be_meant_is_not_cut_off_silently() {
         "linsolve({{1}}, {p^q}, params = {p in [-1, 1], q in [1, 2]})",
         "plot(x^(1/3), x in [-1, 1])",
         "integrate(x^(1/3), x in [-1, 1])",
+        "minimize(x^n, x in [-1, 1], n in [2, 4], subject_to = {n == 3}, slack = 0.1)",
         "solve(x^(8*atan(1/2)/pi + 8*atan(1/3)/pi) == 4, x in [-3, 3])",
         "[-2, -1]^[2, 3]",
         "[-8, 8]^(1/3)",

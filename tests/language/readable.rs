@@ -2,11 +2,13 @@
 
 use crate::support::{eval, text};
 
-const WELL: &str = "r = solve(sqrt(-E/(E + 8e-21)) == -cot(sqrt(E + 8e-21)*2e11), E in [-8e-21, 0]";
+/// Its root is proved at far more than 53 bits.
+const FAR_ROOT: &str = "r = solve(sin(x) == 1/2, x in [1e12, 1e12 + 3]";
 
-/// The length of the longest run of digits.
+/// The most digits in one number, before any bracket.
 fn longest_run(text: &str) -> usize {
-    let runs = text.split(|c: char| !c.is_ascii_digit());
+    let digits = text.replace('.', "");
+    let runs = digits.split(|c: char| !c.is_ascii_digit());
     runs.map(str::len).max().unwrap_or(0)
 }
 
@@ -47,20 +49,20 @@ fn the_decimals_of_a_matrix_are_a_comment_below_it() {
 fn digits_that_nobody_asked_for_are_kept_but_not_shown() {
     for shown in [
         "r",
-        "r.roots[1].E",
+        "r.roots[1].x",
         "r.roots.box",
-        "print(\"E is\", r.roots[1].E)",
+        "print(\"x is\", r.roots[1].x)",
     ] {
         assert!(
-            longest_run(&text(&format!("{WELL})\n{shown}"))) <= 17,
+            longest_run(&text(&format!("{FAR_ROOT})\n{shown}"))) <= 17,
             "{shown}"
         );
     }
-    assert!(longest_run(&text(&format!("{WELL})\nstring(r.roots.box)"))) > 30);
-    let asked = longest_run(&text(&format!("{WELL}, digits = 25)\nr")));
+    assert!(longest_run(&text(&format!("{FAR_ROOT})\nstring(r.roots.box)"))) > 30);
+    let asked = longest_run(&text(&format!("{FAR_ROOT}, digits = 25)\nr")));
     assert!((23..30).contains(&asked), "{asked}");
-    let shown = text(&format!("{WELL})\nr.roots[1].E"));
-    eval(&format!("{WELL})\nr.roots[1].E in {shown}")).is("true");
+    let shown = text(&format!("{FAR_ROOT})\nr.roots[1].x"));
+    eval(&format!("{FAR_ROOT})\nr.roots[1].x in {shown}")).is("true");
 }
 
 #[test]

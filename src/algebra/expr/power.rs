@@ -212,29 +212,14 @@ impl WholeExponents {
 
     /// Whether `exponent` is a whole number at every point of the problem.
     pub fn is_whole(&self, exponent: Expr) -> bool {
-        let mut whole = FxHashSet::default();
-        let is_integer = Rational::is_integer;
-        for expr in Expr::postorder(&[exponent]) {
-            let is_whole = match expr.node() {
-                _ if self.whole.contains(&expr) => true,
-                Node::Rational(number) => is_integer(number),
-                Node::Unary(function, _) => {
-                    matches!(function, Unary::Floor | Unary::Ceil | Unary::Sign)
-                }
-                Node::Sum { constant, terms } => {
-                    is_integer(constant)
-                        && terms
-                            .iter()
-                            .all(|(c, term)| is_integer(c) && whole.contains(term))
-                }
-                Node::Product(factors) => factors
-                    .iter()
-                    .all(|(base, n)| *n > 0 && whole.contains(base)),
-                _ => false,
-            };
-            whole.extend(is_whole.then_some(expr));
-        }
-        whole.contains(&exponent)
+        let is_known = |expr: Expr| {
+            self.whole.contains(&expr)
+                || matches!(
+                    expr.node(),
+                    Node::Unary(Unary::Floor | Unary::Ceil | Unary::Sign, _)
+                )
+        };
+        Expr::whole_nodes(&[exponent], &is_known).contains(&exponent)
     }
 
     /// `root`, in which each power with such an exponent takes any base. Doing it twice does no harm.

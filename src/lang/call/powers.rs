@@ -42,6 +42,10 @@ impl Call<'_> {
                 }
             }
         }
+        // Slack loosens every relation but those that make an unknown discrete.
+        if self.option("slack").is_some() || self.session.settings.slack.is_some() {
+            constraints.retain(Constraint::is_discrete);
+        }
         StatedProblem {
             exponents: WholeExponents::of(&domains, &constraints),
             exprs,
