@@ -62,6 +62,35 @@ pub(crate) fn proves_zero<T: Enclosure>(image: &[T], region: &[T]) -> bool {
     image.iter().zip(region).all(is_inside)
 }
 
+/// Hansen and Sengupta's sharper form: one Gauss–Seidel sweep on `R J (x - c) = -R f(c)` narrows
+/// `region`. It tells whether the image passed the test, or gives `None` once a side is empty.
+pub(crate) fn gauss_seidel<T: Enclosure>(
+    region: &mut [T],
+    center: &[T],
+    residual: &[T],
+    slopes: &[T],
+) -> Option<bool> {
+    let (mut offsets, mut is_interior) = (offsets(region, center), true);
+    for (i, row) in slopes.chunks_exact(region.len()).enumerate() {
+        let others = row
+            .iter()
+            .zip(&offsets)
+            .enumerate()
+            .filter(|&(j, _)| j != i);
+        let rest = others.fold(residual[i].neg(), |rest, (_, (entry, offset))| {
+            rest.sub(&entry.mul(offset))
+        });
+        is_interior &= !row[i].contains_zero()
+            && proves_zero(&[center[i].add(&rest.div(&row[i]))], &region[i..=i]);
+        offsets[i] = offsets[i].reverse_mul(&row[i], &rest);
+        region[i] = region[i].intersect(&center[i].add(&offsets[i]));
+        if region[i].is_empty() {
+            return None;
+        }
+    }
+    Some(is_interior)
+}
+
 /// Looks for a box that passes the test, by widening each image a little and trying that.
 pub(crate) struct Inflation<T> {
     /// A trial box reaches this many times as far from the centre as the last image did.

@@ -94,32 +94,10 @@ impl<'a, T: Enclosure> Newton<'a, T> {
         if !(self.linearize(region) && self.precondition()) {
             return Verdict::Undecided;
         }
-        let n = region.len();
-        let mut offsets = krawczyk::offsets(region, &self.center);
-        let mut is_interior = true;
-        for (i, row) in self.matrix.chunks_exact(n).enumerate() {
-            let others = row
-                .iter()
-                .zip(&offsets)
-                .enumerate()
-                .filter(|&(j, _)| j != i);
-            let rest = others.fold(self.residual[i].neg(), |rest, (_, (entry, offset))| {
-                rest.sub(&entry.mul(offset))
-            });
-            is_interior &= !row[i].contains_zero()
-                && self.center[i]
-                    .add(&rest.div(&row[i]))
-                    .is_interior(&region[i]);
-            offsets[i] = offsets[i].reverse_mul(&row[i], &rest);
-            region[i] = region[i].intersect(&self.center[i].add(&offsets[i]));
-            if region[i].is_empty() {
-                return Verdict::Empty;
-            }
-        }
-        if is_interior {
-            Verdict::Unique
-        } else {
-            Verdict::Undecided
+        match krawczyk::gauss_seidel(region, &self.center, &self.residual, &self.matrix) {
+            None => Verdict::Empty,
+            Some(true) => Verdict::Unique,
+            Some(false) => Verdict::Undecided,
         }
     }
 

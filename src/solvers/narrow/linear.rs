@@ -77,18 +77,12 @@ impl<T: Enclosure> Linearization<T> {
     pub fn gauss_seidel(self, region: &mut [T]) -> Result<Finding, Refuted> {
         let inverse = preconditioner(&self.matrix, region[0].bits());
         let system = self.times(&inverse);
-        let mut offsets = system.offsets(region);
-        let mut is_interior = region.iter().all(T::is_bounded);
-        for (i, side) in region.iter_mut().enumerate() {
-            let (pivot, center) = (&system.matrix[(i, i)], &system.center[i]);
-            let offset = std::mem::replace(&mut offsets[i], side.int(0));
-            let rest = system.form(i, &offsets).neg();
-            is_interior &= !pivot.contains_zero() && center.add(&rest.div(pivot)).is_interior(side);
-            offsets[i] = offset.reverse_mul(pivot, &rest);
-            *side = side.intersect(&center.add(&offsets[i]));
+        let (center, slopes) = (&system.center, system.matrix.entries());
+        let is_interior = krawczyk::gauss_seidel(region, center, &system.residual, slopes);
+        for side in &*region {
             nonempty(side)?;
         }
-        Ok(Finding::exists_if(is_interior))
+        Ok(Finding::exists_if(is_interior == Some(true)))
     }
 }
 
