@@ -2,6 +2,7 @@
 
 use super::{Doubt, Proof};
 use crate::algebra::{Constraint, Domain, Expr, Relation};
+use crate::arith::krawczyk::proves_zero;
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Reference, Regularity};
 use crate::budget::Budget;
 use crate::forms::{Expansion, Tape};
@@ -211,10 +212,8 @@ impl<'a> Prover<'a> {
         if let Some(tape) = &self.family.audited {
             let territory = for_audit(&territory);
             let image = Implicit(&mut Expansion::new(tape)).krawczyk(&territory, &self.unknowns);
-            let is_interior =
-                |(new, old): (&Reference, &Reference)| new.is_bounded() && new.is_interior(old);
             image
-                .filter(|image| image.iter().zip(&territory).all(is_interior))
+                .filter(|image| proves_zero(image, &territory))
                 .ok_or(Doubt::Singular)?;
         }
         for _ in 0..2 {

@@ -159,12 +159,12 @@ fn proved(problem: &BoundaryValueProblem, solution: Rc<BvpSolution>, bits: u32) 
         .with("tube", tube(solution.tube(MAX_SEGMENTS), bits)?)
         .with_method("at(t)", move |call| {
             let budget = call.budget()?;
-            call.arg(0).map(|time| {
-                Ok(for_times
-                    .at(time.constant()?, &budget)
-                    .map_err(|error| time.error(error))?
-                    .into())
-            })
+            let states = call.arg(0).map(|time| {
+                let states = for_times.at(time.constant()?, &budget);
+                Ok(states.map_err(|error| time.error(error))?.into())
+            })?;
+            call.status(budget.check().err());
+            Ok(states)
         })
         .with_picture(move |call| picture(call, &solution, &names))
         .with_summary(move |_, page| {

@@ -81,7 +81,12 @@ fn ode(call: &mut Call) -> Result<Value> {
         .with_stats(stats)
         .with_method("at(t)", move |call| {
             let budget = call.budget()?;
-            call.arg(0).map(|time| states_at(&for_times, time, &budget))
+            let states = call
+                .arg(0)
+                .map(|time| states_at(&for_times, time, &budget))?;
+            // Without time to repeat the steps, the coarse tube answers.
+            call.status(budget.check().err());
+            Ok(states)
         })
         .with_method("polynomials()", move |call| {
             if !for_models.final_models().is_empty() {
