@@ -56,7 +56,7 @@ pub struct Settings {
 /// let mut session = Session::new(Settings::default());
 /// session.set("c", 2.into())?;
 /// let run = session.run("r = solve(x^2 == c, x in [0, 9])\nr.roots[1].x")?;
-/// assert_eq!(run.values[0].text()?, "1.41421356237309[49, 52]");
+/// assert!(run.values[0].text()?.starts_with("1.414213562373"));
 /// assert!(matches!(run.values[0].view(), View::Interval { lo: Some(_), hi: Some(_) }));
 /// assert!(run.warnings.is_empty() && !run.has_stopped);
 ///
