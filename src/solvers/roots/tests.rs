@@ -1,6 +1,7 @@
 use super::*;
 use crate::arith::{BigInterval, Enclosure, RationalInterval, Unary};
 use crate::budget::Stop;
+use crate::solvers::precise;
 use rug::Rational;
 
 /// The interval search alone, audited.
@@ -11,7 +12,8 @@ fn search_with(constraints: &[Constraint], domains: &[Domain], options: SolveOpt
     };
     let mut solutions = components::solve(
         &Problem::checked(constraints, domains).unwrap(),
-        &|part, boxes| search::solve(part, &options, boxes),
+        0,
+        &|part, boxes| search::solve(part, &options, boxes, &Journal::default()),
     )
     .unwrap();
     cluster::sort_roots(&mut solutions.roots);
@@ -420,7 +422,8 @@ fn a_search_that_pauses_for_trials_loses_no_root() {
     ];
     let domains = [Domain::new(x, 1, 9426), Domain::new(y, -2, 2)];
     let problem = Problem::checked(&system, &domains).unwrap();
-    let solutions = search::solve(&problem, &SolveOptions::default(), 0).unwrap();
+    let solutions =
+        search::solve(&problem, &SolveOptions::default(), 0, &Journal::default()).unwrap();
     assert_eq!(proofs(&solutions.roots), [Proof::Unique; 6000]);
 }
 
