@@ -66,6 +66,9 @@ pub(super) struct Arguments {
     /// Save each search in this file, each minute and when it is stopped, and go on from the file if it exists
     #[arg(long, global = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub checkpoint: Option<PathBuf>,
+    /// Write the proof of each answer of solve, minimize, maximize and range to this file, for surebox-check
+    #[arg(long, global = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub certificate: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -164,6 +167,7 @@ impl Arguments {
             slack: self.slack.clone(),
             audit: self.audit,
             checkpoint: None,
+            certificate: None,
             is_interactive: console.is_repl,
         }
     }

@@ -9,8 +9,9 @@ mod repl;
 
 use crate::formats::text;
 use crate::lang::output::Page;
-use crate::lang::{Error, ScriptError, Session, builtins, library};
+use crate::lang::{Error, ScriptError, Session, Settings, builtins, library};
 use crate::search::checkpoint::Checkpoint;
+use crate::solvers::certify::CertificateFile;
 use arguments::{Arguments, Command};
 use clap::CommandFactory;
 use console::Console;
@@ -32,18 +33,11 @@ pub fn main() -> ExitCode {
     let is_repl = !has_input && io::stdin().is_terminal();
     let console = Console::new(arguments.json, is_repl);
     let mut settings = arguments.settings(&console);
-    match arguments
-        .checkpoint
-        .as_ref()
-        .map(Checkpoint::open)
-        .transpose()
-    {
-        Ok(checkpoint) => settings.checkpoint = checkpoint,
-        Err(error) => {
-            console.report(&format!("error: {error}\n"));
-            return ExitCode::from(FAILED);
-        }
+    if let Err(error) = open_files(&arguments, &mut settings) {
+        console.report(&format!("error: {error}\n"));
+        return ExitCode::from(FAILED);
     }
+    let certificate = settings.certificate.clone();
     let mut session = Session::new(settings).with_host(console.clone());
     let result = if is_repl {
         repl::run(&mut session, &console).map(|()| false)
@@ -51,6 +45,9 @@ pub fn main() -> ExitCode {
         execute(&arguments, &mut session, &console)
     };
     console.clear_progress();
+    if result.is_ok() && certificate.is_some_and(|file| !file.is_used()) {
+        console.report("warning: the certificate is empty: only solve, minimize, maximize and range write one\n");
+    }
     let status = match result {
         // The reader has all that it wanted, as with `surebox … | head`.
         Err(_) if console.is_closed() => ExitCode::SUCCESS,
@@ -64,6 +61,21 @@ pub fn main() -> ExitCode {
     // The process ends, so freeing a large result would only cost time.
     std::mem::forget(session);
     status
+}
+
+/// Opens the files that the searches write to.
+fn open_files(arguments: &Arguments, settings: &mut Settings) -> std::result::Result<(), String> {
+    if arguments.certificate.is_some() && arguments.certificate == arguments.checkpoint {
+        return Err("the certificate and the checkpoint need a file each".into());
+    }
+    let checkpoint = arguments.checkpoint.as_ref().map(Checkpoint::open);
+    settings.checkpoint = checkpoint.transpose().map_err(|error| error.to_string())?;
+    let certificate = arguments
+        .certificate
+        .as_deref()
+        .map(CertificateFile::create);
+    settings.certificate = certificate.transpose()?;
+    Ok(())
 }
 
 /// Does what `arguments` ask, and tells whether some result was stopped early.

@@ -12,6 +12,7 @@ use crate::arith::DOUBLE_BITS;
 use crate::budget::Budget;
 use crate::formats::text::{self, Decoded};
 use crate::search::checkpoint::Checkpoint;
+use crate::solvers::certify::CertificateFile;
 use rustc_hash::FxHashSet;
 use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
@@ -39,6 +40,7 @@ pub struct Settings {
     pub(crate) slack: Option<rug::Rational>,
     /// Where `solve`, `minimize`, `maximize` and `pave` save their searches, one after another.
     pub checkpoint: Option<Checkpoint>,
+    pub(crate) certificate: Option<CertificateFile>,
     /// After an interruption has stopped a solver, the run fails at the next statement, as in the
     /// REPL. Otherwise it goes on, as a script does.
     pub is_interactive: bool,

@@ -1,6 +1,7 @@
 //! The solvers, each with a typed interface that knows nothing of the language.
 
 pub mod bvp;
+pub mod certify;
 mod error;
 pub mod graph;
 pub mod linear;

@@ -7,6 +7,8 @@ mod ampl;
 mod basics;
 mod boundary;
 mod calculus;
+mod certificate_rules;
+mod certificates;
 mod checkpoints;
 mod command_line;
 mod ends;

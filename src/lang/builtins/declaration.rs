@@ -12,6 +12,11 @@ pub(super) const CHECKPOINT: OptionDoc = (
     "a file in which the search is saved each minute and when it ends, and from which it goes on",
 );
 
+pub(super) const CERTIFICATE: OptionDoc = (
+    "certificate",
+    "a file to which the proof of the answer is written, for `surebox-check`",
+);
+
 const BUDGET_OPTIONS: &[OptionDoc] = &[
     ("timeout", "stop after this many seconds"),
     ("max_boxes", "stop after this many boxes"),

@@ -8,6 +8,7 @@ use crate::formats::decimal::Digits;
 use crate::lang::call::slack::{self, Place};
 use crate::lang::{Arg, Call, Error, Record, Result, Value, output};
 use crate::solvers::SolveError;
+use crate::solvers::certify::{self, Task};
 use crate::solvers::optimize::{self, OptimizeOptions, Optimum, OptimumStatus};
 use rug::Float;
 use rug::float::Round;
@@ -33,6 +34,7 @@ const OPTIONS: &[(&str, &str)] = &[
         "values of some unknowns, `{x = 1.5}`, near which a good point is looked for first",
     ),
     super::declaration::CHECKPOINT,
+    super::declaration::CERTIFICATE,
 ];
 
 #[rustfmt::skip]
@@ -90,10 +92,19 @@ fn run(call: &mut Call, solver: Solver, noun: &'static str) -> Result<Value> {
             "`start` has a value for `{stray}`, which is no unknown"
         )));
     }
-    let optimum = call.with_checkpoint(|checkpoint| {
+    let certificate = call.certificate_file()?;
+    let mut optimum = call.with_checkpoint(|checkpoint| {
         options.checkpoint = checkpoint;
         solver(objective, &constraints, &domains, &options)
     })?;
+    if let Some(file) = certificate {
+        let task = Task::new(Some(objective), &constraints, &domains);
+        let mut found = [None, None];
+        found[usize::from(noun == "maximum")] = Some(&mut optimum);
+        call.certify(&file, &options.budget, |output| {
+            certify::optima(task, found, &options, output)
+        });
+    }
     // With `digits` the point is refined too, and then its box says how far.
     let is_refined = options.digits.is_some() && optimum.status == OptimumStatus::Complete;
     let spans = domains

@@ -4,6 +4,7 @@ use super::Builtin;
 use crate::algebra::{Constraint, Domain, Effort, Expr};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure, Interval, RationalInterval};
 use crate::lang::{Call, Error, Record, Result, Value, output};
+use crate::solvers::certify::{self, Task};
 use crate::solvers::narrow::{self, Finding, Method};
 use crate::solvers::optimize;
 use crate::solvers::range::{self, Form, FormError};
@@ -20,6 +21,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             ("form", "\"natural\", \"horner\", \"mean_value\", \"slope\", \"bicentered\", \"taylor\", \"affine\" or \"bernstein\""),
             ("tol", "without a form: the excess width, relative to the size of the values or to 1; without it, each end has about six digits in any units"),
             ("exact = false", "with a form: compute with rational bounds"),
+            super::declaration::CERTIFICATE,
         ])
         .budgeted().binds()
         .example("range(x - x^2, x in [0.4, 0.6], form = \"slope\")"),
@@ -47,6 +49,11 @@ fn range(call: &mut Call) -> Result<Value> {
         return true_range(call, function);
     };
     let domains = call.unknowns(1, &[function])?;
+    if let Some(file) = call.certificate_file()? {
+        call.certify(&file, &call.budget()?, |output| {
+            certify::decline("the `form` of a range", output)
+        });
+    }
     match (call.flag("exact")?, call.bits()) {
         (true, _) => by_form::<RationalInterval>(call, function, &domains, form),
         (_, DOUBLE_BITS) => by_form::<Interval>(call, function, &domains, form),
@@ -58,8 +65,21 @@ fn true_range(call: &mut Call, function: Expr) -> Result<Value> {
     let conditions = call.take_discrete_conditions()?;
     let domains = call.unknowns(1, &[function])?;
     let options = super::optimization::options(call)?;
-    let (range, caveat) =
-        optimize::range(function, &conditions, &domains, &options).map_err(Error::new)?;
+    let certificate = call.certificate_file()?;
+    let mut ends =
+        optimize::Range::find(function, &conditions, &domains, &options).map_err(Error::new)?;
+    if let Some(file) = certificate {
+        let task = Task::new(Some(ends.function), &conditions, &ends.domains);
+        call.certify(&file, &options.budget, |output| {
+            certify::optima(
+                task,
+                ends.optima.each_mut().map(Some),
+                &ends.options,
+                output,
+            )
+        });
+    }
+    let (range, caveat) = ends.hull();
     if let Some(caveat) = caveat {
         call.stopped(caveat);
     }

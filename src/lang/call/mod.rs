@@ -1,6 +1,7 @@
 //! What a built-in sees of its call: the arguments, the options and the session's services.
 
 mod arg;
+mod certifying;
 mod powers;
 mod relations;
 mod saving;

@@ -97,7 +97,7 @@ impl Span {
 
 /// The block of each of `n` variables (Dulmage and Mendelsohn): give each an equation of its own, and
 /// take the strong components of "its equation holds".
-fn triangular_order(equations: &[&[usize]], n: usize) -> Option<Vec<usize>> {
+pub(crate) fn triangular_order(equations: &[&[usize]], n: usize) -> Option<Vec<usize>> {
     let equation_of = (equations.len() == n).then(|| matching(equations))??;
     let mut graph: DiGraph<(), (), usize> = DiGraph::default();
     let nodes: Vec<_> = (0..n).map(|_| graph.add_node(())).collect();

@@ -6,5 +6,5 @@ mod pruning;
 pub(crate) mod tuning;
 
 pub(crate) use bisect::{Smear, split_point};
-pub(crate) use blocks::Blocks;
+pub(crate) use blocks::{Blocks, triangular_order};
 pub(crate) use pruning::{Gains, Pruner};

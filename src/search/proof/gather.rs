@@ -13,7 +13,7 @@ const MAX_CENTRE: u32 = 1000;
 
 /// Completes the highest power of an unknown where that saves a power: `x^3 - 3 x^2 + x` becomes
 /// `(x - 1)^3 - 2 x + 1`. The centre must suit all `constraints`, which else would share no powers.
-pub(super) fn with_completed_powers(constraints: &[Constraint]) -> Vec<Constraint> {
+pub(crate) fn with_completed_powers(constraints: &[Constraint]) -> Vec<Constraint> {
     let sums: Vec<Sum> = constraints.iter().map(|c| Sum::new(c.expr)).collect();
     let mut centres: FxHashMap<Expr, Option<Rational>> = FxHashMap::default();
     for (&variable, group) in sums.iter().flat_map(|sum| &sum.groups) {

@@ -16,6 +16,7 @@ mod slice_shave;
 mod slot_set;
 mod system;
 
+pub(crate) use gather::with_completed_powers;
 pub(crate) use grid::Grid;
 pub(crate) use isolate::{IsolatedRoot, approximate, certify, insert_once};
 pub(super) use mean_value::{newton_step, test_from_corner};

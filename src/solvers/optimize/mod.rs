@@ -134,22 +134,46 @@ pub(crate) fn range(
     domains: &[Domain],
     options: &OptimizeOptions,
 ) -> Result<(BigInterval, Option<Caveat>), SolveError> {
-    let domains = Domain::completed(domains, &[function]);
-    let model = uncertain::with_coefficients_free(&Model::new(function, Vec::new(), domains));
-    let options = OptimizeOptions {
-        share: 0.5,
-        ..options.clone()
-    };
-    let least = minimize(model.objective, conditions, &model.domains, &options)?;
-    let greatest = maximize(model.objective, conditions, &model.domains, &options)?;
-    let stopped = [&least, &greatest]
-        .into_iter()
-        .find(|end| end.status == OptimumStatus::Stopped);
-    let caveat = stopped.and_then(|end| end.caveats.first().copied());
-    Ok((
-        least.enclosure.value.hull(&greatest.enclosure.value),
-        caveat,
-    ))
+    Range::find(function, conditions, domains, options).map(|range| range.hull())
+}
+
+/// The minimum and the maximum of a function, with its interval coefficients as further unknowns.
+pub(crate) struct Range {
+    pub function: Expr,
+    pub domains: Vec<Domain>,
+    pub options: OptimizeOptions,
+    pub optima: [Optimum; 2],
+}
+
+impl Range {
+    pub fn find(
+        function: Expr,
+        conditions: &[Constraint],
+        domains: &[Domain],
+        options: &OptimizeOptions,
+    ) -> Result<Self, SolveError> {
+        let domains = Domain::completed(domains, &[function]);
+        let model = uncertain::with_coefficients_free(&Model::new(function, Vec::new(), domains));
+        let options = OptimizeOptions {
+            share: 0.5,
+            ..options.clone()
+        };
+        let least = minimize(model.objective, conditions, &model.domains, &options)?;
+        let greatest = maximize(model.objective, conditions, &model.domains, &options)?;
+        Ok(Self {
+            function: model.objective,
+            domains: model.domains,
+            options,
+            optima: [least, greatest],
+        })
+    }
+
+    pub fn hull(&self) -> (BigInterval, Option<Caveat>) {
+        let stopped = (self.optima.iter()).find(|end| end.status == OptimumStatus::Stopped);
+        let [least, greatest] = self.optima.each_ref().map(|end| &end.enclosure.value);
+        let caveat = stopped.and_then(|end| end.caveats.first().copied());
+        (least.hull(greatest), caveat)
+    }
 }
 
 /// Minimises; the user's objective is `sign` times `objective`.

@@ -7,6 +7,7 @@ use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::lang::call::slack::{self, Place};
 use crate::lang::{Arg, Call, Error, Result, Value};
+use crate::solvers::certify::{self, Task};
 use crate::solvers::narrow::Method;
 use crate::solvers::roots::{self, SolveOptions};
 pub(super) use records::with_exact_values;
@@ -26,6 +27,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
             ("complex = false", "all complex solutions of a polynomial system"),
             slack::OPTION,
             super::declaration::CHECKPOINT,
+            super::declaration::CERTIFICATE,
         ])
         .budgeted().binds()
         .example("solve({x^2 + y^2 == 1, y == x^2}, x in [-2, 2], y in [-2, 2])"),
@@ -80,10 +82,17 @@ fn solve(call: &mut Call) -> Result<Value> {
             .check(&constraints, domains.len())
             .map_err(Error::new)?;
     }
-    let solutions = call.with_checkpoint(|checkpoint| {
+    let certificate = call.certificate_file()?;
+    let mut solutions = call.with_checkpoint(|checkpoint| {
         options.checkpoint = checkpoint;
         roots::solve(&constraints, &domains, &options)
     })?;
+    if let Some(file) = certificate {
+        let task = Task::new(None, &constraints, &domains);
+        call.certify(&file, &options.budget, |output| {
+            certify::solutions(task, &mut solutions, &options, output)
+        });
+    }
     let named = call.args()[1..].iter().flat_map(Arg::leaves).count();
     if named > 0
         && let Some(other) = domains.get(named)
