@@ -67,6 +67,7 @@ impl Header {
             }
         };
         let (options, tolerance) = options(input)?;
+        let sizes_offset = input.position();
         let [
             variables,
             constraints,
@@ -75,7 +76,6 @@ impl Header {
             _,
             logical_constraints,
         ] = counts(input, 3)?;
-        let sizes_offset = input.field;
         counts::<2>(input, 2)?;
         counts::<2>(input, 2)?;
         let nonlinear = counts(input, 3)?;
@@ -90,8 +90,8 @@ impl Header {
                 );
             }
         };
+        let integers_offset = input.position();
         let [binary, whole, in_both, in_constraints, in_objectives] = counts(input, 5)?;
-        let integers_offset = input.field;
         let nonzeros = counts(input, 2)?;
         counts::<2>(input, 2)?;
         let defined_variables = counts::<5>(input, 5)?.iter().sum();

@@ -39,6 +39,10 @@ impl<'a> Input<'a> {
         }
     }
 
+    pub fn position(&self) -> usize {
+        self.at
+    }
+
     pub fn remaining(&self) -> usize {
         self.bytes.len() - self.at
     }

@@ -226,8 +226,13 @@ fn faults_are_named_at_their_place() {
         ("J0 2", "J0 1", "1 0|J1", "letter of a segment"),
         ("|1 9", "", "k2", "3 lines of bounds"),
         ("|5 2|", "|6 2|", "", "header gives 6"),
-        ("0 1 0 0 0", "0 4 0 0 0", "0|5 2", "do not fit"),
-        ("3 2 1 1 1", "3 2000000000 1 1 1", "1|1 1", "ends too early"),
+        ("0 1 0 0 0", "0 4 0 0 0", "0 4 0", "do not fit"),
+        (
+            "3 2 1 1 1",
+            "3 2000000000 1 1 1",
+            "3 2000",
+            "ends too early",
+        ),
     ] {
         let records = SAMPLE.replacen(sound, faulty, 1);
         let fault = parse(&records).expect_err(faulty);
