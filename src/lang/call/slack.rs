@@ -5,7 +5,7 @@ use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::budget::Budget;
 use crate::lang::model::{count_equations, relations};
 use crate::lang::{Error, Record, Result, Value, output};
-use crate::solvers::optimize::{self, OptimizeOptions};
+use crate::solvers::optimize::{self, OptimizeOptions, OptimumStatus};
 use rug::Rational;
 
 pub(crate) const OPTION: (&str, &str) = (
@@ -16,7 +16,7 @@ pub(crate) const OPTION: (&str, &str) = (
 /// A problem that one of these slacks cures is infeasible by a hair. They are powers of 10, largest first.
 const HAIRS: [i32; 2] = [-6, -9];
 /// The search for a cure may take this many boxes more than the proof of infeasibility did.
-const EXTRA_BOXES: u64 = 200;
+const EXTRA_BOXES: u64 = 100;
 
 /// Where a call has its constraints.
 #[derive(Clone, Copy)]
@@ -45,15 +45,29 @@ impl Call<'_> {
             return Ok(noted(result?, "slack", slack));
         }
         let result = body(self)?;
-        let Some(power) = self.cure(&given, &result, budget) else {
+        let Some((power, is_proved)) = self.cure(&given, &result, budget) else {
             return Ok(result);
         };
+        let (field, finding) = match is_proved {
+            true => (
+                "feasible_with_slack",
+                "fail only by a hair: they have a solution",
+            ),
+            false => (
+                "undecided_with_slack",
+                "may fail only by a hair: a short search cannot refute them",
+            ),
+        };
         self.session.warn(
-            &Error::new(format!("the constraints fail only by a hair: each loosened by 1e{power}, they have a solution"))
-                .help(format!("if the data were rounded, give `slack = 1e{power}`, or `--slack 1e{power}`"))
-                .at(self.span),
+            &Error::new(format!(
+                "the constraints {finding} once each is loosened by 1e{power}"
+            ))
+            .help(format!(
+                "if the data were rounded, give `slack = 1e{power}`, or `--slack 1e{power}`"
+            ))
+            .at(self.span),
         );
-        Ok(noted(result, "feasible_with_slack", power_of_ten(power)))
+        Ok(noted(result, field, power_of_ten(power)))
     }
 
     fn slack(&self) -> Result<Option<Rational>> {
@@ -80,8 +94,9 @@ impl Call<'_> {
         }
     }
 
-    /// If `result` proves the constraints infeasible, the least of [`HAIRS`] that is proved to cure them.
-    fn cure(&self, given: &Arg, result: &Value, budget: Budget) -> Option<i32> {
+    /// If `result` proves the constraints infeasible, the least of [`HAIRS`] that is proved to cure
+    /// them, with `true`; or else the largest with `false`, if it turns a quick proof into a long search.
+    fn cure(&self, given: &Arg, result: &Value, budget: Budget) -> Option<(i32, bool)> {
         let Value::Record(result) = result else {
             return None;
         };
@@ -109,14 +124,20 @@ impl Call<'_> {
         };
         let boxes = stats.get("boxes")?.as_rational()?.numer().to_u64()?;
         let budget = budget.with_max_boxes(boxes + EXTRA_BOXES);
-        let cures = |power: &i32| {
+        let [larger, smaller] = HAIRS;
+        let cures = |power: i32| {
             is_feasible(
-                &loosened(&constraints, &power_of_ten(*power)),
+                &loosened(&constraints, &power_of_ten(power)),
                 &domains,
                 &budget,
             )
         };
-        HAIRS.into_iter().take_while(cures).last()
+        match cures(larger) {
+            Some(true) if cures(smaller) == Some(true) => Some((smaller, true)),
+            Some(true) => Some((larger, true)),
+            None if 4 * boxes <= EXTRA_BOXES => Some((larger, false)),
+            _ => None,
+        }
     }
 }
 
@@ -139,14 +160,15 @@ pub(crate) fn loosened(constraints: &[Constraint], slack: &Rational) -> Vec<Cons
     constraints.iter().flat_map(loosen).collect()
 }
 
-/// Whether a point is proved to satisfy the constraints.
-fn is_feasible(constraints: &[Constraint], domains: &[Domain], budget: &Budget) -> bool {
+/// Whether some point satisfies the constraints, if the budget is enough to tell.
+fn is_feasible(constraints: &[Constraint], domains: &[Domain], budget: &Budget) -> Option<bool> {
     let options = OptimizeOptions {
         budget: budget.clone(),
         ..OptimizeOptions::default()
     };
-    optimize::minimize(0.into(), constraints, domains, &options)
-        .is_ok_and(|optimum| optimum.enclosure.point.is_some())
+    let optimum = optimize::minimize(0.into(), constraints, domains, &options).ok()?;
+    let has_point = optimum.enclosure.point.is_some();
+    (has_point || optimum.status == OptimumStatus::Infeasible).then_some(has_point)
 }
 
 /// `result` with one more field, whose [`note`] its text shows.
@@ -167,11 +189,21 @@ pub(crate) fn noted(result: Value, field: &str, slack: Rational) -> Value {
 
 /// What a reader of the result must know about slack.
 pub(crate) fn note(result: &Record) -> Option<String> {
-    let shown = |field: &str| result.get(field).map(output::brief);
-    let loosened = shown("slack")
-        .map(|slack| format!("this is for each constraint loosened by a slack of {slack}"));
-    loosened.or_else(|| {
-        shown("feasible_with_slack")
-            .map(|slack| format!("the option `slack = {slack}` would make it feasible"))
-    })
+    let notes = [
+        (
+            "slack",
+            "this is for each constraint loosened by a slack of S",
+        ),
+        (
+            "feasible_with_slack",
+            "the option `slack = S` would make it feasible",
+        ),
+        (
+            "undecided_with_slack",
+            "the option `slack = S` may make it feasible",
+        ),
+    ];
+    notes
+        .into_iter()
+        .find_map(|(field, note)| Some(note.replace('S', &output::brief(result.get(field)?))))
 }
