@@ -224,11 +224,13 @@ mod tests {
     use super::*;
     use crate::algebra::Expr;
 
+    type Family = fn(i32) -> Unary;
+
     /// The derivatives of the plain quotients are the oracle, at a precision that bears their cancellation.
     #[test]
     fn each_order_holds_the_derivative_of_the_quotient_tightly() {
         let x = Expr::symbol("x");
-        let families: [(fn(i32) -> Unary, Expr, i32); 2] = [
+        let families: [(Family, Expr, i32); 2] = [
             (Unary::Sinc, x.apply(Unary::Sin) / x, 12),
             (Unary::Atanhccc, (x.apply(Unary::Atanh) - x) / x.powi(3), 1),
         ];

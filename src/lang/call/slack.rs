@@ -95,7 +95,7 @@ impl Call<'_> {
     }
 
     /// If `result` proves the constraints infeasible, the least of [`HAIRS`] that is proved to cure
-    /// them, with `true`; or else the largest with `false`, if it turns a quick proof into a long search.
+    /// them, with `true`; or else the largest with `false`, if twice the work of a quick proof leaves that open.
     fn cure(&self, given: &Arg, result: &Value, budget: Budget) -> Option<(i32, bool)> {
         let Value::Record(result) = result else {
             return None;
@@ -135,7 +135,7 @@ impl Call<'_> {
         match cures(larger) {
             Some(true) if cures(smaller) == Some(true) => Some((smaller, true)),
             Some(true) => Some((larger, true)),
-            None if 4 * boxes <= EXTRA_BOXES => Some((larger, false)),
+            None if boxes <= EXTRA_BOXES => Some((larger, false)),
             _ => None,
         }
     }
