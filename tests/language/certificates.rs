@@ -95,6 +95,11 @@ fn answers_of_each_kind_are_proved() {
     let folder = scratch("certificate_kinds");
     for script in [
         "solve(x^2 == -1)",
+        "solve(exp(x) == x + 2)",
+        "solve(x^2 - 2x + 1 == 0)",
+        "minimize(x^2 + x*y + y^2 - x)",
+        "minimize(sum(x[i]^4 - 16x[i]^2 + 5x[i] for i in 1..6), x[1..6] in [-5, 5], max_boxes = 300)",
+        "maximize(sin(3x) - x^2/9 + y + z, x in [-5, 5], y in [-2, 2], z in [-2, 2], subject_to = {y^2 + z^2 <= 1})",
         "solve(x^3 - x^2 == 5)",
         "solve(x*(x - 1/3) == 0, x in [0, 1/3])",
         "solve({x == y, x^2 + y^2 == 2, x + y == 2}, x in [-9, 9], y in [-9, 9])",
@@ -155,6 +160,75 @@ fn the_answer_is_what_the_certificate_claims() {
         );
     }
     check(&certificate).ended_with(0);
+}
+
+#[test]
+fn a_tiny_optimum_keeps_its_digits() {
+    let folder = scratch("certificate_units");
+    let (run, certificate) = certified(
+        &folder,
+        "minimize(1e-21*(x^4 - x*y + y^2), x in [-9, 9], y in [-9, 9], max_boxes = 500)",
+    );
+    run.last()
+        .at("value")
+        .contains("-1.5625e-23")
+        .narrower_than("2e-29");
+    check(certificate).ended_with(0);
+}
+
+/// An expression with every kind of operation, smooth or not, and defined everywhere or not.
+fn random_expr(random: &mut Rng, depth: u32) -> String {
+    if depth == 0 {
+        let (name, factor, offset) = (
+            ["x", "y"][random.usize(..2)],
+            random.i32(1..9),
+            random.i32(-5..5),
+        );
+        return format!("({name}*{factor}/7 + {offset}/3)");
+    }
+    let (a, b) = (
+        random_expr(random, depth - 1),
+        random_expr(random, depth - 1),
+    );
+    match random.u8(..9) {
+        0 | 1 => format!("({a} - 2*{b})"),
+        2 | 3 => format!("({a}*{b})"),
+        4 => format!("({a}/{b})"),
+        5 => format!("({a}^({}/2) - {b})", random.i32(-3..9)),
+        6 => format!("{}({a}, {b})", ["min", "max", "atan2"][random.usize(..3)]),
+        _ => format!(
+            "({}({a}) + {b})",
+            random.choice(surebox::Unary::ALL).unwrap().name()
+        ),
+    }
+}
+
+#[test]
+fn on_random_problems_the_checker_accepts_just_what_surebox_says_is_proved() {
+    let (folder, mut random, mut accepted) = (scratch("certificate_random"), Rng::with_seed(4), 0);
+    for round in 0..40 {
+        let (f, g) = (random_expr(&mut random, 2), random_expr(&mut random, 1));
+        let rest = "x in [-1, 2], y in [0.5, 3], max_boxes = 150";
+        let script = match round % 2 {
+            0 => format!("minimize({f}, {rest}, subject_to = {{{g} <= 1}})"),
+            _ => format!("solve({{{f} == x, {g} == y - 1}}, {rest})"),
+        };
+        let (run, certificate) = certified(&folder, &script);
+        if run.stderr.contains("has no real value") {
+            continue;
+        }
+        let (verdict, has_gap) = (
+            check(certificate),
+            run.stderr.contains("the certificate does not prove"),
+        );
+        assert!(
+            !verdict.stdout.contains("REFUSED") && has_gap == (verdict.status == 1),
+            "{script}\n{}",
+            verdict.stdout
+        );
+        accepted += usize::from(!has_gap);
+    }
+    assert!(accepted >= 25, "{accepted}");
 }
 
 #[test]

@@ -2,10 +2,12 @@
 
 use super::statement::Task;
 use super::tuning::*;
-use crate::algebra::{Effort, Expr, Node, Relation, horner, is_affine, terms_of};
+use crate::algebra::{
+    Effort, Expr, Node, Relation, expand, factors_of, horner, is_affine, terms_of,
+};
 use crate::arith::{DOUBLE_BITS, Interval, Unary};
 use crate::budget::Budget;
-use crate::search::with_completed_powers;
+use crate::search::{Groups, with_completed_powers};
 use rug::Rational;
 use rustc_hash::FxHashSet;
 
@@ -32,10 +34,15 @@ pub(super) fn identities(task: Task, budget: &Budget) -> Vec<(Expr, Expr)> {
         task.objective
             .and_then(|objective| Some((objective, with_logarithms_gathered(objective)?))),
     );
+    // Between bounds, a product in a constraint is relaxed well enough as it stands.
+    let is_wanted =
+        |&&expr: &&Expr| Some(expr) == task.objective || Expr::symbols(&[expr]).len() == 1;
+    let squares = |&expr: &Expr| Some((expr, with_completed_squares(expr, budget)?));
+    pairs.extend(exprs.iter().filter(is_wanted).filter_map(squares));
     if task.objective.is_some() {
         pairs.extend(equations_times_variables(task, &exprs));
     }
-    pairs.retain(|(a, b)| a != b);
+    pairs.retain(|&(a, b)| Expr::sum([a]) != Expr::sum([b]));
     pairs.truncate(MAX_IDENTITIES);
     pairs
 }
@@ -68,6 +75,69 @@ fn nested_forms(task: Task, exprs: &[Expr], budget: &Budget) -> Vec<(Expr, Expr)
         }
     }
     pairs
+}
+
+/// Lagrange's reduction of the quadratic terms, if it ends with squares of one sign alone. Their relaxation
+/// is exact where it touches them, and has a sign on a half-line; that of products has neither.
+fn with_completed_squares(expr: Expr, budget: &Budget) -> Option<Expr> {
+    let effort = Effort::new(budget).capped(ALGEBRA_WORK);
+    let degree = |term: Expr| {
+        let power = |(base, n): (Expr, i32)| base.as_symbol().and(u32::try_from(n).ok());
+        factors_of(term).into_iter().map(power).sum::<Option<u32>>()
+    };
+    let (constant, terms) = terms_of(expr);
+    let (low, mut others): (Vec<_>, Vec<_>) = terms
+        .into_iter()
+        .partition(|term| matches!(degree(term.1), Some(1 | 2)));
+    let is_crossed = low.iter().any(|term| factors_of(term.1).len() == 2);
+    let mut rest = Expr::linear(constant, low);
+    let variables = Expr::symbols(&[rest]);
+    (variables.len() <= MAX_SQUARES && (is_crossed || (variables.len() == 1 && others.is_empty())))
+        .then_some(())?;
+    let mut sign = None;
+    for x in variables {
+        let terms = terms_of(rest).1;
+        let Some((leading, _)) = terms.iter().find(|term| term.1 == x.powi(2)) else {
+            continue;
+        };
+        (*sign.get_or_insert(leading.cmp0()) == leading.cmp0()).then_some(())?;
+        let beside = terms.iter().filter_map(|(factor, term)| {
+            let mut factors = factors_of(*term);
+            factors.remove(factors.iter().position(|&factor| factor == (x, 1))?);
+            Some((
+                Rational::from(factor / leading) / 2,
+                Expr::power_product(factors),
+            ))
+        });
+        let square = Expr::linear(Rational::new(), beside.chain([(1.into(), x)])).powi(2);
+        rest = expand(rest - square.scaled(leading.clone()), &effort).ok()?;
+        others.push((leading.clone(), square));
+    }
+    (sign.is_some() && is_affine(rest)).then(|| Expr::linear(Rational::new(), others) + rest)
+}
+
+/// A part of the objective, and the places of its variables among the domains.
+pub(super) type Summand = (Expr, Vec<usize>);
+
+/// The objective as a constant and several parts that share no variable, not even through a constraint.
+pub(super) fn independent_parts(task: Task) -> Option<(Rational, Vec<Summand>)> {
+    let (constant, terms) = terms_of(task.objective?);
+    let constraints = task.constraints.iter().map(|constraint| constraint.expr);
+    let mut groups = Groups::of(
+        &constraints
+            .chain(terms.iter().map(|term| term.1))
+            .collect::<Vec<_>>(),
+    );
+    let mut parts: Vec<(Vec<_>, Vec<usize>)> = Vec::new();
+    for term in terms {
+        groups.entry(term.1, &mut parts).0.push(term);
+    }
+    let count = parts.len();
+    for (place, domain) in task.domains.iter().enumerate() {
+        groups.entry(domain.variable, &mut parts).1.push(place);
+    }
+    let part = |(terms, places)| (Expr::linear(Rational::new(), terms), places);
+    (count > 1).then(|| (constant, parts.into_iter().take(count).map(part).collect()))
 }
 
 /// Multiplies out each product of an affine weight and a sum with logarithms, and gives each logarithm

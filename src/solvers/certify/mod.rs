@@ -5,32 +5,30 @@
 //! Where that proof needs a little more room than the answer has, the answer grows to match, within
 //! its tolerance. What cannot be proved is said, both here and by the checker.
 
-mod branching;
 mod file;
 #[allow(dead_code, reason = "some of it serves only the checker")]
 #[rustfmt::skip]
 #[path = "../../check/kernel/mod.rs"]
 mod kernel;
 mod lemmas;
-mod program;
 mod prover;
 mod script;
 mod search;
 mod statement;
-mod structure;
 mod tuning;
 mod witness;
 
 pub(crate) use file::CertificateFile;
 pub(crate) use statement::Task;
 
+use crate::algebra::{Domain, Expr};
 use crate::arith::{BigInterval, DOUBLE_BITS, Enclosure};
-use crate::solvers::optimize::{OptimizeOptions, Optimum, OptimumStatus};
-use crate::solvers::roots::{Doubt, Proof, Solutions, SolveOptions};
+use crate::solvers::optimize::{OptimizeOptions, Optimum, OptimumStatus, minimize};
+use crate::solvers::roots::{self, Doubt, Proof, Solutions, SolveOptions};
 use kernel::interval::Interval;
 use prover::{Extreme, Prover, Root};
 use std::io::{self, Write};
-use tuning::FINEST_TOL;
+use tuning::{BOXES_FOR_A_POINT, FINEST_TOL};
 
 /// The parts of an answer that its certificate does not prove.
 pub(crate) type Gaps = Vec<String>;
@@ -69,6 +67,31 @@ pub(crate) fn decline(what: &str, output: &mut (dyn Write + Send)) -> io::Result
     Ok(vec![gap])
 }
 
+/// A narrow box around some solution in the box of `root`, if that may hold many.
+fn sample(task: Task, root: &roots::Root, options: &SolveOptions) -> Option<Vec<Interval>> {
+    matches!(root.proof, Proof::Exists | Proof::Unknown(Doubt::Infinite)).then_some(())?;
+    options.budget.check().ok()?;
+    let within = |(domain, side): (&Domain, &BigInterval)| {
+        let [lo, hi] = <[_; 2]>::from(side.to_ends()).map(|end| end.map(Expr::rational));
+        let unknown = domain.variable;
+        [
+            lo.map(|lo| unknown.at_least(lo)),
+            hi.map(|hi| unknown.at_most(hi)),
+        ]
+        .into_iter()
+        .flatten()
+    };
+    let mut constraints = task.constraints.to_vec();
+    constraints.extend(task.domains.iter().zip(&root.sides).flat_map(within));
+    let budget = options.budget.clone().with_max_boxes(BOXES_FOR_A_POINT);
+    let options = OptimizeOptions {
+        budget,
+        ..OptimizeOptions::default()
+    };
+    let found = minimize(0.into(), &constraints, task.domains, &options).ok()?;
+    found.enclosure.point.as_deref().map(all_outward)
+}
+
 /// Writes the certificate of what `solve` has `found`.
 pub(crate) fn solutions(
     task: Task,
@@ -82,12 +105,6 @@ pub(crate) fn solutions(
         Err(what) => return decline(&what, output),
         Ok(prover) => prover,
     };
-    if let Some(stop) = found.stop {
-        prover.omit(&format!(
-            "any of the answer, as its search was stopped ({stop})"
-        ));
-        return prover.write(output);
-    }
     let claimed = found.roots.iter().map(|root| Root {
         sides: all_outward(&root.sides),
         exact: root
@@ -96,6 +113,7 @@ pub(crate) fn solutions(
             .flatten()
             .map(|value| value.as_rational().cloned())
             .collect(),
+        sample: sample(task, root, options),
         has_solution: matches!(
             root.proof,
             Proof::Unique | Proof::Exists | Proof::Unknown(Doubt::Infinite)
@@ -103,8 +121,16 @@ pub(crate) fn solutions(
         is_unique: root.proof == Proof::Unique,
     });
     let mut claimed: Vec<Root> = claimed.collect();
-    if !Root::are_disjoint(&claimed) {
-        prover.omit("any of the answer, as binary64 arithmetic does not tell its roots apart");
+    let obstacle = match found
+        .stop
+        .map_or_else(|| Root::are_disjoint(&claimed, &options.budget), Err)
+    {
+        Err(stop) => Some(format!("its search was stopped ({stop})")),
+        Ok(false) => Some("binary64 arithmetic does not tell its roots apart".to_owned()),
+        Ok(true) => None,
+    };
+    if let Some(obstacle) = obstacle {
+        prover.omit(&format!("any of the answer, as {obstacle}"));
         return prover.write(output);
     }
     prover.claim_roots(&mut claimed, options.tol);

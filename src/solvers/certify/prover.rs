@@ -2,15 +2,17 @@
 
 use super::kernel::HEADER;
 use super::kernel::case::{Case, Sought};
+use super::kernel::graph::Node;
 use super::kernel::interval::{INF, Interval};
 use super::kernel::problem::Problem;
-use super::lemmas::identities;
+use super::lemmas::{identities, independent_parts};
 use super::script::written;
-use super::search::{self, Gap, Target};
+use super::search::{self, Gap, Goal, Part, Target};
 use super::statement::{Statement, Task};
 use super::tuning::*;
 use super::witness::{Guess, around, widened};
-use crate::budget::Budget;
+use crate::algebra::Expr;
+use crate::budget::{Budget, Stop};
 use rug::Rational;
 use std::io::{self, Write};
 
@@ -18,17 +20,24 @@ use std::io::{self, Write};
 pub(super) struct Root {
     pub sides: Vec<Interval>,
     pub exact: Vec<Option<Rational>>,
+    /// A narrower box around one solution, if the box has many.
+    pub sample: Option<Vec<Interval>>,
     pub has_solution: bool,
     pub is_unique: bool,
 }
 
 impl Root {
-    pub fn are_disjoint(roots: &[Self]) -> bool {
-        (0..roots.len()).all(|i| {
-            roots[..i]
+    pub fn are_disjoint(roots: &[Self], budget: &Budget) -> Result<bool, Stop> {
+        for (index, root) in roots.iter().enumerate() {
+            budget.check()?;
+            if roots[..index]
                 .iter()
-                .all(|other| !meets(&roots[i].sides, &other.sides))
-        })
+                .any(|other| meets(&root.sides, &other.sides))
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }
 
@@ -39,7 +48,7 @@ pub(super) struct Extreme {
     pub point: Option<Vec<Interval>>,
     /// The width that `value` may grow to is this times its size, or times `unit` if that is more.
     pub tol: f64,
-    /// Without one, it is the size of the objective, and counts only for a value near zero.
+    /// Without one it is the size of the objective, and counts only if `value` has no digits to lose.
     pub unit: Option<f64>,
 }
 
@@ -47,12 +56,14 @@ pub(super) struct Prover<'a> {
     problem: Problem,
     statement: Vec<String>,
     lemmas: Vec<String>,
+    /// The independent parts of the objective, if it has several, each with its variables.
+    parts: Vec<(Node, Vec<Node>)>,
     budget: &'a Budget,
     /// The lines of the claim.
     claim: Vec<String>,
     /// The steps of the proof that are known before the claim is written.
     steps: String,
-    searches: Vec<(&'static str, Sought, Vec<Target>)>,
+    searches: Vec<(&'static str, Goal)>,
     /// The parts of the answer that the certificate does not prove.
     gaps: Vec<String>,
 }
@@ -78,25 +89,42 @@ impl<'a> Prover<'a> {
         let mut statement = Statement::new(task)?;
         let lines = std::mem::take(&mut statement.lines);
         let mut problem = read(&lines, &[])?;
-        for (a, b) in identities(task, budget)
-            .into_iter()
-            .take_while(|_| budget.check().is_ok())
-        {
+        let mut identify = |whole: Expr, constant: &Rational, parts: &[Expr]| {
+            budget.check().ok()?;
             let mut longer = statement.clone();
-            let is_taken = longer.identify(a, b).is_ok()
-                && longer.lines[statement.lines.len()..]
-                    .iter()
-                    .all(|line| problem.extend(line).is_ok());
-            if is_taken {
-                statement = longer;
-            } else {
-                problem = read(&lines, &statement.lines)?;
+            let nodes = longer.identify(whole, constant, parts).ok()?;
+            let added = &longer.lines[statement.lines.len()..];
+            if added.iter().any(|line| problem.extend(line).is_err()) {
+                problem = read(&lines, &statement.lines).expect("these lines were read before");
+                return None;
             }
+            statement = longer;
+            Some(nodes)
+        };
+        for (a, b) in identities(task, budget) {
+            identify(a, &Rational::new(), &[b]);
         }
+        let parts = task.objective.zip(independent_parts(task));
+        let parts = parts.and_then(|(whole, (constant, parts))| {
+            let (sums, places): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
+            Some((identify(whole, &constant, &sums)?, places))
+        });
+        let variables = |places: Vec<usize>| {
+            places
+                .into_iter()
+                .map(|place| problem.variables[place])
+                .collect()
+        };
+        let (nodes, places) = parts.unwrap_or_default();
+        let parts = nodes
+            .into_iter()
+            .zip(places.into_iter().map(variables))
+            .collect();
         Ok(Self {
             problem,
             statement: lines,
             lemmas: statement.lines,
+            parts,
             budget,
             claim: Vec::new(),
             steps: String::new(),
@@ -128,7 +156,12 @@ impl<'a> Prover<'a> {
             let mut claimed = root.sides.clone();
             let (mut has_solution, mut region) = (false, None);
             if root.has_solution && self.budget.check().is_ok() {
-                let guess = Guess::new(&self.problem, &root.sides, &root.exact, self.budget);
+                let guess = Guess::new(
+                    &self.problem,
+                    root.sample.as_ref().unwrap_or(&root.sides),
+                    &root.exact,
+                    self.budget,
+                );
                 let allowed: Vec<_> = root
                     .sides
                     .iter()
@@ -150,7 +183,7 @@ impl<'a> Prover<'a> {
                     region = Some(witness.conclusion);
                 }
             }
-            if !root.is_unique {
+            if !root.is_unique && self.budget.check().is_ok() {
                 // The search needs some room around solutions that it cannot isolate.
                 let roomy = claimed
                     .iter()
@@ -207,8 +240,14 @@ impl<'a> Prover<'a> {
                 unproved.len()
             )),
         }
-        self.searches
-            .push(("solutions", Sought::Solutions, targets));
+        self.searches.push((
+            "solutions",
+            Goal {
+                sought: Sought::Solutions,
+                targets,
+                parts: Vec::new(),
+            },
+        ));
     }
 
     /// Claims an optimum. Its value and point grow, within the tolerance, to what the checker can prove.
@@ -222,23 +261,13 @@ impl<'a> Prover<'a> {
         // From here on, it is a minimum.
         let signed = |value: Interval| if extreme.is_maximum { -value } else { value };
         let mut value = signed(extreme.value);
-        let size = value.abs().lo;
-        let reach = Case::new(&self.problem, Sought::Solutions).ranges[objective]
-            .abs()
-            .hi;
-        let widths = [
-            extreme.unit.unwrap_or(0.0),
-            extreme.unit.unwrap_or(reach.min(1.0)),
-        ];
-        let widths = widths.map(|unit| 0.97 * extreme.tol * size.max(unit));
-
-        let is_fit = |ranges: &[Interval]| {
-            signed(ranges[objective]).hi <= value.hi + 0.02 * widths[1] + 1e-13 * size
-        };
+        let widths = self.widths(extreme, objective);
+        let margin = 0.02 * widths[1] + 1e-13 * value.abs().lo;
+        let is_fit = |ranges: &[Interval]| signed(ranges[objective]).hi <= value.hi + margin;
         let guess = extreme.point.as_deref().filter(|_| value.hi < INF);
-        match guess
-            .and_then(|sides| Guess::new(&self.problem, sides, &[], self.budget).solution(is_fit))
-        {
+        let witness = guess
+            .and_then(|sides| Guess::new(&self.problem, sides, &[], self.budget).solution(is_fit));
+        match &witness {
             Some(witness) => {
                 value = value.hull(signed(witness.conclusion[objective]));
                 extreme.point = guess.map(|sides| hull(sides, self.sides(&witness.conclusion)));
@@ -250,7 +279,7 @@ impl<'a> Prover<'a> {
             None => {}
         }
 
-        // A bound that is far tighter than the tolerance gets a short trial, as it may be out of reach.
+        // A bound that is far tighter than the tolerance gets only a short trial, as it may be out of reach.
         let mut bounds = vec![value.lo];
         for width in widths {
             let is_looser = width > 2.0 * (value.hi - bounds[bounds.len() - 1]);
@@ -262,16 +291,24 @@ impl<'a> Prover<'a> {
                 true => Sought::Above(objective, -bound),
                 false => Sought::Below(objective, bound),
             };
+            let parts = witness.as_ref().map_or_else(Vec::new, |witness| {
+                self.bounded_parts(sought, &witness.conclusion)
+            });
+            let goal = Goal {
+                sought,
+                targets: Vec::new(),
+                parts,
+            };
             if trial + 1 == bounds.len() || self.budget.check().is_err() {
-                self.searches.push((name, sought, Vec::new()));
+                self.searches.push((name, goal));
                 break;
             }
-            let cases = TRIAL_CASES[usize::from(size > 0.0 && value.width() > 0.5 * widths[0])];
+            let cases = TRIAL_CASES * goal.parts.len().max(1) as u64;
             let (budget, mut text) = (
                 self.budget.clone().with_threads(1).with_max_boxes(cases),
                 Vec::new(),
             );
-            if let Ok(None) = search::run(&self.problem, sought, &[], &budget, &mut text) {
+            if let Ok(None) = search::run(&self.problem, &goal, &budget, &mut text) {
                 self.steps += &format!("search {name}\n{}", String::from_utf8_lossy(&text));
                 break;
             }
@@ -288,6 +325,36 @@ impl<'a> Prover<'a> {
             written(&[extreme.value]),
             written(at)
         ));
+    }
+
+    /// Two widths, ascending, to which the value may grow. A little of the tolerance is left for rounding.
+    fn widths(&self, extreme: &Extreme, objective: Node) -> [f64; 2] {
+        let size = extreme.value.abs().lo;
+        let units = match extreme.unit {
+            Some(unit) => [unit; 2],
+            None if extreme.value.width() < 1e-3 * size => [0.0; 2],
+            None => {
+                let mut start = Case::new(&self.problem, Sought::Solutions);
+                let _ = start.step("propagate");
+                let unit = start.ranges[objective].abs().hi.min(1.0);
+                [NEAR_ZERO * unit, unit]
+            }
+        };
+        units.map(|unit| 0.97 * extreme.tol * size.max(unit))
+    }
+
+    /// The parts of the objective, each with its value `at_point` less an equal share of the gap to the bound.
+    fn bounded_parts(&self, sought: Sought, at_point: &[Interval]) -> Vec<Part> {
+        let (Sought::Below(objective, bound) | Sought::Above(objective, bound)) = sought else {
+            return Vec::new();
+        };
+        let share = 0.99 * (bound - at_point[objective].mid()) / self.parts.len() as f64;
+        let part = |(node, variables): &(Node, Vec<Node>)| Part {
+            node: *node,
+            bound: at_point[*node].mid() + share,
+            variables: variables.clone(),
+        };
+        self.parts.iter().map(part).collect()
     }
 
     /// Writes the certificate, searching as it goes. Returns the parts of the answer that it does not prove.
@@ -311,13 +378,13 @@ impl<'a> Prover<'a> {
             "{HEADER}\n{statement}claim\n{claim}proof\n{lemmas}{}",
             self.steps
         )?;
-        for (name, sought, targets) in &self.searches {
+        for (name, goal) in &self.searches {
             writeln!(output, "search {name}")?;
-            let Some(gap) = search::run(&self.problem, *sought, targets, self.budget, output)?
-            else {
+            let Some(gap) = search::run(&self.problem, goal, self.budget, output)? else {
                 continue;
             };
-            let part = match sought {
+            let part = match goal.sought {
+                Sought::Solutions if goal.targets.is_empty() => "that there is no solution",
                 Sought::Solutions => "that there is no other solution",
                 Sought::Below(..) => "that nothing is lower",
                 Sought::Above(..) => "that nothing is higher",

@@ -3,6 +3,7 @@
 use super::kernel::functions;
 use super::kernel::graph::Node as Number;
 use crate::algebra::{Constraint, Discreteness, Domain, Expr, Node, Relation};
+use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 
@@ -87,12 +88,23 @@ impl Statement {
         Ok(statement)
     }
 
-    /// Adds the lines which say that `a` and `b` are the same polynomial.
-    pub fn identify(&mut self, a: Expr, b: Expr) -> Result<(), String> {
-        let (a, b) = (self.node(a)?, self.node(b)?);
-        let difference = self.define(format!("sum 0 1 {a} -1 {b}"));
+    /// Adds the lines which say that `whole` is the same polynomial as the sum of `constant` and `parts`.
+    /// Returns the nodes of those.
+    pub fn identify(
+        &mut self,
+        whole: Expr,
+        constant: &Rational,
+        parts: &[Expr],
+    ) -> Result<Vec<Number>, String> {
+        let whole = self.node(whole)?;
+        let parts = parts
+            .iter()
+            .map(|&part| self.node(part))
+            .collect::<Result<Vec<_>, _>>()?;
+        let terms: String = parts.iter().map(|part| format!(" 1 {part}")).collect();
+        let difference = self.define(format!("sum {constant}{terms} -1 {whole}"));
         self.lines.push(format!("identity {difference}"));
-        Ok(())
+        Ok(parts)
     }
 
     fn define(&mut self, text: String) -> Number {

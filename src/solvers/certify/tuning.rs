@@ -6,9 +6,12 @@
 pub const MAX_BYTES: u64 = 2 << 30;
 /// The least relative width of an optimum that the checker's arithmetic can be expected to reach.
 pub const FINEST_TOL: f64 = 1e-12;
-/// The cases that may go into a bound before a looser one is claimed: if it is far tighter than the
-/// tolerance, and if it has six digits of a small value.
-pub const TRIAL_CASES: [u64; 2] = [8, 5000];
+/// The cases that may go into a bound before a looser one is claimed, for each independent part.
+pub const TRIAL_CASES: u64 = 24;
+/// An optimum that may be 0 is first claimed to this share of its tolerance, if its own bound is out of reach.
+pub const NEAR_ZERO: f64 = 1e-6;
+/// The boxes that the solver may spend on finding one solution in a box that has many.
+pub const BOXES_FOR_A_POINT: u64 = 200;
 /// No side is split below this relative width. It doubles with every few cases that are left open, so
 /// that a hopeless search ends.
 pub const RESOLUTION: f64 = 1e-12;
@@ -19,11 +22,14 @@ pub const MAX_IDENTITIES: usize = 100;
 pub const ALGEBRA_WORK: u64 = 20_000_000;
 /// A variable that reaches further than this gets Horner's forms. Nearer, they cost more than they gain.
 pub const FAR: f64 = 1e9;
+/// The most variables of a quadratic form whose squares are completed.
+pub const MAX_SQUARES: usize = 30;
 /// An equation is multiplied by a variable if the problem has this share of the products already.
 pub const KNOWN_PRODUCTS: f64 = 0.3;
 
 /// A round that gains less than this is followed by a split: cheaper cases, but more of them.
 pub const GOOD_GAIN: f64 = 2.5;
+pub const MAX_ROUNDS: usize = 100;
 /// What a step earns by emptying its case.
 pub const CLOSING_GAIN: f64 = 3.0;
 /// The relative width at which the next block of equations is taken up.
@@ -52,6 +58,8 @@ pub const WORTHWHILE_RANGE: f64 = 0.1;
 pub const WORTHWHILE_CUT: f64 = 3e-3;
 pub const WORTHWHILE_ROUND: f64 = 0.05;
 pub const MAX_CUT_ROUNDS: usize = 12;
+/// The rounds of cuts for each end that is moved, while some side is unbounded. Else there is one at most.
+pub const UNBOUNDED_CUT_ROUNDS: usize = 3;
 /// An end is moved only by more than this share of its range, as each move is a line of the file.
 pub const WORTHWHILE_MOVE: f64 = 0.08;
 /// The same for the gain from the multipliers of the objective's bound.

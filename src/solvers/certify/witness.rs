@@ -8,6 +8,7 @@ use super::kernel::words::Words;
 use super::script::written;
 use crate::budget::Budget;
 use rug::Rational;
+use std::time::Duration;
 
 type Equation = (Node, Rational);
 
@@ -209,8 +210,16 @@ impl<'a> Guess<'a> {
             .collect()
     }
 
+    /// Fails unless there is time to invert the matrix of so many equations, which cannot be cut short.
+    fn afford(&self, equations: usize) -> Option<()> {
+        self.budget
+            .affords(Duration::from_nanos(
+                (equations as u64).saturating_pow(3) / 2,
+            ))
+            .ok()
+    }
+
     fn try_solution(&self, words: String) -> Option<Witness<Vec<Interval>>> {
-        self.budget.check().ok()?;
         let system = System::read(self.problem, &mut Words::new(&words)).ok()?;
         let conclusion = system.solution().ok()?.ranges;
         Some(Witness { words, conclusion })
@@ -283,12 +292,13 @@ impl<'a> Guess<'a> {
             x.extend(value.is_none().then(|| point(side.mid())));
         }
         for (size, floor) in [(1e-13, 0.0), (1e-13, 1e-3), (1e-11, 1.0), (1e-8, 1.0)] {
+            self.afford(x.len())?;
             if let Some(witness) =
                 self.try_solution(pins.clone() + &written(&around(&x, size, floor)))
             {
                 return Some(witness);
             }
-            self.budget.check().ok().filter(|()| !x.is_empty())?;
+            self.afford(x.len()).filter(|()| !x.is_empty())?;
             let values = Values::new(problem, &by_node, &x);
             let slopes: Vec<_> = equations
                 .iter()
@@ -351,7 +361,7 @@ impl<'a> Guess<'a> {
             (1e-14, 0.0),
         ];
         sizes.into_iter().find_map(|(size, floor)| {
-            self.budget.check().ok()?;
+            self.afford(sides.len())?;
             let mut region = around(&sides, size, floor);
             // Outside the domains there is no solution, and the equations may be undefined.
             for ((side, &index), &claimed) in region.iter_mut().zip(&free).zip(&sides) {

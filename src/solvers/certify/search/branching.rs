@@ -1,14 +1,15 @@
 //! Where to split a case.
 
-use super::kernel::case::Case;
-use super::kernel::graph::{Node, Op};
-use super::kernel::interval::Interval;
-use super::kernel::problem::Grid;
 use super::program::Program;
-use super::tuning::*;
+use super::{Search, Target, Worker};
+use crate::solvers::certify::kernel::case::Case;
+use crate::solvers::certify::kernel::graph::{Node, Op};
+use crate::solvers::certify::kernel::interval::Interval;
+use crate::solvers::certify::kernel::problem::Grid;
+use crate::solvers::certify::tuning::*;
 
 /// A point strictly inside `side`, with few digits, that parts it by size or by orders of magnitude.
-pub(super) fn middle(side: Interval) -> Option<f64> {
+fn middle(side: Interval) -> Option<f64> {
     let at = crate::search::split_point(crate::arith::Interval::new(side.lo, side.hi))?;
     Some(rounded(at, side))
 }
@@ -62,7 +63,7 @@ pub(super) fn scores(
             let column = program.columns[column];
             (
                 column.node,
-                ((entry / column.unit).abs() * column.range.width()).min(1e100),
+                ((entry / column.unit).abs() * column.range.width()).min(1e200),
             )
         });
         let total = f64::MIN_POSITIVE + sizes.clone().map(|size| size.1).sum::<f64>();
@@ -85,7 +86,7 @@ pub(super) fn scores(
             .filter(|column| !matches!(ops[column.node], Op::Variable(_)))
         {
             let error = program.violation(case, column.node)
-                + UNSEEN_ERROR * column.range.width().min(1e100);
+                + UNSEEN_ERROR * column.range.width().min(1e200);
             costs[column.node] = prices[column.node].abs() * error;
         }
         normalize(&mut costs, 1.0);
@@ -95,14 +96,14 @@ pub(super) fn scores(
             .for_each(|(blame, cost)| *blame += cost);
     }
     let relative =
-        |a: Node| (r[a].width().min(1e100) / (first[a].width().min(1e100) + 1e-300)).max(0.0);
+        |a: Node| (r[a].width().min(1e200) / (first[a].width().min(1e200) + 1e-300)).max(0.0);
     for (node, op) in ops.iter().enumerate().rev() {
         let mut shares: Vec<(Node, f64)> = match op {
             _ if blame[node] == 0.0 => continue,
             Op::Sum(sum) => sum
                 .terms
                 .iter()
-                .map(|&(c, a)| (a, (c.abs().hi * r[a].width()).min(1e100)))
+                .map(|&(c, a)| (a, (c.abs().hi * r[a].width()).min(1e200)))
                 .collect(),
             _ => op
                 .operands()
@@ -125,7 +126,12 @@ pub(super) fn scores(
 
 /// A split that the program's point at `values` calls for: between two values of a discrete node, or of a
 /// product that is zero into its factor being nearly zero and being positive.
-pub(super) fn disjunction(case: &Case, values: &[f64], scores: &[f64]) -> Option<(Node, f64)> {
+fn disjunction(
+    case: &Case,
+    values: &[f64],
+    scores: &[f64],
+    is_candidate: impl Fn(Node) -> bool,
+) -> Option<(Node, f64)> {
     let (problem, r) = (case.problem, &case.ranges);
     let candidate = |(node, op): (Node, &Op)| {
         let v = r[node].nearest(values[node]);
@@ -151,14 +157,15 @@ pub(super) fn disjunction(case: &Case, values: &[f64], scores: &[f64]) -> Option
         }
     };
     let candidates = problem.ops.iter().enumerate().filter_map(candidate);
-    let candidates = candidates.filter(|&(_, node, at)| r[node].lo < at && at < r[node].hi);
+    let candidates = candidates
+        .filter(|&(_, node, at)| r[node].lo < at && at < r[node].hi && is_candidate(node));
     candidates
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .map(|best| (best.1, best.2))
 }
 
 /// Where to cut the range of `node`, leaning to `value` if the program has a point.
-pub(super) fn cut_point(case: &Case, node: Node, value: Option<f64>) -> Option<f64> {
+fn cut_point(case: &Case, node: Node, value: Option<f64>) -> Option<f64> {
     let side = case.ranges[node];
     let at = middle(side)?;
     let is_even = side.is_bounded() && (at - side.mid()).abs() < 0.1 * side.width();
@@ -170,4 +177,63 @@ pub(super) fn cut_point(case: &Case, node: Node, value: Option<f64>) -> Option<f
         _ => at,
     };
     (side.lo < at && at < side.hi).then_some(at)
+}
+
+impl<'a> Search<'a, '_> {
+    /// The node to split and where, unless no side is wider than `resolution` of its size.
+    pub(super) fn choose_split(&self, worker: &Worker<'a>, resolution: f64) -> Option<(Node, f64)> {
+        let (case, point) = (&worker.script.case, worker.point.as_deref());
+        let r = &case.ranges;
+        let focus = self.focus(worker);
+        let is_near = |target: &&Target| {
+            let is_near = |(side, &outer): (Interval, &Interval)| !side.meet(outer).is_empty();
+            !target.is_attracting && case.sides().zip(&target.sides).all(is_near)
+        };
+        let near = self.targets.iter().find(is_near);
+        let candidate = |(index, &node): (usize, &Node)| {
+            let side = r[node];
+            let outer = near.map(|target| target.sides[index]);
+            let first = self.first.get().map_or(side, |first| first[node]);
+            let size = side.abs().lo.max(1e-6 * first.width().min(1.0));
+            let is_wide = side.width() > resolution * size
+                || (self.problem.grids[node].is_some() && side.width() > 1e-9 * size);
+            let is_wide = is_wide
+                && side.lo < 1e150
+                && side.hi > -1e150
+                && outer.is_none_or(|outer| !side.is_within(outer));
+            // The edge of a target is cut along, once the case is of its size.
+            let edges = outer
+                .filter(|outer| side.width() < 8.0 * outer.width())
+                .into_iter()
+                .flat_map(|outer| [outer.lo, outer.hi]);
+            let edge = edges
+                .into_iter()
+                .find(|&edge| side.lo < edge && edge < side.hi);
+            let at = edge.or_else(|| {
+                cut_point(case, node, point.map(|point| point[node])).filter(|_| is_wide)
+            })?;
+            let is_nonlinear = self.structure.is_nonlinear(node);
+            let score = match side.is_bounded() {
+                _ if !worker.may_work_on(node) => return None,
+                _ if is_nonlinear && focus.binary_search(&node).is_err() => 0.0,
+                false if is_nonlinear => 1e9 / (1.0 + side.abs().lo.ln_1p()),
+                _ if is_nonlinear => worker.scores[node],
+                _ => LINEAR_DISCOUNT * worker.scores[node],
+            };
+            Some((score, side.width(), node, at))
+        };
+        let candidates = self
+            .problem
+            .variables
+            .iter()
+            .enumerate()
+            .filter_map(candidate);
+        let best = candidates.max_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let forced = point.and_then(|point| {
+            disjunction(case, point, &worker.scores, |node| worker.may_work_on(node))
+        });
+        forced
+            .or(best.map(|best| (best.2, best.3)))
+            .filter(|_| resolution < 1e3)
+    }
 }

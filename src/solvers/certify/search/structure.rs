@@ -1,11 +1,11 @@
 //! What a search needs to know of the shape of its problem.
 
-use super::kernel::case::Sought;
-use super::kernel::graph::{Node, Op};
-use super::kernel::interval::Interval;
-use super::kernel::problem::{Problem, Relation};
-use super::tuning::*;
 use crate::search::triangular_order;
+use crate::solvers::certify::kernel::case::Sought;
+use crate::solvers::certify::kernel::graph::{Node, Op};
+use crate::solvers::certify::kernel::interval::Interval;
+use crate::solvers::certify::kernel::problem::{Problem, Relation};
+use crate::solvers::certify::tuning::*;
 use rustc_hash::FxHashSet;
 
 pub(super) struct Structure {

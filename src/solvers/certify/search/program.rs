@@ -3,12 +3,12 @@
 //! Its columns are the variables, and the rest of each nonlinear node's enclosure. Every node is then
 //! an affine form in them. Its rows are the ranges of nodes, and cuts.
 
-use super::kernel::case::{Case, Sought};
-use super::kernel::graph::{Node, Op, Term};
-use super::kernel::interval::{Interval, ONE, point};
-use super::script::{Script, halvings, write_number};
-use super::tuning::*;
 use crate::search::lp::{Lp, Outcome};
+use crate::solvers::certify::kernel::case::{Case, Sought};
+use crate::solvers::certify::kernel::graph::{Node, Op, Term};
+use crate::solvers::certify::kernel::interval::{Interval, ONE, point};
+use crate::solvers::certify::script::{Script, halvings, write_number};
+use crate::solvers::certify::tuning::*;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -58,7 +58,8 @@ pub(super) struct Program {
     pub values: Vec<f64>,
     /// Short weights have lost too much in this program.
     needs_digits: bool,
-    dense: Vec<f64>,
+    /// For each column of the sum being gathered: its entry, and the size of what went into that.
+    dense: Vec<(f64, f64)>,
     touched: Vec<usize>,
     line: String,
     work: u64,
@@ -80,7 +81,7 @@ impl Program {
         self.column_of.clear();
         self.forms.clear();
         self.entries.clear();
-        self.dense.resize(ops.len(), 0.0);
+        self.dense.resize(ops.len(), (0.0, 0.0));
         for (node, op) in ops.iter().enumerate() {
             let start = self.entries.len();
             let (terms, rest) = match op {
@@ -95,17 +96,15 @@ impl Program {
             if is_constant {
                 constant += rest.mid();
             } else {
-                let is_scaled = rest.is_bounded()
-                    && rest.width()
-                        < if case.sought == Sought::Solutions {
-                            1e100
-                        } else {
-                            WIDE_COLUMN
-                        };
-                let (origin, unit) = if is_scaled {
-                    (rest.mid(), 0.5 * rest.width())
+                let size = rest.abs().lo.max(1.0);
+                let widest = if case.sought == Sought::Solutions {
+                    1e100
                 } else {
-                    (0.0, 1.0)
+                    WIDE_COLUMN
+                };
+                let (origin, unit) = match rest.is_bounded() && rest.width() < widest * size {
+                    true => (rest.mid(), 0.5 * rest.width()),
+                    false => (0.0, size),
                 };
                 self.entries.push((self.columns.len(), unit));
                 self.columns.push(Column {
@@ -128,17 +127,20 @@ impl Program {
             let (factor, (offset, place)) = (factor.mid(), &self.forms[operand]);
             constant += factor * offset;
             for &(column, entry) in &self.entries[place.clone()] {
-                if self.dense[column] == 0.0 {
+                let (sum, size) = &mut self.dense[column];
+                if *size == 0.0 {
                     self.touched.push(column);
                 }
-                self.dense[column] += factor * entry;
+                *sum += factor * entry;
+                *size += (factor * entry).abs();
             }
         }
-        let taken = self
-            .touched
-            .drain(..)
-            .map(|column| (column, std::mem::take(&mut self.dense[column])));
-        self.entries.extend(taken.filter(|entry| entry.1 != 0.0));
+        // What cancels is dropped. The program would scale its rounding error up to a constraint.
+        for column in self.touched.drain(..) {
+            let (sum, size) = std::mem::take(&mut self.dense[column]);
+            self.entries
+                .extend((sum.abs() > 1e-14 * size).then_some((column, sum)));
+        }
         constant
     }
 
@@ -254,7 +256,7 @@ impl Program {
             (_, &Op::Max(a, b)) => v[a].max(v[b]),
             _ => v[node] + 0.5 * case.rows[node].1.width(),
         };
-        (truth - v[node]).abs().min(1e100)
+        (truth - v[node]).abs().min(1e200)
     }
 
     /// Adds rows that the last point violates. Says whether there were any.
@@ -304,7 +306,7 @@ impl Program {
                 (_, &(Op::Min(a, b) | Op::Max(a, b))) => [v[a], v[b]],
                 _ => continue,
             };
-            if at.iter().all(|x| x.abs() < 1e30)
+            if at.iter().all(|x| x.abs() < 1e150)
                 && self.rows.len() < MAX_ROWS
                 && self.violation(case, node) > least
             {
