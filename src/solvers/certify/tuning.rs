@@ -78,5 +78,7 @@ pub const ERROR_WEIGHT: [f64; 2] = [1.0, 0.1];
 pub const UNSEEN_ERROR: f64 = 0.1;
 /// Splitting a variable that occurs only linearly seldom tightens anything, so its score counts less.
 pub const LINEAR_DISCOUNT: f64 = 0.3;
+/// A variable counts less once its relative width is below this share of the widest's.
+pub const CONVERGED: f64 = 1e-4;
 /// How far a split moves from the middle to the program's point.
 pub const LEANING: f64 = 0.4;

@@ -180,6 +180,24 @@ fn cut_point(case: &Case, node: Node, value: Option<f64>) -> Option<f64> {
 }
 
 impl<'a> Search<'a, '_> {
+    /// Each constraint shares out the same score, however narrow its variables are. But to split one
+    /// that has converged long before the others would only make two copies of the case.
+    pub(super) fn discount_converged(&self, ranges: &[Interval], scores: &mut [f64]) {
+        let relative = |&node: &Node| {
+            let unit = self.start[node].width().clamp(f64::MIN_POSITIVE, 1.0);
+            (ranges[node].width() / ranges[node].abs().lo.max(unit)).min(1.0)
+        };
+        let widest = self
+            .structure
+            .nonlinear
+            .iter()
+            .map(relative)
+            .fold(f64::MIN_POSITIVE, f64::max);
+        for node in &self.problem.variables {
+            scores[*node] *= (relative(node) / (CONVERGED * widest)).min(1.0);
+        }
+    }
+
     /// The node to split and where, unless no side is wider than `resolution` of its size.
     pub(super) fn choose_split(&self, worker: &Worker<'a>, resolution: f64) -> Option<(Node, f64)> {
         let (case, point) = (&worker.script.case, worker.point.as_deref());

@@ -107,6 +107,8 @@ struct Search<'a, 'w> {
     parts: &'a [Part],
     budget: &'a Budget,
     structure: Structure,
+    /// The ranges before any step.
+    start: &'a [Interval],
     /// The ranges at the end of the first case.
     first: std::sync::OnceLock<Vec<Interval>>,
     next_number: AtomicU64,
@@ -153,6 +155,7 @@ pub(super) fn run(
         parts: &goal.parts,
         budget,
         structure: Structure::new(problem, sought),
+        start: &start.ranges,
         first: Default::default(),
         next_number: 1.into(),
         bytes: 0.into(),

@@ -133,6 +133,7 @@ impl<'a> Search<'a, '_> {
             prices.as_deref(),
             first,
         );
+        self.discount_converged(&script.case.ranges, &mut worker.scores);
         is_started && program.has_rows()
     }
 

@@ -12,6 +12,8 @@ use crate::solvers::certify::tuning::*;
 use std::fmt::Write;
 use std::ops::Range;
 
+const ROUNDING: f64 = 2.0 * f64::EPSILON;
+
 /// The quantity of `node` is `origin + unit * z` for the column's value `z`.
 #[derive(Clone, Copy)]
 pub(super) struct Column {
@@ -52,6 +54,9 @@ pub(super) struct Program {
     /// The constant of each node's form, and where its entries are.
     forms: Vec<(f64, Range<usize>)>,
     entries: Vec<(usize, f64)>,
+    /// About the rounding error of each form. Rows allow for it, or those of a part that has converged
+    /// would contradict each other.
+    errors: Vec<f64>,
     rows: Vec<Row>,
     has_row: Vec<bool>,
     /// The value of each node at the program's last point.
@@ -81,6 +86,7 @@ impl Program {
         self.column_of.clear();
         self.forms.clear();
         self.entries.clear();
+        self.errors.clear();
         self.dense.resize(ops.len(), (0.0, 0.0));
         for (node, op) in ops.iter().enumerate() {
             let start = self.entries.len();
@@ -89,12 +95,13 @@ impl Program {
                 Op::Sum(sum) => (&sum.terms[..], sum.constant),
                 _ => (&case.rows[node].0[..], case.rows[node].1),
             };
-            let mut constant = self.gather(terms);
+            let (mut constant, mut error) = self.gather(terms);
             let is_constant = rest.is_bounded() && rest.width() <= 4e-15 * rest.abs().hi + 1e-280;
             self.column_of
                 .push((!is_constant).then_some(self.columns.len()));
             if is_constant {
                 constant += rest.mid();
+                error += rest.width();
             } else {
                 let size = rest.abs().lo.max(1.0);
                 let widest = if case.sought == Sought::Solutions {
@@ -115,17 +122,19 @@ impl Program {
                 });
                 constant += origin;
             }
+            self.errors.push(error + ROUNDING * rest.abs().lo);
             self.forms.push((constant, start..self.entries.len()));
         }
         self.work += 10 * ops.len() as u64 + self.entries.len() as u64 / 2;
     }
 
-    /// Appends the entries of the sum of `terms`, and returns its constant.
-    fn gather(&mut self, terms: &[Term]) -> f64 {
-        let mut constant = 0.0;
+    /// Appends the entries of the sum of `terms`, and returns its constant and its error.
+    fn gather(&mut self, terms: &[Term]) -> (f64, f64) {
+        let (mut constant, mut error) = (0.0, 0.0);
         for &(factor, operand) in terms.iter().filter(|term| term.1 != 0) {
             let (factor, (offset, place)) = (factor.mid(), &self.forms[operand]);
             constant += factor * offset;
+            error += factor.abs() * (self.errors[operand] + ROUNDING * offset.abs());
             for &(column, entry) in &self.entries[place.clone()] {
                 let (sum, size) = &mut self.dense[column];
                 if *size == 0.0 {
@@ -141,7 +150,7 @@ impl Program {
             self.entries
                 .extend((sum.abs() > 1e-14 * size).then_some((column, sum)));
         }
-        constant
+        (constant, error)
     }
 
     /// Starts the program with the ranges of `anchors`, unless it would be too large.
@@ -182,8 +191,8 @@ impl Program {
             most += (entry * lo).max(entry * hi);
         }
         let (lo, hi, margin) = (
-            range.lo - constant,
-            range.hi - constant,
+            range.lo - constant - self.errors[node],
+            range.hi - constant + self.errors[node],
             share * (most - least).min(1e100),
         );
         let is_useful = (lo > least + margin || hi < most - margin) && !self.form(node).is_empty();
@@ -214,11 +223,11 @@ impl Program {
         if is_useful {
             let start = self.entries.len();
             let [a, b, _] = terms.map(|(factor, operand)| (-factor, operand));
-            let constant = self.gather(&[(ONE, node), a, b]);
+            let (constant, error) = self.gather(&[(ONE, node), a, b]);
             self.lp.add_row(
                 self.entries.drain(start..),
-                rest.lo - constant,
-                rest.hi - constant,
+                rest.lo - constant - error,
+                rest.hi - constant + error,
             );
             let cut = Some(Cut {
                 at,
