@@ -18,6 +18,8 @@ use rug::{Float, Rational};
 const BITS: u32 = 400;
 const ROUNDS: usize = 1500;
 
+type Oracle = fn(Float) -> Float;
+
 fn number(random: &mut Rng) -> f64 {
     let size = match random.u8(..8) {
         0 => f64::from(random.u8(..4)),
@@ -101,7 +103,7 @@ fn value(op: &Op, values: &[Option<Float>]) -> Option<Float> {
         Op::Max(a, b) => of(a)?.max(&of(b)?),
         Op::If(test, a, b) => of(if of(test)? <= 0 { a } else { b })?,
         Op::Call(function, a) => {
-            let functions: [(&str, fn(Float) -> Float); 20] = [
+            let functions: [(&str, Oracle); 20] = [
                 ("sqrt", Float::sqrt),
                 ("exp", Float::exp),
                 ("log", Float::ln),

@@ -110,17 +110,6 @@ fn turns(x: Interval, phase: f64) -> Interval {
     x / PI - point(phase)
 }
 
-/// `x` with the last bits of its ends rounded outward, which adds about a hundredth of its width at most.
-/// Such ends recur, so that their values are remembered.
-fn coarse(x: Interval) -> Interval {
-    let down = |end: f64| {
-        let power_of_two = (x.width().min(end.abs()) / 128.0).to_bits() & INF.to_bits();
-        let unit = f64::from_bits(power_of_two);
-        ((end / unit).floor() * unit).min(end)
-    };
-    Interval::new(down(x.lo), -down(-x.hi))
-}
-
 impl Function {
     /// Bounds on the value at `x`, which is in the domain or at its end.
     fn at(&'static self, x: f64) -> [f64; 2] {
@@ -151,9 +140,7 @@ impl Function {
 
     /// Holds the values at the points of `x` where the function is defined.
     pub fn of(&'static self, x: Interval) -> Interval {
-        let is_slow =
-            matches!(self.shape, Shape::Wave(..)) || [&EXP, &LOG, &ACOS].iter().any(|&slow| std::ptr::eq(slow, self));
-        let x = if is_slow && !x.is_empty() { coarse(x) } else { x }.meet(self.domain);
+        let x = x.meet(self.domain);
         match self.shape {
             _ if x.is_empty() => EMPTY,
             Shape::Monotone(_) => self.between_ends(x),
