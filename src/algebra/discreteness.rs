@@ -83,7 +83,7 @@ fn as_one_of(least: Expr) -> Option<Discreteness> {
     while let Some(expr) = stack.pop() {
         match *expr.node() {
             Node::Binary(Binary::Min, a, b) => stack.extend([a, b]),
-            Node::Unary(function, difference) if function == Unary::Abs => {
+            Node::Unary(Unary::Abs, difference) => {
                 let (constant, terms) = terms_of(difference);
                 let (varying, fixed): (Vec<_>, Vec<_>) =
                     terms.into_iter().partition(|term| term.1.has_symbols());

@@ -79,6 +79,13 @@ impl Discrete {
         Expr::whole_nodes(roots, &|expr| self.grid(expr).is_some_and(Grid::is_whole))
     }
 
+    /// The positive number of which `expr` is always a whole multiple, if its form shows one.
+    pub fn step(&self, expr: Expr) -> Option<Rational> {
+        let (constant, terms) = terms_of(expr);
+        (constant.is_zero() && !self.is_empty()).then_some(())?;
+        step_of(&terms, &self.whole_nodes(&[expr]))
+    }
+
     /// A sum of multiples of whole terms moves in steps of the coefficients' greatest common divisor.
     /// So its bound may be rounded to a step, and an equation must lie on one.
     pub fn round_constants(&self, constraints: &mut [Constraint]) -> Result<(), Refuted> {
@@ -118,7 +125,7 @@ impl Discrete {
 }
 
 /// The positive number of which the sum of `terms` is always a whole multiple, if there is one.
-pub(crate) fn step_of(terms: &[(Rational, Expr)], whole: &FxHashSet<Expr>) -> Option<Rational> {
+fn step_of(terms: &[(Rational, Expr)], whole: &FxHashSet<Expr>) -> Option<Rational> {
     terms
         .iter()
         .all(|term| whole.contains(&term.1))

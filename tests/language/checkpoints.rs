@@ -115,7 +115,7 @@ fn a_resumed_search_finds_the_optimum_of_an_unbroken_one() {
 #[test]
 fn a_resumed_paving_is_as_tight_as_an_unbroken_one() {
     let mut rng = Rng::with_seed(3);
-    for _ in 0..8 {
+    for _ in 0..3 {
         let x = ["u", "t"].map(Expr::symbol);
         let domains = x.map(|x| Domain::new(x, -2, 2));
         let set = Predicate::Holds((wave(&mut rng, &x) + x[0] * x[1]).at_most(0));

@@ -230,11 +230,11 @@ fn coordinates_from_a_range_or_a_list_are_exact() {
         ),
         (
             "solve(exp(x) == R, x in [0, 1], R in {2.2, 4.7}).roots[1].box[2]",
-            "2.2",
+            "11/5",
         ),
         (
             "solve(a + b == 6.9, {a, b} in {1, 2.2, 4.7}).roots.exact",
-            "{{2.2, 4.7}, {4.7, 2.2}}",
+            "{{11/5, 47/10}, {47/10, 11/5}}",
         ),
         (
             "solve({integer(x), x^2 < 5}, x in [-9, 9]).roots.exact",

@@ -351,3 +351,13 @@ fn a_real_pole_is_found_among_false_ones() {
     let result = run_with(&["--json", "--threads", "1", "-e", &script], "");
     result.last().at("status").is("unbounded");
 }
+
+#[test]
+fn a_long_convex_chain_ends_on_its_first_box() {
+    eval(
+        "r = minimize(sum((x[i] - 1)^2 + exp(x[i] - x[i + 1]) for i in 1..1599), x[1..1600] in [-5, 5],
+           subject_to = {x[i] + x[i + 1] <= 0.5 for i in 1..1599}, max_boxes = 1)
+         assert(r.status == \"complete\" and r.value < 1599*(9/16 + 1) and r.value > 2497)
+         r.status",
+    );
+}

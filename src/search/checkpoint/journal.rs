@@ -2,12 +2,16 @@
 
 use super::{Checkpoint, CheckpointError, Fingerprint, PartName, Section};
 use crate::algebra::Expr;
+use crate::budget::{Budget, Stop};
 use std::time::Duration;
 
 /// The most work that a crash loses.
 const PERIOD: Duration = Duration::from_secs(60);
 /// A script of many short searches writes the file no more often than this.
 const LEAST_PERIOD: Duration = Duration::from_secs(1);
+/// About what it takes to put one side of a root in order and hand it over, and how many do not count.
+const TIME_PER_SIDE: Duration = Duration::from_micros(4);
+const FEW_SIDES: usize = 20_000;
 
 /// The default one saves nothing, and costs nothing.
 #[derive(Clone, Default)]
@@ -23,6 +27,15 @@ struct Place {
 }
 
 impl Journal {
+    /// Lets the time limit come so much earlier that this many `sides` can still be listed within it. A
+    /// saved search goes on regardless, or a long one could never end in short turns.
+    pub fn leave_time_to_list(&self, sides: usize, budget: &Budget) -> Result<(), Stop> {
+        match self.0.is_none() && sides > FEW_SIDES {
+            true => budget.affords(TIME_PER_SIDE.mul_f64(sides as f64)),
+            false => Ok(()),
+        }
+    }
+
     /// Finds or adds the problem. It writes the file at once, so that a bad path loses no work.
     pub fn open(
         checkpoint: Option<&Checkpoint>,

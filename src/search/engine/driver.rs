@@ -74,9 +74,17 @@ struct Thread<S: Strategy> {
     worker: S::Worker,
     /// Its pending boxes are the thread's stack.
     found: State<S::Notes, S::Evidence>,
-    /// The worker's work at which the dive ends, and the bound of the box that it began with.
-    dive: Option<(u64, f64)>,
+    dive: Option<Dive>,
     next_report: u64,
+}
+
+/// How a dive began.
+#[derive(Clone, Copy)]
+struct Dive {
+    work: u64,
+    lower: f64,
+    /// The queue is full.
+    is_to_the_end: bool,
 }
 
 impl<S: Strategy> Thread<S> {
@@ -177,8 +185,15 @@ impl<'a, S: Strategy> Shared<'a, S> {
     /// Examines boxes until the search ends, or `may_go_on` says no. `others` threads do the same.
     fn work(&self, thread: &mut Thread<S>, others: usize, may_go_on: &dyn Fn() -> bool) {
         while self.end.get().is_none() && may_go_on() {
-            let is_diving = (thread.dive).is_some_and(|(end, _)| S::work(&thread.worker) < end);
-            let Some(cell) = thread.found.pending.pop_if(|_| is_diving) else {
+            let dives_on = |next: &mut Cell<S::Notes>| {
+                thread.dive.is_some_and(|dive| {
+                    let work = S::work(&thread.worker) - dive.work;
+                    work == 0
+                        || dive.is_to_the_end
+                        || self.strategy.dives_on(next, dive.lower, work)
+                })
+            };
+            let Some(cell) = thread.found.pending.pop_if(dives_on) else {
                 self.start_dive(thread);
                 continue;
             };
@@ -233,7 +248,7 @@ impl<'a, S: Strategy> Shared<'a, S> {
         }
         if work >= thread.next_report {
             thread.next_report = work + WORK_PER_REPORT;
-            let lower = thread.dive.map_or(f64::NEG_INFINITY, |dive| dive.1);
+            let lower = thread.dive.map_or(f64::NEG_INFINITY, |dive| dive.lower);
             let rest = || self.strategy.progress(self.counts(), lower);
             (self.budget).report(|| format!("{} boxes{}", counts.boxes + 1, rest()));
         }
@@ -255,9 +270,11 @@ impl<'a, S: Strategy> Shared<'a, S> {
         };
         self.queued.store(queue.heap.len(), Relaxed);
         queue.diving += 1;
-        let is_full = queue.heap.len() + self.dominated.load(Relaxed) >= capacity(&cell);
-        let length = if is_full { u64::MAX } else { S::DIVE };
-        thread.dive = Some((S::work(&thread.worker).saturating_add(length), cell.lower));
+        thread.dive = Some(Dive {
+            work: S::work(&thread.worker),
+            lower: cell.lower,
+            is_to_the_end: queue.heap.len() + self.dominated.load(Relaxed) >= capacity(&cell),
+        });
         thread.found.pending.push(cell);
     }
 

@@ -148,10 +148,6 @@ pub(crate) trait Strategy: Sync {
     type Evidence: Send;
     type Worker: Send;
 
-    /// The work that a thread spends depth first on a box from the queue, before it hands back
-    /// what is left.
-    const DIVE: u64 = u64::MAX;
-
     fn worker(&self, thread: usize) -> Self::Worker;
 
     /// About how many interval operations `worker` has done: a clock that is the same in every run.
@@ -168,6 +164,12 @@ pub(crate) trait Strategy: Sync {
 
     fn priority(&self, _cell: &Cell<Self::Notes>, _counts: Counts) -> Priority {
         Priority::DEPTH_FIRST
+    }
+
+    /// Whether a thread goes on depth first with `next`, or hands its boxes back to the queue. It has
+    /// spent `work` since it took a box with the bound `first`.
+    fn dives_on(&self, _next: &Cell<Self::Notes>, _first: f64, _work: u64) -> bool {
+        true
     }
 
     /// No value above this is sought.

@@ -130,9 +130,15 @@ pub(crate) mod minimize {
     /// derivatives close a box, and a cap on that work in propagations.
     pub const RELAXATION_SAVES: [(f64, f64); 2] = [(2.0, 30.0), (30.0, 200.0)];
 
-    /// Beyond this size a dense tableau costs more than its bound saves.
-    pub const MAX_COLUMNS: usize = 700;
-    pub const MAX_LINEAR_ROWS: usize = 1500;
+    /// Beyond this size, as with discrete variables, one program is kept from box to box and gets its rows
+    /// when they are violated. Building each afresh is tighter, but then costs too much.
+    pub const MAX_FRESH_COLUMNS: usize = 700;
+    pub const MAX_FRESH_ROWS: usize = 1500;
+    /// The entries of the dense tableau, against memory and the time of one pivot.
+    pub const MAX_TABLEAU: usize = 8_000_000;
+    /// With more variables than this, a convex model gets its tangent plane in place of a Hessian, and a
+    /// box that is closed is narrowed no further.
+    pub const LARGE_MODEL: usize = 200;
     /// Tangents are added while a round closes this share of the gap, up to `MAX_CUT_ROUNDS` times. Each
     /// must cut off `WORTHWHILE_CUT` of its curve's range. More cuts give fewer, dearer boxes.
     pub const WORTHWHILE_ROUND: f64 = 0.1;
@@ -156,4 +162,75 @@ pub(crate) mod minimize {
     pub const WORTHWHILE: f64 = 0.02;
     /// The work of descents beside that of bounds, while they keep finding better points.
     pub const DESCENT_SHARE: f64 = 0.4;
+    /// After this much work, descents get that share times `LONG_SEARCH_FACTOR`, and hop about the whole
+    /// domain. Sooner, and they slow the searches that need none.
+    pub const WORK_BEFORE_HOPS: u64 = 10_000_000;
+    pub const LONG_SEARCH_FACTOR: f64 = 3.0;
+    /// The most work of a coming tightening that descents may draw on beforehand.
+    pub const MOST_WORK_ANTICIPATED: f64 = 1e8;
+    /// The shares of hops that go without the penalty method, and without elimination. Either is faster
+    /// on some models and jams on others.
+    pub const UNSURE_HOPS: f64 = 0.25;
+    pub const PLAIN_HOPS: f64 = 0.6;
+    /// The first barrier of the penalty method, and of the descent that follows it.
+    pub const PENALTY_BARRIERS: [f64; 2] = [1e-3, 1e-6];
+    /// What a proof in exact arithmetic counts for, for each operation of the model.
+    pub const FACE_WORK: u64 = 1500;
+}
+
+pub(crate) mod whole_numbers {
+    /// A dive goes on while its bound is within this share of the gap, for up to `LONGEST_DIVE` work. Longer
+    /// dives find points and keep the basis, and visit boxes that best first would not.
+    pub const DIVE_GAP: f64 = 0.35;
+    pub const LONGEST_DIVE: u64 = 5_000_000;
+    /// The rounds of contractors on a box. A further one costs another linear program.
+    pub const MAX_ROUNDS: usize = 2;
+    /// With more equations than this, elimination waits until the discrete variables are fixed.
+    pub const MAX_ELIMINATED: usize = 8;
+
+    /// The rounds of tangents on a box whose solution is fractional, and on one whose solution is whole,
+    /// which only tangents can cut off.
+    pub const TANGENT_ROUNDS: [usize; 2] = [2, 30];
+    /// A row is dropped from the program when it has not bound for this many boxes, and from the pool after
+    /// the second number. Fewer rows make pivots cheaper, and must be found again more often.
+    pub const IDLE_BOXES: [u64; 2] = [12, 400];
+    /// Beyond this many rows for each column, those that do not bind are dropped at once.
+    pub const CROWDED: f64 = 2.0;
+    /// The rounds of cuts from odd cycles on a box after the first.
+    pub const CYCLE_ROUNDS: usize = 3;
+    /// What closing a box by shaving saves, as a share of a box's work: a whole branching is cheap.
+    pub const SHAVING_SAVES: f64 = 0.3;
+    /// The rounds of cuts on the first box: at most so many of Gomory's, and so many in all.
+    pub const ROUNDING_ROUNDS: usize = 10;
+    pub const ROOT_ROUNDS: usize = 150;
+    /// Those rounds end after several in a row that each close less than this share of the gap.
+    pub const STALLED_ROUND: f64 = 0.003;
+    /// Gomory's cuts are dense and slow each later pivot, so they must close this share of the gap to stay.
+    pub const WORTHWHILE_ROUNDING: f64 = 0.03;
+    pub const ROUNDINGS_PER_ROUND: usize = 25;
+
+    /// A pseudo-cost is trusted after this many observations. Until then a variable is tried by
+    /// `TRIAL_PIVOTS` pivots, for at most `TRIAL_SHARE` of the work: better branching, dearer boxes.
+    pub const RELIABLE: u32 = 3;
+    pub const TRIAL_PIVOTS: usize = 30;
+    pub const TRIAL_SHARE: f64 = 0.4;
+    /// The trials end after this many variables in a row that are no better.
+    pub const LOOKAHEAD: usize = 6;
+
+    /// The length of a tabu walk, and the share of the work that walks get while they succeed.
+    pub const STEPS_PER_VARIABLE: usize = 8;
+    pub const WALK_SHARE: f64 = 0.3;
+    /// The most entries that the tables of dynamic programming may read, in all: some hundredths of a second.
+    pub const MAX_TABLE_WORK: usize = 1 << 22;
+    /// The work of completing whole solutions to points, as a share of all.
+    pub const COMPLETION_SHARE: f64 = 0.3;
+    /// The boxes of a search near the best point, the share of the work that such searches get while they
+    /// succeed, and the work before the first: better points sooner, against a later proof.
+    pub const NEARBY_BOXES: usize = 100;
+    pub const NEARBY_SHARE: f64 = 0.6;
+    pub const WORK_BEFORE_NEARBY: u64 = 2_000_000;
+    /// The share by which each whole solution of a dive must beat the last. Less, and the dive creeps.
+    pub const DIVE_GAIN: f64 = 1e-3;
+    /// The dives for a first point in an unbounded model, which put off the search itself.
+    pub const FIRST_DIVES: usize = 15;
 }

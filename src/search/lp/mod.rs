@@ -9,6 +9,7 @@ mod program;
 #[cfg(test)]
 mod tests;
 mod tighten;
+mod warm;
 
 use certificate::Certificate;
 use guess::Tableau;
@@ -166,7 +167,7 @@ impl Lp {
     /// Solves, but gives up once the minimum is seen to exceed `cutoff`.
     pub(crate) fn solve_below(&mut self, cutoff: f64) -> Outcome {
         let cutoff = (cutoff - self.objective_offset) * self.objective_factor;
-        self.outcome = self.tableau.solve(cutoff);
+        self.outcome = self.tableau.solve(cutoff, usize::MAX);
         let is_ray = self.outcome == Outcome::Infeasible;
         self.tableau.multipliers(is_ray, &mut self.multipliers);
         let unscale = self.objective_factor.recip();
@@ -195,6 +196,15 @@ impl Lp {
 
     /// A proved lower bound on the objective, from the last solve, however that ended.
     pub(crate) fn proved_minimum(&mut self) -> Result<f64, Infeasible> {
+        let bound = self.certify()?;
+        let has_failed = bound == f64::NEG_INFINITY || self.outcome == Outcome::Infeasible;
+        if has_failed && self.drop_noise() {
+            return self.certify();
+        }
+        Ok(bound)
+    }
+
+    fn certify(&mut self) -> Result<f64, Infeasible> {
         let (program, multipliers) = (&self.program, &self.multipliers);
         if self.outcome == Outcome::Infeasible && self.certificate.refutes(program, multipliers) {
             return Err(Infeasible(()));
@@ -202,6 +212,18 @@ impl Lp {
         Ok(self
             .certificate
             .lower_bound(program, &program.objective, multipliers))
+    }
+
+    /// Zeroes the multipliers that are only rounding errors, and says whether there were any. On a row
+    /// with an unbounded column, one of them spoils the whole bound.
+    fn drop_noise(&mut self) -> bool {
+        let mut has_any = false;
+        for (multiplier, factor) in self.multipliers.iter_mut().zip(&self.row_factors) {
+            if *multiplier != 0.0 && (*multiplier * self.objective_factor / factor).abs() < 1e-9 {
+                (*multiplier, has_any) = (0.0, true);
+            }
+        }
+        has_any
     }
 
     /// Narrows the columns, by the last multipliers, to the points with an objective of at most

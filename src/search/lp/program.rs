@@ -44,6 +44,24 @@ impl Program {
         self.sides.len() - 1
     }
 
+    pub(super) fn retain_rows(&mut self, is_kept: &[bool]) {
+        let mut kept = 0;
+        let mut start = 0;
+        for (row, &is_kept) in is_kept.iter().enumerate() {
+            let end = self.starts[row + 1];
+            if is_kept {
+                self.entries.copy_within(start..end, self.starts[kept]);
+                (self.starts[kept + 1], self.sides[kept]) =
+                    (self.starts[kept] + end - start, self.sides[row]);
+                kept += 1;
+            }
+            start = end;
+        }
+        self.entries.truncate(self.starts[kept]);
+        self.starts.truncate(kept + 1);
+        self.sides.truncate(kept);
+    }
+
     pub(super) fn row(&self, row: usize) -> &[(usize, f64)] {
         &self.entries[self.starts[row]..self.starts[row + 1]]
     }

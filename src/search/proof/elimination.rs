@@ -3,7 +3,7 @@
 use crate::forms::{Differentiable, Jacobian};
 
 /// A row's entries by descending column, so that the leading one is last, and its right-hand side.
-type Row<T> = (Vec<(usize, T)>, T);
+type SparseEquation<T> = (Vec<(usize, T)>, T);
 
 /// An entry of this share of the greatest size may be the pivot, if its row is shorter. That keeps a
 /// band in its order, in which intervals widen least.
@@ -20,7 +20,7 @@ pub(crate) fn solve_sparse<T: Differentiable>(
     size: impl Fn(&T) -> f64,
     tidy: impl Fn(T) -> T,
 ) -> Option<Vec<T>> {
-    let mut leading_in: Vec<Vec<Row<T>>> = vec![Vec::new(); rhs.len()];
+    let mut leading_in: Vec<Vec<SparseEquation<T>>> = vec![Vec::new(); rhs.len()];
     for (index, value) in rhs.iter().enumerate() {
         let mut entries: Vec<_> = matrix
             .row(index)
@@ -29,7 +29,7 @@ pub(crate) fn solve_sparse<T: Differentiable>(
         entries.reverse();
         leading_in[entries.last()?.0].push((entries, value.clone()));
     }
-    let mut pivots: Vec<(T, Row<T>)> = Vec::with_capacity(rhs.len());
+    let mut pivots: Vec<(T, SparseEquation<T>)> = Vec::with_capacity(rhs.len());
     for column in 0..rhs.len() {
         let mut rows = std::mem::take(&mut leading_in[column]);
         let sizes = rows

@@ -13,7 +13,7 @@ const MAX_WORK: usize = 400_000;
 const WORTHWHILE: f64 = 0.75;
 
 #[derive(Clone)]
-struct Row {
+struct LinearForm {
     constant: Rational,
     /// Ascending by term, each with its coefficient and that as a float.
     terms: Vec<(Expr, Rational, f64)>,
@@ -24,15 +24,15 @@ pub(super) fn implied_equations(constraints: &[Constraint]) -> Vec<Constraint> {
     let equations = constraints
         .iter()
         .filter(|constraint| constraint.relation == Relation::Equal);
-    let mut rows: Vec<Row> = equations
-        .map(|constraint| Row::new(constraint.expr))
+    let mut rows: Vec<LinearForm> = equations
+        .map(|constraint| LinearForm::new(constraint.expr))
         .collect();
-    let weights: Vec<usize> = rows.iter().map(Row::weight).collect();
+    let weights: Vec<usize> = rows.iter().map(LinearForm::weight).collect();
     let mut work = 0;
     while sparsify(&mut rows, &mut work) {}
     let is_worthwhile =
-        |(row, weight): &(Row, usize)| row.weight() as f64 <= WORTHWHILE * *weight as f64;
-    let equation = |(row, _): (Row, usize)| {
+        |(row, weight): &(LinearForm, usize)| row.weight() as f64 <= WORTHWHILE * *weight as f64;
+    let equation = |(row, _): (LinearForm, usize)| {
         Expr::linear(
             row.constant,
             row.terms
@@ -49,7 +49,7 @@ pub(super) fn implied_equations(constraints: &[Constraint]) -> Vec<Constraint> {
 }
 
 /// One pass that lightens each row by multiples of others. Says whether any changed.
-fn sparsify(rows: &mut [Row], work: &mut usize) -> bool {
+fn sparsify(rows: &mut [LinearForm], work: &mut usize) -> bool {
     let mut rows_with: FxHashMap<Expr, Vec<usize>> = FxHashMap::default();
     for (index, row) in rows.iter().enumerate() {
         row.terms
@@ -97,7 +97,7 @@ fn weight(term: Expr) -> usize {
     if term.as_symbol().is_some() { 1 } else { 2 }
 }
 
-impl Row {
+impl LinearForm {
     fn new(expr: Expr) -> Self {
         match Expr::sum([expr]).node() {
             Node::Sum { constant, terms } => {

@@ -3,8 +3,9 @@
 //! Every slot carries its sparse gradient forward. The Hessian is then the sum, over the nonlinear
 //! operations, of each one's adjoint times its second derivatives times its operands' gradients.
 
+use super::cholesky::Envelope;
 use super::shape::Shape;
-use crate::arith::{Binary, Unary};
+use crate::arith::{Binary, Enclosure, Interval, Unary};
 use crate::forms::{Differentiable, Op, Slot, Tape};
 use std::ops::Range;
 
@@ -155,11 +156,43 @@ impl<'a, T: Differentiable + Copy> Derivatives<'a, T> {
         }
     }
 
-    /// Writes, by rows, the lower triangle of the Hessian of the outputs summed with `weights`.
+    /// For each variable, the first that shares with it a nonlinear operation or one of the first `count` outputs.
+    pub fn envelope(&self, count: usize) -> Envelope {
+        let mut firsts: Vec<usize> = (0..self.dense.len()).collect();
+        let nonlinear = self
+            .varying
+            .iter()
+            .filter(|&&slot| self.shapes[slot] != Shape::Flat);
+        for &slot in nonlinear.chain(&self.tape.outputs()[..count]) {
+            let columns = &self.columns[self.spans[slot].clone()];
+            columns
+                .iter()
+                .for_each(|&column| firsts[column] = firsts[column].min(columns[0]));
+        }
+        Envelope::new(firsts)
+    }
+
+    /// Writes the lower triangle of the Hessian of the outputs summed with `weights`, laid out by `layout`.
     /// It is meaningful only where the tape is smooth, and after [`Self::differentiate`].
-    pub fn hessian(&mut self, weights: impl Iterator<Item = T>, hessian: &mut Vec<T>) {
+    pub fn hessian(
+        &mut self,
+        weights: impl Iterator<Item = T>,
+        layout: &Envelope,
+        hessian: &mut Vec<T>,
+    ) {
         hessian.clear();
-        hessian.resize(self.dense.len().pow(2), self.zero);
+        hessian.resize(layout.len(), self.zero);
+        self.each_adjoint(weights, |this, slot, adjoint| {
+            this.add_curvature(slot, adjoint, (layout, hessian))
+        });
+    }
+
+    /// Visits each operation with the derivative by it of the outputs summed with `weights`, unless that is 0.
+    fn each_adjoint(
+        &mut self,
+        weights: impl Iterator<Item = T>,
+        mut visit: impl FnMut(&Self, Slot, T),
+    ) {
         self.adjoints.fill(self.zero);
         for (&slot, weight) in self.tape.outputs().iter().zip(weights) {
             self.adjoints[slot] = self.adjoints[slot].add(&weight);
@@ -169,7 +202,7 @@ impl<'a, T: Differentiable + Copy> Derivatives<'a, T> {
             if adjoint.is_exactly_zero() {
                 continue;
             }
-            self.add_curvature(slot, adjoint, hessian);
+            visit(self, slot, adjoint);
             let mut pass = |partial: T, operand: Slot| {
                 self.adjoints[operand] = self.adjoints[operand].add(&adjoint.mul(&partial));
             };
@@ -180,15 +213,20 @@ impl<'a, T: Differentiable + Copy> Derivatives<'a, T> {
         }
     }
 
-    fn add_curvature(&self, slot: Slot, adjoint: T, hessian: &mut [T]) {
+    fn add_curvature(&self, slot: Slot, adjoint: T, (layout, hessian): (&Envelope, &mut [T])) {
         let [first, second, _] = self.partials[slot];
         match (self.shapes[slot], &self.tape.ops()[slot]) {
-            (Shape::Curve(_, a), _) => self.add_square(adjoint.mul(&second), a, hessian),
-            (Shape::Product(a, b), _) => self.add_cross(adjoint, a, b, hessian),
+            (Shape::Curve(_, a), _) => self.add_square(adjoint.mul(&second), a, layout, hessian),
+            (Shape::Product(a, b), _) => self.add_cross(adjoint, a, b, layout, hessian),
             (Shape::Quotient(a, b), _) => {
                 let mixed = adjoint.mul(&first.sqr());
-                self.add_cross(mixed.neg(), a, b, hessian);
-                self.add_square(mixed.add(&mixed).mul(&self.values[slot]), b, hessian);
+                self.add_cross(mixed.neg(), a, b, layout, hessian);
+                self.add_square(
+                    mixed.add(&mixed).mul(&self.values[slot]),
+                    b,
+                    layout,
+                    hessian,
+                );
             }
             (_, &Op::Binary(function @ (Binary::Pow | Binary::Atan2), a, b)) => {
                 let (x, y, one) = (self.values[a], self.values[b], adjoint.int(1));
@@ -200,9 +238,9 @@ impl<'a, T: Differentiable + Copy> Derivatives<'a, T> {
                     let twice = first.add(&first).mul(&second);
                     [twice, second.sqr().sub(&first.sqr()), twice.neg()]
                 };
-                self.add_square(adjoint.mul(&aa), a, hessian);
-                self.add_cross(adjoint.mul(&ab), a, b, hessian);
-                self.add_square(adjoint.mul(&bb), b, hessian);
+                self.add_square(adjoint.mul(&aa), a, layout, hessian);
+                self.add_cross(adjoint.mul(&ab), a, b, layout, hessian);
+                self.add_square(adjoint.mul(&bb), b, layout, hessian);
             }
             _ => {}
         }
@@ -210,9 +248,9 @@ impl<'a, T: Differentiable + Copy> Derivatives<'a, T> {
 
     /// Adds `weight * g g'`, for the gradient `g` of slot `a`.
     #[inline]
-    fn add_square(&self, weight: T, a: Slot, hessian: &mut [T]) {
+    fn add_square(&self, weight: T, a: Slot, layout: &Envelope, hessian: &mut [T]) {
         for (position, (i, left)) in self.slot_gradient(a).enumerate() {
-            let (row, factor) = (&mut hessian[i * self.dense.len()..], weight.mul(&left));
+            let (row, factor) = (&mut hessian[layout.at(i, 0)..], weight.mul(&left));
             for (j, right) in self.slot_gradient(a).take(position) {
                 row[j] = row[j].add(&factor.mul(&right));
             }
@@ -222,17 +260,33 @@ impl<'a, T: Differentiable + Copy> Derivatives<'a, T> {
 
     /// Adds `weight * (g h' + h g')`, for the gradients of slots `a` and `b`.
     #[inline]
-    fn add_cross(&self, weight: T, a: Slot, b: Slot, hessian: &mut [T]) {
+    fn add_cross(&self, weight: T, a: Slot, b: Slot, layout: &Envelope, hessian: &mut [T]) {
         for (i, left) in self.slot_gradient(a) {
             let factor = weight.mul(&left);
             for (j, right) in self.slot_gradient(b) {
                 let (entry, term) = (
-                    &mut hessian[i.max(j) * self.dense.len() + i.min(j)],
+                    &mut hessian[layout.at(i.max(j), i.min(j))],
                     factor.mul(&right),
                 );
                 *entry = entry.add(&if i == j { term.add(&term) } else { term });
             }
         }
+    }
+}
+
+impl Derivatives<'_, Interval> {
+    /// Proves the outputs summed with `weights` convex on the box, where the tape is smooth: each term of
+    /// the Hessian is a product `g g'` with a factor that is not negative.
+    pub fn is_convex(&mut self, weights: impl Iterator<Item = Interval>) -> bool {
+        let mut is_convex = true;
+        self.each_adjoint(weights, |this, slot, adjoint| {
+            is_convex &= match this.shapes[slot] {
+                Shape::Flat => true,
+                Shape::Curve(..) => (adjoint * this.partials[slot][1]).is_nonnegative(),
+                _ => false,
+            };
+        });
+        is_convex
     }
 }
 

@@ -7,6 +7,7 @@ use crate::budget::Budget;
 use crate::search::boxes::{box_order, cluster, hull};
 use crate::search::engine::Cell;
 use crate::search::split_point;
+use crate::solvers::optimize::guess::Origin;
 
 use std::collections::VecDeque;
 
@@ -23,7 +24,7 @@ const MAX_CLUSTERS: usize = 20_000;
 /// `budget`, the cells are first split until they are narrow, which weeds out near ties.
 pub(super) fn isolate(
     explorer: &mut Explorer,
-    cells: Vec<Cell>,
+    cells: Vec<Cell<Origin>>,
     domains: &[Interval],
     incumbent: &Incumbent,
     budget: Option<&Budget>,

@@ -7,6 +7,7 @@
 mod answer;
 mod bound;
 mod caveats;
+mod cholesky;
 mod derivatives;
 mod guess;
 mod minimizers;

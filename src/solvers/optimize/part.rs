@@ -13,6 +13,7 @@ use crate::search::checkpoint::Journal;
 use crate::search::engine::{self, Cell, End, State};
 use crate::search::tuning::minimize::{BOXES_BEFORE_THREADS, WORK_BEFORE_THREADS};
 use crate::search::{Propagator, Refuted, not_above, not_false};
+use crate::solvers::optimize::guess::Origin;
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -60,7 +61,12 @@ impl Part {
         let budget = request.budget;
         let compiled = &Compiled::new(model.clone(), budget)?;
         let incumbent = &Incumbent::new(request.tolerance);
-        if let Some(Best { witness, guess }) = request.start.cloned() {
+        if let Some(Best { witness, mut guess }) = request.start.cloned() {
+            // A time limit can cut elimination short, and so leave other variables than last time.
+            if guess.x.len() != compiled.kept.len() {
+                (guess.x, guess.multipliers) =
+                    (compiled.reduced_point(&witness.point()), Vec::new());
+            }
             incumbent.offer(witness, guess);
         }
         let journal = request.journal.part(&model.variables());
@@ -73,6 +79,9 @@ impl Part {
         let mut explorer = Explorer::new(compiled, &first.ranges, incumbent, budget, 0);
         explorer.find_first_point(&first.ranges, &request.options.start);
 
+        explorer.search_within_bounds(&first);
+        let exact = explorer.tabulate(&first);
+
         // The first box keeps every point as good as the best, so that its bound can be exact.
         let mut root = confined(
             compiled,
@@ -80,6 +89,8 @@ impl Part {
             incumbent,
             budget,
         )?;
+        root.lower = exact;
+        not_above(exact, f64::MAX)?;
         explorer.narrow(&mut root, &|| incumbent.upper(), &|| incumbent.target())?;
         explorer.rescale(&root.ranges);
         let mut state = State::new(vec![root.clone()], request.boxes.load(Relaxed) + 1);
@@ -206,7 +217,7 @@ impl Part {
 struct Rounds<'a> {
     strategy: BranchAndBound<'a>,
     explorers: Vec<Explorer<'a>>,
-    state: State<(), Infallible>,
+    state: State<Origin, Infallible>,
     stop: Option<Stop>,
     is_unbounded: bool,
 }
@@ -263,20 +274,20 @@ fn confined(
     mut region: Vec<Interval>,
     incumbent: &Incumbent,
     budget: &Budget,
-) -> Result<Cell, Refuted> {
-    let mut propagator = Propagator::new(&compiled.lifted.system);
+) -> Result<Cell<Origin>, Refuted> {
+    let mut propagator = Propagator::new(&compiled.lifted().system);
     let value = Interval::new(f64::NEG_INFINITY, incumbent.upper());
     for is_last in [false, true] {
         propagator.load(&[&region[..], &[value]].concat())?;
-        compiled.lifted.propagate(&mut propagator)?;
-        region.copy_from_slice(&propagator.ranges()[..compiled.lifted.value]);
+        compiled.lifted().propagate(&mut propagator)?;
+        region.copy_from_slice(&propagator.ranges()[..compiled.lifted().value]);
         let witness = || incumbent.best().map(|best| best.witness.clone());
         if is_last || !bound_unbounded_variables(&compiled.model, witness, &mut region, budget) {
             break;
         }
     }
     // Propagation closes strict inequalities, so it leaves those that hold only with equality.
-    let system = &compiled.lifted.system;
+    let system = &compiled.lifted().system;
     for (relation, &slot) in system.relations().iter().zip(system.tape().outputs()) {
         not_false(relation.decide(&propagator.ranges()[slot]))?;
     }
@@ -286,12 +297,12 @@ fn confined(
 /// Whether points far out along some variable may be as good as the best.
 fn reaches_infinity(
     compiled: &Compiled,
-    first: &Cell,
+    first: &Cell<Origin>,
     incumbent: &Incumbent,
     budget: &Budget,
 ) -> bool {
     const FAR: f64 = 1e12;
-    let region = &first.ranges[..compiled.lifted.value];
+    let region = &first.ranges[..compiled.lifted().value];
     if region.iter().all(Enclosure::is_bounded) || !compiled.model.objective.has_symbols() {
         return false;
     }

@@ -120,7 +120,11 @@ fn hessians_agree_with_symbolic_derivatives() {
             continue;
         }
         derivatives.differentiate();
-        derivatives.hessian([Interval::ONE].into_iter(), &mut hessian);
+        derivatives.hessian(
+            [Interval::ONE].into_iter(),
+            &super::cholesky::Envelope::square(2),
+            &mut hessian,
+        );
         for (i, j) in [(0, 0), (1, 0), (1, 1)] {
             let second = model.objective.diff(variables[i]).diff(variables[j]);
             let exact: Interval =
@@ -160,7 +164,9 @@ fn relaxations_lose_no_feasible_point() {
         lifted.propagate(&mut propagator).unwrap();
         let natural = propagator.ranges()[lifted.value].lo();
         let mut relaxation = Relaxation::new(&lifted, propagator.ranges()).unwrap();
-        let bound = relaxation.bound(&mut propagator, &[]).unwrap();
+        let bound = relaxation
+            .bound(&mut propagator, &[], &Budget::default())
+            .unwrap();
         relaxation
             .tighten(&mut propagator, &Budget::default())
             .unwrap();

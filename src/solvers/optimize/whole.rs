@@ -29,6 +29,7 @@ pub(super) fn minimize(
         .then(|| model.with_faint_constraints_raised());
     let balanced = raised.as_ref().unwrap_or(model);
     let solved = Reduction::tidied(balanced).and_then(|mut reduction| {
+        reduction.eliminate_objective_variable();
         simplify_logarithms(&mut reduction.model);
         let sum = Sum::solve(&reduction.model, options, sign, &boxes, journal)?;
         Ok(Whole {

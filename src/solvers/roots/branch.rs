@@ -142,8 +142,10 @@ impl<'a> Strategy for BranchAndPrune<'a> {
     /// Algebra's turns fall due with the work of the boxes that were split. That sum is known before
     /// the last box is examined, so the same turns are taken in whatever order threads take the boxes.
     fn pauses(&self, next: &Cell<Notes>, counts: Counts) -> bool {
+        let sides = counts.proved * self.compiled.system.variable_count();
+        let _ = self.journal.leave_time_to_list(sides, self.budget);
         counts.undecided > MAX_UNDECIDED
-            || counts.proved * self.compiled.system.variable_count() > MAX_ROOT_SIDES
+            || sides > MAX_ROOT_SIDES
             || counts.work > self.allowance
             || (!self.is_trial && self.journal.is_due())
             || (self.algebra).is_some_and(|algebra| algebra.wins_after(next.notes.parent_work))

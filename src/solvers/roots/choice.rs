@@ -27,7 +27,8 @@ pub(super) fn solve(
     if options.complex {
         return solve_complex(problem, options, &effort);
     }
-    components::solve(problem, boxes_spent, &|part, boxes| {
+    let may_list = |sides| journal.leave_time_to_list(sides, &options.budget);
+    components::solve(problem, boxes_spent, &may_list, &|part, boxes| {
         let outline = Outline::of(&part.equations()).filter(|_| !part.variables.is_empty());
         let of_algebra = journal.case(|| "algebra".to_owned()).part(&part.variables);
         let notes = RefCell::new(of_algebra.load().unwrap_or_default());

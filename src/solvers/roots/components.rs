@@ -17,9 +17,11 @@ struct Part {
 /// Solves one part, given the boxes spent before it.
 type PartSolver<'a> = dyn Fn(&Problem, u64) -> Result<Solutions, SolveError> + 'a;
 
+/// `may_list` says whether there is time for an answer with so many sides.
 pub(super) fn solve(
     problem: &Problem,
     boxes_spent: u64,
+    may_list: &dyn Fn(usize) -> Result<(), Stop>,
     solve_part: &PartSolver<'_>,
 ) -> Result<Solutions, SolveError> {
     let parts = split(problem);
@@ -44,7 +46,7 @@ pub(super) fn solve(
         whole.stop = whole.stop.or(answer.stop);
         answers.push(answer);
     }
-    combine(&parts, &answers, &mut whole);
+    combine(&parts, &answers, may_list, &mut whole);
     Ok(whole)
 }
 
@@ -98,7 +100,12 @@ fn split(problem: &Problem) -> Vec<Part> {
 }
 
 /// Fills `whole` with the Cartesian product of the parts' answers, none of which is empty.
-fn combine(parts: &[Part], answers: &[Solutions], whole: &mut Solutions) {
+fn combine(
+    parts: &[Part],
+    answers: &[Solutions],
+    may_list: &dyn Fn(usize) -> Result<(), Stop>,
+    whole: &mut Solutions,
+) {
     let mut order: Vec<(usize, usize, usize)> = Vec::new();
     for (index, part) in parts.iter().enumerate() {
         order.extend(
@@ -113,7 +120,11 @@ fn combine(parts: &[Part], answers: &[Solutions], whole: &mut Solutions) {
         count.saturating_mul(answer.roots.len())
     });
     let has_pending = answers.iter().any(|answer| !answer.pending.is_empty());
-    if has_pending || count.saturating_mul(order.len()) > MAX_ROOT_SIDES {
+    let refusal = match count.saturating_mul(order.len()) {
+        sides if has_pending || sides > MAX_ROOT_SIDES => Some(Stop::MemoryLimit),
+        sides => may_list(sides).err(),
+    };
+    if refusal.is_some() {
         let all_boxes = |answer: &Solutions| {
             answer
                 .roots
@@ -124,7 +135,7 @@ fn combine(parts: &[Part], answers: &[Solutions], whole: &mut Solutions) {
         };
         let hulls: Vec<Vec<Interval>> = answers.iter().filter_map(all_boxes).collect();
         whole.pending = vec![order.iter().map(|&(_, part, k)| hulls[part][k]).collect()];
-        whole.stop = whole.stop.or(Some(Stop::MemoryLimit));
+        whole.stop = whole.stop.or(refusal);
         return;
     }
     for mut index in 0..count {

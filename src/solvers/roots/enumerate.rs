@@ -74,8 +74,6 @@ impl<'a> Strategy for &'a Enumeration<'a> {
     type Evidence = Infallible;
     type Worker = Pruner<'a>;
 
-    const DIVE: u64 = WORK_ON_HALF_LINES / 100;
-
     fn examine(
         &self,
         pruner: &mut Pruner<'a>,
@@ -111,6 +109,10 @@ impl<'a> Strategy for &'a Enumeration<'a> {
             },
             None => Priority::DEPTH_FIRST,
         }
+    }
+
+    fn dives_on(&self, next: &Cell<Gains>, _first: f64, _work: u64) -> bool {
+        self.nearest_half_line(&next.ranges).is_none()
     }
 
     fn pauses(&self, _next: &Cell<Gains>, counts: Counts) -> bool {
@@ -259,7 +261,9 @@ impl Cases<'_> {
         });
         let rest = self.solve_rest(&values, &journal)?;
         self.state.work += WORK_PER_CASE;
-        let is_full = self.found.roots.len() * count > MAX_ROOT_SIDES;
+        let sides = self.found.roots.len() * count;
+        let _ = self.journal.leave_time_to_list(sides, &self.options.budget);
+        let is_full = sides > MAX_ROOT_SIDES;
         let stop = rest.stop.or(self.options.budget.check().err());
         self.found.stop = stop.or(is_full.then_some(Stop::MemoryLimit));
         if rest.stop.is_some() {

@@ -13,6 +13,7 @@ fn search_with(constraints: &[Constraint], domains: &[Domain], options: SolveOpt
     let mut solutions = components::solve(
         &Problem::checked(constraints, domains).unwrap(),
         0,
+        &|_| Ok(()),
         &|part, boxes| search::solve(part, &options, boxes, &Journal::default()),
     )
     .unwrap();

@@ -178,7 +178,10 @@ impl<'a> Strategy for SetInversion<'a> {
         Separator::new(self.tree, self.budget)
     }
 
-    fn pauses(&self, _next: &Cell<u32>, _: Counts) -> bool {
+    fn pauses(&self, _next: &Cell<u32>, counts: Counts) -> bool {
+        // A side of a paving takes about a quarter of the time of a root's.
+        let sides = counts.boxes as usize * self.grain.widths.len() / 4;
+        let _ = self.journal.leave_time_to_list(sides, self.budget);
         self.journal.is_due()
     }
 

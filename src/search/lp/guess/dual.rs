@@ -7,6 +7,7 @@ use crate::arith::slices::{Registers, Row};
 
 /// A bound further away than this is not jumped to: the digits lost would not come back.
 const FAR: f64 = 1e6;
+const PERTURBATION: f64 = 1e-6;
 
 /// A nonbasic variable that can move the leaving one towards its bound.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +38,17 @@ impl Tableau {
             }
         }
         costs_kept
+    }
+
+    /// Raises the cost of leaving each bound by a little, each by another amount. Where many costs are zero,
+    /// the dual method would otherwise wander among bases of equal value.
+    pub(super) fn perturb_costs(&mut self) {
+        for (variable, cost) in self.nonbasic.iter().zip(&mut self.costs) {
+            let noise = 1.0 + (variable.id as f64 * 0.618_033_988_75).fract();
+            let sign =
+                f64::from(variable.value <= variable.lo) - f64::from(variable.value >= variable.hi);
+            *cost += sign * noise * PERTURBATION * (0.1 + cost.abs());
+        }
     }
 
     #[inline(always)]

@@ -11,6 +11,7 @@ use crate::arith::slices::{Registers, Row};
 const NEGLIGIBLE_ENTRY: f64 = 1e-15;
 /// A term of the pivot's line must be far smaller to be dropped, as its variable may be vast.
 const NEGLIGIBLE_FACTOR: f64 = 1e-30;
+const NEGLIGIBLE_IF_MODEST: f64 = 1e-13;
 
 /// Eight basic variables. A lane without one is free and has a line of zeros.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +45,8 @@ pub(super) struct Lines {
     /// `width` blocks for each panel.
     entries: Vec<Block>,
     width: usize,
+    /// The sizes below which an entry, and a term of the pivot's line, are dropped.
+    negligible: [f64; 2],
     panels: Vec<Panel>,
     ids: Vec<usize>,
     /// The variable that last entered the basis, as the nonzero terms of its line.
@@ -51,7 +54,12 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    pub(super) fn reset(&mut self, slots: usize) {
+    /// If every variable `is_modest` in size, noise is dropped sooner, which keeps the lines sparse.
+    pub(super) fn reset(&mut self, slots: usize, is_modest: bool) {
+        self.negligible = match is_modest {
+            true => [NEGLIGIBLE_IF_MODEST; 2],
+            false => [NEGLIGIBLE_ENTRY, NEGLIGIBLE_FACTOR],
+        };
         self.width = slots.max(1);
         self.entries.clear();
         self.panels.clear();
@@ -77,6 +85,22 @@ impl Lines {
         self.ids.push(variable.id);
         self.set_variable(index, variable);
         index
+    }
+
+    /// Moves the last line into the place of line `index`.
+    pub(super) fn swap_remove(&mut self, index: usize) {
+        let last = self.len() - 1;
+        for slot in 0..self.width {
+            *self.entry_mut(index, slot) = *self.entry_mut(last, slot);
+            *self.entry_mut(last, slot) = 0.0;
+        }
+        self.set_variable(index, self.variable(last));
+        let (id, lo, hi, value) = (0, f64::NEG_INFINITY, f64::INFINITY, 0.0);
+        self.set_variable(last, Variable { id, lo, hi, value });
+        self.panels[index / LANES].weights = None;
+        self.ids.pop();
+        self.panels.truncate(last.div_ceil(LANES));
+        self.entries.truncate(self.panels.len() * self.width);
     }
 
     #[inline]
@@ -184,7 +208,7 @@ impl Lines {
         for (other, block) in blocks.iter_mut().enumerate() {
             let factor = -inverse * std::mem::take(&mut block.0[index % LANES]);
             self.solved[count] = (other, factor);
-            count += usize::from(factor.abs() > NEGLIGIBLE_FACTOR);
+            count += usize::from(factor.abs() > self.negligible[1]);
         }
         self.solved.truncate(count);
         // The entering variable's line is 1 in its own slot, and is rewritten like any other.
@@ -200,7 +224,7 @@ impl Lines {
         for (number, panel) in self.panels.iter_mut().enumerate() {
             let blocks = &mut self.entries[number * self.width..][..self.width];
             let rates = blocks[slot].load::<R>();
-            let matters = Row::splat(NEGLIGIBLE_ENTRY).below(rates.abs());
+            let matters = Row::splat(self.negligible[0]).below(rates.abs());
             let rates = rates & matters;
             blocks[slot].0 = (rates * Row::splat(inverse)).0;
             if matters.mask() != 0 {

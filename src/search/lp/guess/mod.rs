@@ -2,6 +2,7 @@
 
 mod block;
 mod dual;
+mod edit;
 mod lines;
 mod primal;
 mod tableau;

@@ -15,6 +15,8 @@ pub(super) const FEASIBILITY_TOLERANCE: f64 = 1e-9;
 pub(super) const COST_TOLERANCE: f64 = 1e-10;
 /// The smallest entry that is pivoted on.
 pub(super) const PIVOT_TOLERANCE: f64 = 1e-9;
+/// The pivots of the dual method after which the costs are perturbed.
+const PATIENCE: usize = 60;
 /// The most entries that one run may update, which keeps it well under a second.
 const MAX_UPDATES: usize = 1 << 30;
 
@@ -49,7 +51,7 @@ impl Variable {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Place {
+pub(super) enum Place {
     Basic(usize),
     Nonbasic(usize),
 }
@@ -64,12 +66,12 @@ pub(crate) struct Tableau {
     pub(super) costs: Vec<f64>,
     objective: Vec<(usize, f64)>,
     /// Where each column is.
-    places: Vec<Place>,
+    pub(super) places: Vec<Place>,
     /// The line that could not be made feasible, and the sign of the move that it needed.
     pub(super) blocked: (usize, f64),
     pub(super) breakpoints: Vec<Breakpoint>,
     /// Whether the basis has been optimal for some objective.
-    warm: bool,
+    pub(super) warm: bool,
     pub(crate) work: u64,
 }
 
@@ -85,7 +87,9 @@ impl Tableau {
         self.places
             .extend((0..self.nonbasic.len()).map(Place::Nonbasic));
         let slots = self.nonbasic.len();
-        self.basic.reset(slots);
+        let is_modest = |variable: &Variable| variable.hi - variable.lo <= 1e4;
+        self.basic
+            .reset(slots, slots > 60 && self.nonbasic.iter().all(is_modest));
         self.costs.clear();
         self.costs.resize(slots, 0.0);
         self.reference.resize(slots, 1.0);
@@ -141,8 +145,8 @@ impl Tableau {
         }
     }
 
-    pub(crate) fn solve(&mut self, cutoff: f64) -> Outcome {
-        struct Solve<'a>(&'a mut Tableau, f64, &'a mut Outcome);
+    pub(crate) fn solve(&mut self, cutoff: f64, pivots: usize) -> Outcome {
+        struct Solve<'a>(&'a mut Tableau, (f64, usize), &'a mut Outcome);
         impl RegisterWork for Solve<'_> {
             #[inline(always)]
             fn run<R: Registers>(self) {
@@ -150,16 +154,18 @@ impl Tableau {
             }
         }
         let mut outcome = Outcome::Stalled;
-        run_in_registers(Solve(self, cutoff, &mut outcome));
+        run_in_registers(Solve(self, (cutoff, pivots), &mut outcome));
         outcome
     }
 
     /// The primal method if only the objective has changed, else the dual method first.
     #[inline(always)]
-    fn simplex<R: Registers>(&mut self, cutoff: f64) -> Outcome {
+    fn simplex<R: Registers>(&mut self, (cutoff, pivots): (f64, usize)) -> Outcome {
         let (lines, slots) = (self.basic.len(), self.nonbasic.len());
         self.work += (lines + 2 * slots + 8) as u64;
-        let iterations = (MAX_UPDATES / (lines * slots).max(1)).min(50 + 4 * (lines + slots));
+        let iterations = (MAX_UPDATES / (lines * slots).max(1))
+            .min(50 + 4 * (lines + slots))
+            .min(pivots);
         let mut violated = 0;
         for panel in self.basic.panels() {
             violated |= above(panel.violations::<R>(), 10.0 * FEASIBILITY_TOLERANCE);
@@ -168,8 +174,14 @@ impl Tableau {
             let costs_kept = self.make_dual_feasible();
             self.basic.evaluate::<R>(&self.nonbasic);
             let cutoff = if costs_kept { cutoff } else { f64::INFINITY };
-            let outcome = self.dual_simplex::<R>(iterations, cutoff);
-            if !costs_kept {
+            let patience = iterations.min(PATIENCE);
+            let mut outcome = self.dual_simplex::<R>(patience, cutoff);
+            let is_slow = outcome == Outcome::Stalled && patience < iterations;
+            if is_slow {
+                self.perturb_costs();
+                outcome = self.dual_simplex::<R>(iterations - patience, cutoff);
+            }
+            if is_slow || !costs_kept {
                 self.price();
             }
             if outcome != Outcome::Optimal {

@@ -4,6 +4,7 @@
 //! rounding can amount to on the box is moved into its sides.
 
 use super::lifted::{Lifted, Needs};
+use super::pool::Cut;
 use crate::arith::{Binary, Enclosure, Interval, Unary};
 use crate::forms::{Op, Slot, chord};
 use crate::search::lp::Lp;
@@ -13,13 +14,18 @@ const ONE: Interval = Interval::ONE;
 /// A cut with a larger coefficient or side would do the simplex method more harm than good.
 const HUGE: f64 = 1e15;
 
-/// Writes rows into a linear program, for the points at which each slot lies in its range.
+/// Where rows go.
+pub(super) enum Sink<'a> {
+    /// Into a program, with the operation that each relaxes.
+    Program(&'a mut Lp, &'a mut Vec<Slot>),
+    List(&'a mut Vec<Cut>),
+}
+
+/// Writes rows of a linear program, for the points at which each slot lies in its range.
 pub(super) struct Cuts<'a> {
     pub lifted: &'a Lifted,
     pub ranges: &'a [Interval],
-    pub lp: &'a mut Lp,
-    /// The operation that each row relaxes.
-    pub owners: &'a mut Vec<Slot>,
+    pub sink: Sink<'a>,
     pub entries: &'a mut Vec<(usize, f64)>,
 }
 
@@ -58,9 +64,13 @@ impl Cuts<'_> {
         let sides = sides - self.gather(terms);
         let binds = sides.lo() > f64::NEG_INFINITY || sides.hi() < f64::INFINITY;
         if binds && !sides.is_empty() && self.entries.iter().all(|entry| entry.1.abs() < HUGE) {
-            self.lp
-                .add_row(self.entries.iter().copied(), sides.lo(), sides.hi());
-            self.owners.push(owner);
+            match &mut self.sink {
+                Sink::Program(lp, owners) => {
+                    lp.add_row(self.entries.iter().copied(), sides.lo(), sides.hi());
+                    owners.push(owner);
+                }
+                Sink::List(cuts) => cuts.push(Cut::new(owner, self.entries.clone(), sides)),
+            }
         }
     }
 
@@ -168,9 +178,25 @@ impl Cuts<'_> {
             let inside = |share: f64| x.lo() + share * (x.hi() - x.lo());
             let anchor = anchor.filter(|&at| x.contains(at));
             for at in [inside(0.15), inside(0.85)].into_iter().chain(anchor) {
-                self.add_tangent(slot, curve, a, at, bend);
+                self.add_support(slot, curve, a, at, bend);
             }
         }
+    }
+
+    /// A line that bounds a curve with this `bend` near `at`. Between two neighbouring whole numbers there
+    /// is no other, so for a whole argument it is their secant, which cuts deeper than any tangent.
+    pub fn add_support(&mut self, slot: Slot, curve: Curve, a: Slot, at: f64, bend: f64) {
+        let (lo, hi) = (self.ranges[a].lo().ceil(), self.ranges[a].hi().floor());
+        if self.lifted.is_whole[a] && lo < hi && at.abs() < HUGE {
+            let left = at.floor().min(hi - 1.0).max(lo);
+            let [first, second] = [left, left + 1.0].map(|end| curve.tangent(end, self.ranges).0);
+            if left.abs() < HUGE && first.is_bounded() && second.is_bounded() {
+                let slope = second - first;
+                let sides = first - slope.scale(left) + half_line(bend);
+                return self.add(slot, [(ONE, slot), (-slope, a)], sides);
+            }
+        }
+        self.add_tangent(slot, curve, a, at, bend);
     }
 
     /// The tangent at `at`, which lies below the curve if `sign` is 1 and above it if -1.

@@ -124,7 +124,7 @@ fn by_convexity(
         .ok()?;
     propagator.sweep(1).ok()?;
     let mut relaxation = Relaxation::new(&lifted, propagator.ranges())?;
-    relaxation.bound(&mut propagator, &[]).ok()?;
+    relaxation.bound(&mut propagator, &[], budget).ok()?;
     relaxation
         .tighten_columns(&mut propagator, 0..region.len(), budget)
         .ok()?;

@@ -5,7 +5,7 @@ use super::removable::Removable;
 use crate::algebra::{Constraint, Expr};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::forms::{Op, Slot};
-use crate::search::{Propagator, Refuted, System};
+use crate::search::{Grid, Propagator, Refuted, System};
 use crate::solvers::optimize::prepare::Model;
 use crate::solvers::optimize::shape::{Curve, Shape, entropy_range};
 use rug::Rational;
@@ -59,6 +59,8 @@ pub(crate) struct Lifted {
     pub(super) nonlinear: Vec<Slot>,
     /// The columns that nonlinear operations read, less those that are nonlinear themselves.
     pub(super) operands: Vec<usize>,
+    /// Whether each slot is a whole number at every feasible point.
+    pub(super) is_whole: Vec<bool>,
     removable: Vec<Removable>,
 }
 
@@ -79,6 +81,7 @@ impl Lifted {
         let region = [model.outer_box(DOUBLE_BITS), vec![Interval::ENTIRE]].concat();
         let mut lifted = Self {
             removable: Removable::all(system.tape(), &exprs, &variables, &region),
+            is_whole: whole_slots(&system),
             shapes: Shape::all(system.tape().ops()),
             value: model.domains.len(),
             objective: system.tape().outputs()[0],
@@ -226,4 +229,23 @@ impl Lifted {
         }
         propagator.sweep(2)
     }
+}
+
+fn whole_slots(system: &System<Interval>) -> Vec<bool> {
+    let is_whole_number = |value: &Interval| value.is_point() && value.lo().fract() == 0.0;
+    let mut whole: Vec<bool> = Vec::new();
+    for (slot, op) in system.tape().ops().iter().enumerate() {
+        let are_operands_whole = op.operands().all(|operand| whole[operand]);
+        whole.push(match op {
+            Op::Variable => system.grid(slot).is_some_and(Grid::is_whole),
+            Op::Linear { offset, terms } => {
+                are_operands_whole
+                    && is_whole_number(offset)
+                    && terms.iter().all(|term| is_whole_number(&term.0))
+            }
+            Op::Mul(..) | Op::Sqr(_) | Op::Powi(_, 1..) => are_operands_whole,
+            _ => false,
+        });
+    }
+    whole
 }

@@ -6,7 +6,7 @@
 
 use crate::arith::round::{add_down, add_up, div_up, mul_up};
 use crate::arith::{Enclosure, Interval};
-use crate::solvers::optimize::guess::Cholesky;
+use crate::solvers::optimize::cholesky::{Cholesky, Envelope};
 use crate::solvers::optimize::point::nearest_in;
 
 /// If Cholesky's method runs to its end in floating point, it has factored a matrix whose entries
@@ -76,11 +76,12 @@ pub(super) struct Quadratic {
 }
 
 impl Quadratic {
-    /// Fills `parabolas`, and returns the constant that goes with their sum.
+    /// Fills `parabolas`, and returns the constant that goes with their sum. `layout` is a square.
     pub fn underestimate(
         &mut self,
         gradient: &[Interval],
         hessian: &[Interval],
+        layout: &Envelope,
         offsets: &[Interval],
         parabolas: &mut Vec<Parabola>,
     ) -> Interval {
@@ -97,7 +98,7 @@ impl Quadratic {
                     1.0
                 }
             };
-            self.cholesky.factor(n, &self.matrix, lowered, None)
+            self.cholesky.factor(layout, &self.matrix, lowered, None)
         });
         let Some(share) = share else {
             parabolas.extend(

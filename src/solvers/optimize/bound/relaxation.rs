@@ -1,13 +1,15 @@
 //! The linear relaxation of a model on a box: its bound, its narrowing and its advice on splitting.
 
-use super::cuts::Cuts;
+use super::cuts::{Cuts, Sink};
 use super::lifted::{Lifted, Needs};
+use super::pool::Pool;
 use crate::arith::{Enclosure, Interval};
 use crate::budget::Budget;
 use crate::forms::{Op, Slot};
 use crate::search::lp::{Lp, Outcome};
 use crate::search::tuning::minimize::{
-    MAX_COLUMNS, MAX_CUT_ROUNDS, MAX_LINEAR_ROWS, WORTHWHILE_CUT, WORTHWHILE_ROUND,
+    MAX_CUT_ROUNDS, MAX_FRESH_COLUMNS, MAX_FRESH_ROWS, MAX_TABLEAU, WORTHWHILE_CUT,
+    WORTHWHILE_ROUND,
 };
 use crate::search::{Propagator, Refuted};
 use crate::solvers::optimize::point::nearest_in;
@@ -15,43 +17,51 @@ use crate::solvers::optimize::shape::Shape;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Relaxation<'a> {
-    lifted: &'a Lifted,
-    needs: Vec<Needs>,
-    lp: Lp,
-    owners: Vec<Slot>,
-    entries: Vec<(usize, f64)>,
-    objective: Vec<(usize, f64)>,
+    pub(super) lifted: &'a Lifted,
+    pub(super) needs: Vec<Needs>,
+    pub(super) lp: Lp,
+    pub(super) owners: Vec<Slot>,
+    pub(super) entries: Vec<(usize, f64)>,
+    pub(super) objective: Vec<(usize, f64)>,
     /// What the objective has besides the program's objective.
-    offset: Interval,
+    pub(super) offset: Interval,
     /// The value of each slot at the program's minimum, as a point interval.
-    solution: Vec<Interval>,
+    pub(super) solution: Vec<Interval>,
     /// How much the bound would gain for each unit that a column's operation pushed it, as the rest
     /// of the program sees it and as its own cuts do. Only they see it if the column is at a bound.
     pulls: Vec<[f64; 2]>,
-    is_solved: bool,
+    pub(super) is_solved: bool,
+    /// Present if the program is kept from box to box.
+    pub(super) pool: Option<Box<Pool>>,
+    /// The work beside that of the simplex method.
+    pub(super) other_work: u64,
 }
 
 impl<'a> Relaxation<'a> {
     /// A relaxation for boxes within `ranges`, unless the model is too large.
     pub fn new(lifted: &'a Lifted, ranges: &[Interval]) -> Option<Self> {
-        (lifted.columns.len() <= MAX_COLUMNS && lifted.linear.len() <= MAX_LINEAR_ROWS).then(|| {
-            Self {
-                lifted,
-                needs: lifted.needs(ranges),
-                lp: Lp::default(),
-                owners: Vec::new(),
-                entries: Vec::new(),
-                objective: Vec::new(),
-                offset: Interval::ZERO,
-                solution: Vec::new(),
-                pulls: Vec::new(),
-                is_solved: false,
-            }
+        let columns = lifted.columns.len();
+        let is_kept = columns > MAX_FRESH_COLUMNS
+            || lifted.linear.len() > MAX_FRESH_ROWS
+            || lifted.system.grids().next().is_some();
+        (columns * columns <= MAX_TABLEAU).then(|| Self {
+            lifted,
+            needs: lifted.needs(ranges),
+            lp: Lp::default(),
+            owners: Vec::new(),
+            entries: Vec::new(),
+            objective: Vec::new(),
+            offset: Interval::ZERO,
+            solution: Vec::new(),
+            pulls: Vec::new(),
+            is_solved: false,
+            pool: is_kept.then(|| Pool::new(ranges).into()),
+            other_work: 0,
         })
     }
 
     pub fn work(&self) -> u64 {
-        self.lp.work()
+        self.lp.work() + self.other_work
     }
 
     /// The slots at the minimum of the last program, if it was found.
@@ -63,13 +73,13 @@ impl<'a> Relaxation<'a> {
         Cuts {
             lifted: self.lifted,
             ranges,
-            lp: &mut self.lp,
-            owners: &mut self.owners,
+            sink: Sink::Program(&mut self.lp, &mut self.owners),
             entries: &mut self.entries,
         }
     }
 
-    fn build(&mut self, ranges: &[Interval], anchor: &[Interval]) {
+    /// Starts a program with the objective and no row.
+    pub(super) fn reset(&mut self, ranges: &[Interval]) {
         let lifted = self.lifted;
         self.lp.reset(
             lifted
@@ -84,6 +94,11 @@ impl<'a> Relaxation<'a> {
             self.objective.clone_from(&self.entries);
             self.lp.set_objective(self.objective.iter().copied());
         }
+    }
+
+    fn build(&mut self, ranges: &[Interval], anchor: &[Interval]) {
+        let lifted = self.lifted;
+        self.reset(ranges);
         for &slot in &lifted.linear {
             self.cuts(ranges).add_linear(slot);
         }
@@ -94,7 +109,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The greatest value of the program's objective at a point whose objective is in `value`.
-    fn ceiling(&self, value: Interval) -> f64 {
+    pub(super) fn ceiling(&self, value: Interval) -> f64 {
         (value - self.offset).hi()
     }
 
@@ -104,18 +119,41 @@ impl<'a> Relaxation<'a> {
         &mut self,
         propagator: &mut Propagator<Interval>,
         anchor: &[Interval],
+        budget: &Budget,
     ) -> Result<f64, Refuted> {
         let ranges = propagator.ranges();
+        match self.pool.take() {
+            Some(mut pool) => {
+                let solved = self.solve_kept(&mut pool, ranges, anchor, budget);
+                self.pool = Some(pool);
+                solved?;
+            }
+            None => self.solve_afresh(ranges, anchor)?,
+        }
+        let bound = Interval::new(self.lp.proved_minimum()?, f64::INFINITY) + self.offset;
+        self.measure_pulls();
+        self.lp
+            .narrow_by_duals(self.ceiling(ranges[self.lifted.value]))?;
+        self.hand_over(propagator)?;
+        Ok(bound.lo())
+    }
+
+    /// Solves the program, unless it is proved to have no point below `ceiling`.
+    pub(super) fn solve(&mut self, ceiling: f64) -> Result<Outcome, Refuted> {
+        let mut outcome = self.lp.solve_below(ceiling);
+        if outcome == Outcome::CutOff && self.lp.proved_minimum()? <= ceiling {
+            outcome = self.lp.solve();
+        }
+        self.is_solved = outcome == Outcome::Optimal;
+        Ok(outcome)
+    }
+
+    fn solve_afresh(&mut self, ranges: &[Interval], anchor: &[Interval]) -> Result<(), Refuted> {
         self.build(ranges, anchor);
         let ceiling = self.ceiling(ranges[self.lifted.value]);
         let mut reached = f64::NEG_INFINITY;
         for round in 1.. {
-            let mut outcome = self.lp.solve_below(ceiling);
-            if outcome == Outcome::CutOff && self.lp.proved_minimum()? <= ceiling {
-                outcome = self.lp.solve();
-            }
-            self.is_solved = outcome == Outcome::Optimal;
-            if !self.is_solved {
+            if self.solve(ceiling)? != Outcome::Optimal {
                 break;
             }
             self.read_solution(ranges);
@@ -130,11 +168,7 @@ impl<'a> Relaxation<'a> {
             }
             reached = value;
         }
-        let bound = Interval::new(self.lp.proved_minimum()?, f64::INFINITY) + self.offset;
-        self.measure_pulls();
-        self.lp.narrow_by_duals(ceiling)?;
-        self.hand_over(propagator)?;
-        Ok(bound.lo())
+        Ok(())
     }
 
     /// After [`Self::bound`]: minimises and maximises what the nonlinear operations read.
@@ -155,6 +189,10 @@ impl<'a> Relaxation<'a> {
         let ceiling = self.ceiling(propagator.ranges()[self.lifted.value]);
         self.lp
             .add_row(self.objective.iter().copied(), f64::NEG_INFINITY, ceiling);
+        self.owners.push(self.lifted.objective);
+        if let Some(pool) = &mut self.pool {
+            pool.note_tightening();
+        }
         self.lp.tighten_while(columns, || budget.check().is_ok())?;
         self.hand_over(propagator)
     }
@@ -170,7 +208,7 @@ impl<'a> Relaxation<'a> {
             })
     }
 
-    fn read_solution(&mut self, ranges: &[Interval]) {
+    pub(super) fn read_solution(&mut self, ranges: &[Interval]) {
         self.solution.clear();
         self.solution
             .extend(

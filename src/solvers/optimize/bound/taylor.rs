@@ -10,7 +10,9 @@ use super::quadratic::{MAX_ORDER, Parabola, Quadratic};
 use crate::algebra::Relation;
 use crate::arith::{Enclosure, Interval, Regularity};
 use crate::forms::Tape;
+use crate::search::tuning::minimize::LARGE_MODEL;
 use crate::search::{Grid, Refuted, nonempty, not_above};
+use crate::solvers::optimize::cholesky::Envelope;
 use crate::solvers::optimize::derivatives::Derivatives;
 use crate::solvers::optimize::point::{Guess, nearest_in};
 
@@ -40,6 +42,7 @@ pub(crate) struct Taylor<'a> {
     offsets: Vec<Interval>,
     gradient: Vec<Interval>,
     hessian: Vec<Interval>,
+    layout: Envelope,
     parabolas: Vec<Parabola>,
     quadratic: Quadratic,
     costs: (u64, u64),
@@ -70,6 +73,7 @@ impl<'a> Taylor<'a> {
             offsets: Vec::new(),
             gradient: Vec::new(),
             hessian: Vec::new(),
+            layout: Envelope::square(inner.len()),
             parabolas: Vec::new(),
             quadratic: Quadratic::default(),
             work: 0,
@@ -170,26 +174,23 @@ impl<'a> Taylor<'a> {
             region.len(),
             &mut self.gradient,
         );
-        self.parabolas.clear();
-        self.parabolas
-            .extend(self.gradient.iter().map(|&slope| Parabola {
-                slope,
-                curvature: 0.0,
-            }));
-        Ok(self
-            .apply_parabolas(Interval::ZERO, region, cutoff)?
-            .max(natural))
+        Ok(self.apply_slopes(region, cutoff)?.max(natural))
     }
 
     /// After [`Self::first_order`]: the tests and the form that need the Hessian.
     pub fn second_order(&mut self, region: &mut [Interval], cutoff: f64) -> Result<f64, Refuted> {
         let n = region.len();
+        let weights = self.weights.iter().map(|&weight| Interval::point(weight));
+        if self.is_smooth() && n > LARGE_MODEL && self.on_box.is_convex(weights) {
+            return self.tangent_plane(region, cutoff);
+        }
         if self.regularity < Regularity::Smooth || n > MAX_ORDER {
             return Ok(f64::NEG_INFINITY);
         }
         self.work += self.costs.0 + 3 * self.costs.1 + 12 * (n * n) as u64;
         self.on_box.hessian(
             self.weights.iter().map(|&weight| Interval::point(weight)),
+            &self.layout,
             &mut self.hessian,
         );
         self.at_center.differentiate();
@@ -210,10 +211,39 @@ impl<'a> Taylor<'a> {
         let constant = self.quadratic.underestimate(
             &self.gradient,
             &self.hessian,
+            &self.layout,
             &self.offsets,
             &mut self.parabolas,
         );
         self.apply_parabolas(constant, region, cutoff)
+    }
+
+    /// A convex Lagrangian lies above its tangent plane at the centre.
+    fn tangent_plane(&mut self, region: &mut [Interval], cutoff: f64) -> Result<f64, Refuted> {
+        self.work += 2 * self.costs.0;
+        self.at_center.differentiate();
+        lagrangian_gradient(
+            &self.at_center,
+            &self.weights,
+            region.len(),
+            &mut self.gradient,
+        );
+        if !self.gradient.iter().all(Enclosure::is_bounded) {
+            return Ok(f64::NEG_INFINITY);
+        }
+        self.measure_offsets(region);
+        self.apply_slopes(region, cutoff)
+    }
+
+    /// [`Self::apply_parabolas`] for straight lines along the gradient.
+    fn apply_slopes(&mut self, region: &mut [Interval], cutoff: f64) -> Result<f64, Refuted> {
+        let line = |&slope| Parabola {
+            slope,
+            curvature: 0.0,
+        };
+        self.parabolas.clear();
+        self.parabolas.extend(self.gradient.iter().map(line));
+        self.apply_parabolas(Interval::ZERO, region, cutoff)
     }
 
     /// On an unbounded box the infimum may lie at infinity, where no optimality condition holds.

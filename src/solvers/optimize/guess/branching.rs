@@ -3,9 +3,10 @@
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval};
 use crate::forms::{Op, Slot};
 use crate::search::engine::{Cell, Parts};
+use crate::search::split_point;
 use crate::search::tuning::minimize::{LEANING, LEAST_UNIT, UNPRICED_WEIGHT};
-use crate::search::{Grid, split_point};
 use crate::solvers::optimize::bound::{Lifted, Relaxation};
+use crate::solvers::optimize::guess::Origin;
 use crate::solvers::optimize::search::Compiled;
 use crate::solvers::optimize::shape::Shape;
 
@@ -30,7 +31,7 @@ impl<'a> Brancher<'a> {
         };
         let domains = compiled.model.outer_box(DOUBLE_BITS);
         Self {
-            lifted: &compiled.lifted,
+            lifted: compiled.lifted(),
             units: first.iter().zip(domains).map(unit).collect(),
             scores: vec![0.0; first.len()],
             violations: Vec::new(),
@@ -134,7 +135,11 @@ impl<'a> Brancher<'a> {
     }
 
     /// The parts of `cell`, with the one that holds `solution` last, or else `cell` if it has none.
-    pub fn split(&self, cell: Cell, solution: Option<&[Interval]>) -> Result<Parts<()>, Cell> {
+    pub fn split(
+        &self,
+        cell: Cell<Origin>,
+        solution: Option<&[Interval]>,
+    ) -> Result<Parts<Origin>, Cell<Origin>> {
         let (parts, is_in_first) = if let Some((product, first)) = self.zero_product(&cell.ranges) {
             let is_zero = solution.is_some_and(|solution| solution[first] == Interval::ZERO);
             (
@@ -153,9 +158,6 @@ impl<'a> Brancher<'a> {
     /// The variable with the best score, and where to cut it: near `solution` if that is given.
     fn cut(&self, ranges: &[Interval], solution: Option<&[Interval]>) -> Option<(usize, f64)> {
         let system = &self.lifted.system;
-        if let Some(cut) = solution.and_then(|solution| self.most_fractional(ranges, solution)) {
-            return Some(cut);
-        }
         let point = |variable: usize| {
             let (side, at) = (ranges[variable], split_point(ranges[variable])?);
             system
@@ -187,18 +189,6 @@ impl<'a> Brancher<'a> {
             };
         }
         Some((variable, at))
-    }
-
-    /// The discrete variable that `solution` puts furthest from its grid, and the gap that it is in.
-    fn most_fractional(&self, ranges: &[Interval], solution: &[Interval]) -> Option<(usize, f64)> {
-        let candidate = |(variable, grid): (usize, &Grid)| {
-            let (side, x) = (ranges[variable], solution[variable].mid());
-            let distance = (grid.nearest(side, x)?.mid() - x).abs();
-            (distance > 1e-6 * x.abs().max(1.0))
-                .then_some((distance, (variable, grid.gap(side, x)?)))
-        };
-        let candidates = self.lifted.system.grids().filter_map(candidate);
-        Some(candidates.max_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 
     /// The product that must vanish and that the relaxation gets most wrong, with its first factor.

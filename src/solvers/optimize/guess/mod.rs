@@ -2,15 +2,16 @@
 //! costs time, never truth.
 
 mod branching;
-mod cholesky;
 mod local;
 mod points;
 mod project;
+mod pseudo_costs;
 mod schedule;
+mod walk;
 
 pub(super) use branching::Brancher;
-pub(super) use cholesky::Cholesky;
 pub(super) use local::{Guess, LocalSolver};
 pub(super) use points::PointFinder;
 pub(super) use project::{Projector, independent_columns};
+pub(super) use pseudo_costs::{Origin, PseudoCosts};
 pub(super) use schedule::{Schedule, Step};

@@ -4,8 +4,8 @@ use crate::algebra::Relation;
 use crate::arith::Interval;
 use crate::budget::Budget;
 use crate::forms::Tape;
+use crate::solvers::optimize::cholesky::{Cholesky, Envelope};
 use crate::solvers::optimize::derivatives::Derivatives;
-use crate::solvers::optimize::guess::Cholesky;
 use crate::solvers::optimize::point::{nearest_in, unit};
 
 const MAX_STEPS: usize = 10;
@@ -164,7 +164,7 @@ impl<'a> Projector<'a> {
         }
         self.cholesky
             .factor(
-                m,
+                &Envelope::square(m),
                 &gram,
                 |a| gram[a * (m + 1)] * (1.0 + 1e-13) + 1e-100,
                 Some(budget),

@@ -1,6 +1,7 @@
 //! Spends effort on each contractor in proportion to what it has been gaining.
 
 use crate::search::tuning::minimize::*;
+use crate::search::tuning::whole_numbers::SHAVING_SAVES;
 use crate::solvers::optimize::search::Compiled;
 
 /// The contractors that run only while they pay.
@@ -21,19 +22,25 @@ pub(crate) struct Schedule {
     plain_work: f64,
     /// Whether elimination leaves any constraint.
     is_constrained: bool,
+    /// Branching on a discrete variable needs the relaxation of every box.
+    is_discrete: bool,
 }
 
 impl Schedule {
     pub fn new(compiled: &Compiled) -> Self {
-        // Under constraints a relaxation is the main step, and is tried at once whatever it costs.
-        let [relax, tighten] = if compiled.model.constraints.is_empty() {
-            compiled.lifted.expected_costs()
+        // Under constraints a relaxation is the main step, and is tried at once whatever it costs,
+        // unless they only name the parts of a function of a few variables.
+        let is_function = compiled.model.constraints.is_empty()
+            || compiled.kept.len() * 16 < compiled.model.domains.len();
+        let [relax, tighten] = if is_function && !compiled.is_discrete() {
+            compiled.lifted().expected_costs()
         } else {
             [0.0; 2]
         };
         Self {
             records: [0.0, 0.0, 0.0, relax, tighten].map(Record::new),
             plain_work: 0.0,
+            is_discrete: compiled.is_discrete(),
             is_constrained: !compiled.relations.is_empty(),
         }
     }
@@ -55,7 +62,10 @@ impl Schedule {
         let saved = match step {
             Step::Derivatives => DERIVATIVES_SAVE * others,
             Step::SecondOrder => SECOND_ORDER_SAVES * others,
+            Step::Shave if self.is_discrete => SHAVING_SAVES * others,
             Step::Shave => others,
+            Step::Relax if self.is_discrete => f64::INFINITY,
+            Step::Tighten if self.is_discrete => self.plain_work + relaxation,
             Step::Relax => {
                 let (factor, most) = RELAXATION_SAVES[usize::from(self.is_constrained)];
                 factor * without_relaxation.min(most * self.plain_work)

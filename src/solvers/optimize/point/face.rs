@@ -4,7 +4,7 @@
 //! The model is restricted to the face that the point seems to lie on, and solved there in exact
 //! arithmetic as far as that goes. Any point of the restricted model is one of the model.
 
-use super::{Projector, Witness, natural_size};
+use super::{Projector, Witness, natural_size, nearest_in};
 use crate::algebra::{Constraint, Domain, Expr, Relation};
 use crate::arith::exact::simplest_between;
 use crate::arith::{DOUBLE_BITS, Interval};
@@ -17,6 +17,8 @@ use std::sync::Arc;
 
 /// A quantity this small, relative to its scale, is taken for zero.
 const NEARLY_ZERO: f64 = 1e-6;
+/// The most variables that are fixed one by one. Each makes the fractions longer.
+const MAX_FIXED: usize = 60;
 
 /// How far a face goes in taking what nearly holds at the point for exact.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -78,6 +80,51 @@ fn prove_at_depth(
     depth: Depth,
     budget: &Budget,
 ) -> Option<Witness> {
+    prove_reduced(face(model, values, depth, budget)?, values, budget)
+}
+
+/// For equations that depend on each other nonlinearly, as balances of flows do. It fixes one factor of
+/// their products after another at its value in `x`, until exact elimination has solved them all.
+pub(crate) fn prove_by_fixing(model: &Model, x: &[f64], budget: &Budget) -> Option<Witness> {
+    let values = node_values(model, x);
+    let mut reduction = face(model, &values, Depth::Bounds, budget)?;
+    for _ in 0..MAX_FIXED {
+        let model = &mut reduction.model;
+        let equations = model
+            .constraints
+            .iter()
+            .filter(|c| c.relation == Relation::Equal);
+        let terms = equations.flat_map(|equation| terms_of(equation.expr).1);
+        let products = terms.filter(|term| term.1.as_symbol().is_none());
+        let mut uses: FxHashMap<Expr, usize> = FxHashMap::default();
+        for symbol in products.flat_map(|term| Expr::symbols(&[term.1])) {
+            *uses.entry(symbol).or_default() += 1;
+        }
+        let factors = model
+            .domains
+            .iter_mut()
+            .filter(|domain| uses.contains_key(&domain.variable));
+        let Some(domain) = factors.max_by_key(|domain| uses[&domain.variable]) else {
+            break;
+        };
+        let inner: Interval = domain.inner(DOUBLE_BITS);
+        let value =
+            Some(nearest_in(inner, values[&domain.variable])).filter(|&x| inner.contains(x))?;
+        let value = Expr::rational(Rational::from_f64(value)?);
+        *domain = Domain::new(domain.variable, value, value);
+        budget.check().ok()?;
+        reduction.remove_fixed_variables().ok()?;
+        reduction = reduction.eliminated(budget).ok()?;
+    }
+    prove_reduced(reduction, &values, budget)
+}
+
+fn face(
+    model: &Model,
+    values: &FxHashMap<Expr, f64>,
+    depth: Depth,
+    budget: &Budget,
+) -> Option<Reduction> {
     budget.check().ok()?;
     let face = Model {
         objective: model.objective,
@@ -100,7 +147,14 @@ fn prove_at_depth(
             .collect::<Option<_>>()?,
         discrete: model.discrete.clone(),
     };
-    let reduction = Reduction::tidied(&face).ok()?.eliminated(budget).ok()?;
+    Reduction::tidied(&face).ok()?.eliminated(budget).ok()
+}
+
+fn prove_reduced(
+    reduction: Reduction,
+    values: &FxHashMap<Expr, f64>,
+    budget: &Budget,
+) -> Option<Witness> {
     let x = reduction
         .model
         .domains

@@ -4,7 +4,9 @@ mod face;
 mod witness;
 
 pub(super) use super::guess::{Guess, Projector, independent_columns};
-pub(super) use face::{prove_at_fractions, prove_near, prove_on_face, simple_rational};
+pub(super) use face::{
+    prove_at_fractions, prove_by_fixing, prove_near, prove_on_face, simple_rational,
+};
 pub(super) use witness::Witness;
 
 use crate::arith::Interval;

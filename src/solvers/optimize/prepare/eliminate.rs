@@ -75,12 +75,50 @@ impl Reduction {
         Ok(self)
     }
 
+    /// Turns "minimise `t` subject to `f <= t`" into "minimise `f`". Each point that this leaves out has a
+    /// better one with `t` equal to `f`, so every minimiser stays.
+    pub fn eliminate_objective_variable(&mut self) -> Option<()> {
+        let model = &mut self.model;
+        let [(weight, variable)]: [_; 1] = terms_of(model.objective).1.try_into().ok()?;
+        let domain = model
+            .domains
+            .iter()
+            .find(|domain| domain.variable == variable)?;
+        let mut uses = (0..model.constraints.len())
+            .filter(|&k| symbols_in(model.constraints[k].expr).any(|s| s == variable));
+        let (Some(equation), None, None) =
+            (uses.next(), uses.next(), model.discrete.grid(variable))
+        else {
+            return None;
+        };
+        let Constraint { expr, relation } = model.constraints[equation];
+        let (_, coefficient) = linear_occurrences(expr, |_| false)
+            .into_iter()
+            .find(|found| found.0 == variable)?;
+        let slope = coefficient.as_rational()? * weight.clone();
+        let is_free = if weight.is_positive() {
+            domain.lo
+        } else {
+            domain.hi
+        }
+        .is_none();
+        let is_tight = relation == Relation::AtMost && slope.is_negative() && is_free;
+        (is_tight || (relation == Relation::Equal && !slope.is_zero())).then_some(())?;
+        self.eliminate(&Definition {
+            equation,
+            variable,
+            coefficient,
+        });
+        self.model.drop_idle_constraints();
+        Some(())
+    }
+
     /// The other model's variables at a point or on a box of this one.
     pub fn lift<T: Scalar>(&self, point: &[T], bits: u32) -> Vec<T> {
         Tape::compile(&self.definitions, &self.model.variables(), bits).output_values(point)
     }
 
-    fn remove_fixed_variables(&mut self) -> Result<(), Refuted> {
+    pub fn remove_fixed_variables(&mut self) -> Result<(), Refuted> {
         loop {
             self.model.absorb_bounds()?;
             let fixed = |domain: &Domain| {

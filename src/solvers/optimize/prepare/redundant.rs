@@ -5,7 +5,8 @@ use super::model::as_affine_image;
 use super::monomials::logarithms_of_monomials;
 use super::squares::as_quadratic;
 use super::{Model, factors_of, terms_of};
-use crate::algebra::{Constraint, Expr, Relation};
+use crate::algebra::{Constraint, Expr, Node, Relation};
+use crate::arith::{Binary, Enclosure, Unary};
 use rug::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -17,10 +18,28 @@ pub(crate) fn redundant_constraints(model: &Model) -> Vec<Constraint> {
     let mut constraints = products_of_equations(model);
     constraints.extend(logarithms_of_monomials(model));
     constraints.extend(model.required_nodes().into_iter().filter_map(divided_out));
+    constraints.extend(
+        model
+            .required_nodes()
+            .into_iter()
+            .filter_map(as_exponential),
+    );
     if let Some(convex_form) = Logarithms::of(model).with_relative_entropies() {
         constraints.push(convex_form.equals(model.objective));
     }
     constraints
+}
+
+/// `b^u == exp(u log b)` for a positive constant `b`. The right side is known to be convex in `u`.
+fn as_exponential(power: Expr) -> Option<Constraint> {
+    let Node::Binary(Binary::Pow, base, exponent) = *power.node() else {
+        return None;
+    };
+    (base.is_definite() && base.range().is_positive()).then(|| {
+        (exponent * base.apply(Unary::Log))
+            .apply(Unary::Exp)
+            .equals(power)
+    })
 }
 
 /// `(r u + c)/u == r + c/u`, also under a power. The right side reads `u` once, and is convex or

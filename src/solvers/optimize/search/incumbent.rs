@@ -47,6 +47,14 @@ impl Incumbent {
         }
     }
 
+    /// One without a point, that takes only those which this one would.
+    pub fn blank_copy(&self) -> Self {
+        let copy = Self::new(self.tolerance);
+        copy.upper.store(self.upper.load(Relaxed), Relaxed);
+        copy.target.store(self.target.load(Relaxed), Relaxed);
+        copy
+    }
+
     pub fn best(&self) -> Option<Arc<Best>> {
         self.best
             .lock()

@@ -12,18 +12,22 @@ pub(super) use strategy::BranchAndBound;
 use super::bound::Lifted;
 use super::prepare::{Model, Reduction, redundant_constraints, with_completed_squares};
 use crate::algebra::Relation;
-use crate::arith::{DOUBLE_BITS, Interval};
+use crate::arith::{DOUBLE_BITS, Interval, Scalar};
 use crate::budget::Budget;
 use crate::forms::Tape;
+use crate::search::tuning::whole_numbers::MAX_ELIMINATED;
 use crate::search::{Grid, Refuted};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A model in the two forms that the search uses. Relaxations work on the model as it is, where
 /// every variable keeps its bounds. Derivatives and points work on what elimination leaves.
 #[derive(Debug)]
 pub(super) struct Compiled {
     pub model: Model,
-    pub lifted: Lifted,
+    lifted: OnceLock<Lifted>,
+    plain: OnceLock<Box<Self>>,
+    /// The objective is always a whole multiple of this.
+    pub step: Option<Interval>,
     pub reduction: Arc<Reduction>,
     /// The place in `model` of each variable of the reduction.
     pub kept: Vec<usize>,
@@ -32,18 +36,37 @@ pub(super) struct Compiled {
     pub floats: Tape<f64>,
     pub inner: Vec<Interval>,
     pub grids: Vec<Option<Grid>>,
+    is_discrete: bool,
 }
 
 impl Compiled {
     pub fn new(model: Model, budget: &Budget) -> Result<Self, Refuted> {
-        let reduction = Reduction::identity(&model).eliminated(budget)?;
+        let equations = model
+            .constraints
+            .iter()
+            .filter(|c| c.relation == Relation::Equal);
+        let mut reduction = Reduction::identity(&model);
+        if model.grids().is_empty() || equations.count() <= MAX_ELIMINATED {
+            reduction = reduction.eliminated(budget)?;
+        }
+        Ok(Self::reduced_by(model, reduction))
+    }
+
+    /// For a model with fixed variables.
+    pub fn tidied(model: Model, budget: &Budget) -> Result<Self, Refuted> {
+        let reduction = Reduction::tidied(&model)?.eliminated(budget)?;
+        Ok(Self::reduced_by(model, reduction))
+    }
+
+    fn reduced_by(model: Model, reduction: Reduction) -> Self {
         let places = model.positions();
         let reduced = &reduction.model;
-        Ok(Self {
-            lifted: Lifted::new(
-                &with_completed_squares(&model),
-                &redundant_constraints(&model),
-            ),
+        Self {
+            lifted: OnceLock::new(),
+            plain: OnceLock::new(),
+            step: (model.discrete.step(model.objective))
+                .map(|step| Interval::from_rational(&step, DOUBLE_BITS)),
+            is_discrete: !reduced.grids().is_empty(),
             kept: reduced
                 .domains
                 .iter()
@@ -58,7 +81,29 @@ impl Compiled {
                 .collect(),
             reduction: Arc::new(reduction),
             model,
+        }
+    }
+
+    /// Made when it is first needed, since a search for a point does without it.
+    #[inline]
+    pub fn lifted(&self) -> &Lifted {
+        self.lifted.get_or_init(|| {
+            Lifted::new(
+                &with_completed_squares(&self.model),
+                &redundant_constraints(&self.model),
+            )
         })
+    }
+
+    /// The model with nothing eliminated. It is larger, but often sparser and better scaled.
+    pub fn plain(&self) -> &Self {
+        let identity = || Reduction::identity(&self.model);
+        self.plain
+            .get_or_init(|| Self::reduced_by(self.model.clone(), identity()).into())
+    }
+
+    pub fn is_discrete(&self) -> bool {
+        self.is_discrete
     }
 
     /// The sides of the reduction's variables, out of the `ranges` of the model's.

@@ -5,12 +5,13 @@ use crate::arith::Interval;
 use crate::budget::Budget;
 use crate::search::checkpoint::{Kind, SavedBox, Section};
 use crate::search::engine::{Cell, State, Strategy};
+use crate::solvers::optimize::guess::Origin;
 use crate::solvers::optimize::point::{Guess, Witness, prove_on_face};
 use std::convert::Infallible;
 use std::sync::atomic::Ordering::Relaxed;
 
 impl BranchAndBound<'_> {
-    pub fn record(&self, state: &State<(), Infallible>) {
+    pub fn record(&self, state: &State<Origin, Infallible>) {
         self.journal.record(|| {
             let mut section = Section::default().with_hint("work", state.work as f64);
             section.cutoff = self.least_cutoff();
@@ -24,7 +25,7 @@ impl BranchAndBound<'_> {
                 section.boxes.extend(cells.map(|cell| SavedBox {
                     kind,
                     lower: cell.lower,
-                    sides: cell.ranges[..self.compiled.lifted.value].to_vec(),
+                    sides: cell.ranges[..self.compiled.lifted().value].to_vec(),
                 }));
             }
             let best = self.incumbent.best();
@@ -36,7 +37,7 @@ impl BranchAndBound<'_> {
     }
 
     /// Puts the boxes that were `saved` in place of the first one.
-    pub fn resume(&mut self, saved: Section, state: &mut State<(), Infallible>) {
+    pub fn resume(&mut self, saved: Section, state: &mut State<Origin, Infallible>) {
         state.pending.clear();
         state.work += saved.hint("work") as u64;
         self.saved_cutoff = saved.cutoff;
@@ -47,7 +48,7 @@ impl BranchAndBound<'_> {
                 .zip(sides)
                 .for_each(|(range, side)| *range = range.intersect(&side));
             let list = match kind {
-                _ if ranges[..self.compiled.lifted.value]
+                _ if ranges[..self.compiled.lifted().value]
                     .iter()
                     .any(Interval::is_empty) =>
                 {

@@ -5,7 +5,9 @@ use crate::budget::Budget;
 use crate::search::checkpoint::Journal;
 use crate::search::engine::{Cell, Counts, Outcome, Priority, State, Strategy};
 use crate::search::tuning::minimize::{DIVE, MAX_UNSPLITTABLE, PATIENCE};
+use crate::search::tuning::whole_numbers::{DIVE_GAP, LONGEST_DIVE};
 use crate::search::{Refuted, not_above};
+use crate::solvers::optimize::guess::Origin;
 use std::convert::Infallible;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -14,7 +16,7 @@ pub(crate) struct BranchAndBound<'a> {
     pub incumbent: &'a Incumbent,
     pub budget: &'a Budget,
     /// The first box, narrowed.
-    pub root: &'a Cell,
+    pub root: &'a Cell<Origin>,
     /// Keep every global minimiser, not just a bound on their value.
     pub keeps_all: bool,
     pub journal: Journal,
@@ -29,20 +31,18 @@ pub(crate) struct BranchAndBound<'a> {
 }
 
 impl<'a> Strategy for BranchAndBound<'a> {
-    type Notes = ();
+    type Notes = Origin;
     /// Points go to the incumbent, and settle no box.
     type Evidence = Infallible;
     type Worker = Explorer<'a>;
 
-    const DIVE: u64 = DIVE;
-
     fn examine(
         &self,
         explorer: &mut Explorer<'a>,
-        mut cell: Cell,
+        mut cell: Cell<Origin>,
         _: Counts,
         _: &mut Vec<Infallible>,
-    ) -> Result<Outcome<(), Infallible>, Refuted> {
+    ) -> Result<Outcome<Origin, Infallible>, Refuted> {
         explorer.narrow(&mut cell, &|| self.cutoff(), &|| self.incumbent.target())?;
         not_above(cell.lower, f64::MAX)?;
         if cell.lower >= self.incumbent.target() {
@@ -50,7 +50,10 @@ impl<'a> Strategy for BranchAndBound<'a> {
         }
         explorer.look_for_point();
         Ok(match explorer.split(cell) {
-            Ok(parts) => Outcome::Split(parts),
+            Ok(parts) => {
+                explorer.search_nearby(self.root);
+                Outcome::Split(parts)
+            }
             Err(cell) => {
                 explorer.settle(&cell)?;
                 if cell.lower >= self.incumbent.target() {
@@ -64,12 +67,17 @@ impl<'a> Strategy for BranchAndBound<'a> {
 
     /// Best first, and among equals the oldest, so that all parts are looked at. A search that has long
     /// had no finite bound follows such boxes to their end instead.
-    fn priority(&self, cell: &Cell, counts: Counts) -> Priority {
+    fn priority(&self, cell: &Cell<Origin>, counts: Counts) -> Priority {
         let has_point = self.incumbent.upper().is_finite();
         Priority {
             key: cell.lower,
             newest_first: has_point && cell.lower == f64::NEG_INFINITY && counts.work > PATIENCE,
         }
+    }
+
+    fn dives_on(&self, next: &Cell<Origin>, first: f64, work: u64) -> bool {
+        let is_far = next.lower > first + DIVE_GAP * (self.cutoff() - first);
+        work < DIVE || (self.compiled.is_discrete() && work < LONGEST_DIVE && !is_far)
     }
 
     fn cutoff(&self) -> f64 {
@@ -79,20 +87,17 @@ impl<'a> Strategy for BranchAndBound<'a> {
         }
     }
 
-    fn pauses(&self, _next: &Cell, counts: Counts) -> bool {
+    fn pauses(&self, _next: &Cell<Origin>, counts: Counts) -> bool {
         self.journal.is_due()
             || counts.boxes >= self.until
             || self.is_stuck(counts.undecided, counts.work)
     }
 
     fn worker(&self, thread: usize) -> Explorer<'a> {
-        Explorer::new(
-            self.compiled,
-            &self.root.ranges,
-            self.incumbent,
-            self.budget,
-            thread as u64,
-        )
+        let (ranges, seed) = (&self.root.ranges, thread as u64);
+        let mut explorer = Explorer::new(self.compiled, ranges, self.incumbent, self.budget, seed);
+        explorer.rescale(ranges);
+        explorer
     }
 
     fn work(explorer: &Explorer) -> u64 {
@@ -116,7 +121,7 @@ impl BranchAndBound<'_> {
     }
 
     /// A lower bound of the objective: each point lies in a box of `state`, or is above the cutoff.
-    pub fn lower(&self, state: &State<(), Infallible>) -> f64 {
+    pub fn lower(&self, state: &State<Origin, Infallible>) -> f64 {
         let least = state
             .cells()
             .map(|cell| cell.lower)

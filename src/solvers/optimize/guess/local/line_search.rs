@@ -46,8 +46,8 @@ impl LocalSolver<'_> {
         )
     }
 
-    /// Takes the longest acceptable part of the step, and returns its length.
-    pub(super) fn line_search(&mut self, slope: f64) -> Option<f64> {
+    /// How much of the step keeps the slacks of `pairs` positive, and how much their multipliers.
+    pub(super) fn longest_steps<'p>(&self, pairs: impl Iterator<Item = &'p Pair>) -> (f64, f64) {
         let keep = (1.0 - self.barrier).clamp(0.99, 0.9999);
         let reach = |value: f64, step: f64| {
             if step < 0.0 {
@@ -56,25 +56,33 @@ impl LocalSolver<'_> {
                 1.0
             }
         };
-        let mut length = self
-            .pairs()
-            .map(|pair| reach(pair.slack, pair.slack_step))
-            .fold(1.0, f64::min);
-        let dual_length = self
-            .pairs()
-            .map(|pair| reach(pair.dual, pair.dual_step))
-            .fold(1.0, f64::min);
+        pairs.fold((1.0, 1.0), |(length, dual_length), pair| {
+            (
+                reach(pair.slack, pair.slack_step).min(length),
+                reach(pair.dual, pair.dual_step).min(dual_length),
+            )
+        })
+    }
+
+    /// Evaluates the model `length` along the step.
+    pub(super) fn try_step(&mut self, length: f64) {
+        self.trial.clear();
+        self.trial.extend(
+            self.x
+                .iter()
+                .zip(&self.step)
+                .map(|(x, step)| x + length * step),
+        );
+        self.functions.evaluate(&self.trial);
+    }
+
+    /// Takes the longest acceptable part of the step, and returns its length.
+    pub(super) fn line_search(&mut self, slope: f64) -> Option<f64> {
+        let (mut length, dual_length) = self.longest_steps(self.pairs());
         let (infeasibility, objective) = self.merit(0.0);
         let noise = 1e-14 * objective.abs();
         for _ in 0..20 {
-            self.trial.clear();
-            self.trial.extend(
-                self.x
-                    .iter()
-                    .zip(&self.step)
-                    .map(|(x, step)| x + length * step),
-            );
-            self.functions.evaluate(&self.trial);
+            self.try_step(length);
             let new = self.merit(length);
             let descends =
                 new.1 <= objective + noise + 1e-4 * length * slope.min(0.0) - 1e-5 * infeasibility;
@@ -96,15 +104,8 @@ impl LocalSolver<'_> {
     fn advance(&mut self, length: f64, dual_length: f64) {
         std::mem::swap(&mut self.x, &mut self.trial);
         let barrier = self.barrier;
-        let update = |pair: &mut Pair, slack: f64| {
-            let central = barrier / slack;
-            pair.slack = slack;
-            pair.dual = (pair.dual + dual_length * pair.dual_step)
-                .max(1e-8 * central)
-                .min(1e8 * central);
-        };
         for Bound { pair, .. } in &mut self.bounds {
-            update(pair, pair.slack_after(length));
+            pair.advance(pair.slack_after(length), dual_length, barrier);
         }
         for (k, row) in self.rows.iter_mut().enumerate() {
             let pair = &mut row.pair;
@@ -112,14 +113,31 @@ impl LocalSolver<'_> {
                 pair.dual += length * pair.dual_step;
             } else {
                 let value = row.scale * self.functions.output(k);
-                update(pair, settled_slack(pair.slack_after(length), value));
+                pair.advance(
+                    settled_slack(pair.slack_after(length), value),
+                    dual_length,
+                    barrier,
+                );
             }
         }
     }
 }
 
 impl Pair {
-    fn slack_after(&self, length: f64) -> f64 {
+    pub(super) fn set_step(&mut self, slack_step: f64, barrier: f64) {
+        self.slack_step = slack_step;
+        self.dual_step = (barrier - self.dual * slack_step) / self.slack - self.dual;
+    }
+
+    pub(super) fn advance(&mut self, slack: f64, dual_length: f64, barrier: f64) {
+        let central = barrier / slack;
+        self.slack = slack;
+        self.dual = (self.dual + dual_length * self.dual_step)
+            .max(1e-8 * central)
+            .min(1e8 * central);
+    }
+
+    pub(super) fn slack_after(&self, length: f64) -> f64 {
         self.slack + length * self.slack_step
     }
 }

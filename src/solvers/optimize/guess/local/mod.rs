@@ -3,18 +3,19 @@
 //! It proves nothing and may fail: the search calls it again from other points.
 
 mod line_search;
+mod penalty;
 mod step;
 
 use crate::algebra::Relation;
 use crate::arith::Interval;
 use crate::budget::Budget;
 use crate::forms::Tape;
+use crate::solvers::optimize::cholesky::{Cholesky, Envelope};
 use crate::solvers::optimize::derivatives::Derivatives;
-use crate::solvers::optimize::guess::Cholesky;
 use crate::solvers::optimize::point::{nearest_in, unit};
 
-/// Beyond this many variables the dense Newton matrix is too large.
-const MAX_VARIABLES: usize = 1500;
+/// The most work for one factorisation: about a second, or a dense matrix of order 1,500.
+const MAX_FACTOR_COST: u64 = 120_000_000;
 const MAX_ITERATIONS: usize = 80;
 
 /// A point that should be nearly optimal, with the multipliers of the constraints there.
@@ -43,7 +44,7 @@ struct Bound {
 
 /// A constraint times `scale`. An equation has no slack.
 #[derive(Clone, Copy, Debug)]
-struct Row {
+struct Condition {
     scale: f64,
     is_equation: bool,
     pair: Pair,
@@ -52,7 +53,7 @@ struct Row {
 #[derive(Clone, Debug)]
 pub(crate) struct LocalSolver<'a> {
     functions: Derivatives<'a, f64>,
-    rows: Vec<Row>,
+    rows: Vec<Condition>,
     bounds: Vec<Bound>,
     x: Vec<f64>,
     /// Zero for a fixed variable.
@@ -62,6 +63,8 @@ pub(crate) struct LocalSolver<'a> {
     barrier: f64,
     /// What was last added to the diagonal to make the Newton matrix positive definite.
     damping: f64,
+    layout: Envelope,
+    factor_cost: u64,
     matrix: Vec<f64>,
     cholesky: Cholesky,
     step: Vec<f64>,
@@ -74,15 +77,17 @@ pub(crate) struct LocalSolver<'a> {
 impl<'a> LocalSolver<'a> {
     /// The outputs of `tape` are the constraints and then the objective.
     pub fn new(tape: &'a Tape<f64>, relations: &[Relation]) -> Option<Self> {
-        let row = |&relation| Row {
+        let row = |&relation| Condition {
             scale: 1.0,
             is_equation: relation == Relation::Equal,
             pair: Pair::default(),
         };
+        let functions = Derivatives::new(tape)?;
+        let layout = functions.envelope(relations.len());
         Some(Self {
-            functions: Derivatives::new(
-                Some(tape).filter(|tape| tape.variable_count() <= MAX_VARIABLES)?,
-            )?,
+            factor_cost: Some(layout.cost()).filter(|&cost| cost <= MAX_FACTOR_COST)?,
+            layout,
+            functions,
             rows: relations.iter().map(row).collect(),
             bounds: Vec::new(),
             x: Vec::new(),
@@ -101,8 +106,8 @@ impl<'a> LocalSolver<'a> {
 
     /// About how many operations all runs so far took.
     pub fn work(&self) -> u64 {
-        let ((gradients, hessian), n) = (self.functions.costs(), self.x.len() as u64);
-        self.iterations * (100 + 2 * gradients + hessian / 2 + n * n * (n + 30) / 30)
+        let (gradients, hessian) = self.functions.costs();
+        self.iterations * (100 + 2 * gradients + hessian / 2 + self.factor_cost)
     }
 
     /// Descends from `start` within `region`, to a value within about `accuracy(value)` of a local
@@ -122,11 +127,31 @@ impl<'a> LocalSolver<'a> {
                 .filter(|()| self.objective_scale > 0.0)?;
         }
         self.iterate(&accuracy, budget);
-        let multiplier = |row: &Row| row.pair.dual * row.scale / self.objective_scale;
+        let multiplier = |row: &Condition| row.pair.dual * row.scale / self.objective_scale;
         Some(Guess {
             x: self.x.clone(),
             multipliers: self.rows.iter().map(multiplier).collect(),
         })
+    }
+
+    /// Where the penalty method leads from `start`, and whether that is nearly feasible.
+    pub fn approach(
+        &mut self,
+        start: &[f64],
+        region: &[Interval],
+        barrier: f64,
+        budget: &Budget,
+    ) -> Option<(Vec<f64>, bool)> {
+        self.begin(start, region, barrier, &|_| 1.0)?;
+        // A constraint that is flat at the start must not outweigh the rest.
+        let mut scales: Vec<f64> = self.rows.iter().map(|row| row.scale).collect();
+        scales.sort_by(f64::total_cmp);
+        let most = (*scales.get(scales.len() / 2)?).max(1.0) * 10.0;
+        self.rows
+            .iter_mut()
+            .for_each(|row| row.scale = row.scale.min(most));
+        let is_near = self.follow_penalty(budget);
+        Some((self.x.clone(), is_near))
     }
 
     fn iterate(&mut self, accuracy: &dyn Fn(f64) -> f64, budget: &Budget) {
