@@ -172,7 +172,7 @@ impl Facts {
                 }
             }
             if complete > 0 {
-                part(true, format!("the count of solutions in {complete} of {} boxes", roots.len()));
+                part(true, format!("what is claimed of {complete} of {} boxes", roots.len()));
             }
             let text = if roots.is_empty() { "there is no solution" } else { "there is no other solution" };
             part(self.solutions.as_ref().is_some_and(|open| open.sides.is_none()), text.into());

@@ -64,6 +64,10 @@ pub fn place(names: &[String], sides: &[Interval]) -> String {
     names.iter().zip(sides).map(side).collect::<Vec<_>>().join(", ")
 }
 
+fn is_plain(letter: char) -> bool {
+    letter.is_ascii() || matches!(letter, 'α'..='ξ' | 'ρ'..='ω')
+}
+
 /// A name must not read as a formula: it is a word, perhaps with indices.
 fn is_name(name: &str) -> bool {
     let (word, indices) = name.strip_suffix(']').and_then(|rest| rest.split_once('[')).unwrap_or((name, ""));
@@ -105,7 +109,9 @@ impl Texts {
                 (text, binding)
             }
             Op::Pi => ("pi".into(), Atom),
-            Op::Variable(ref name) => (name.clone(), Atom),
+            // Other letters may be blank, or look like these or like the constant pi.
+            Op::Variable(ref name) if name.chars().all(is_plain) => (name.clone(), Atom),
+            Op::Variable(ref name) => (name.escape_default().to_string(), Atom),
             Op::Sum(ref sum) => (self.sum(sum), Binding::Sum),
             Op::Mul(a, b) | Op::TimesLog(a, b) => (format!("{}*{}", self.of(a, Product), self.of(b, Product)), Product),
             Op::Div(a, b) => (format!("{}/{}", self.of(a, Product), self.of(b, Power)), Product),
@@ -158,7 +164,7 @@ pub fn problem(problem: &Problem) -> Result<Vec<String>> {
 }
 
 pub fn claim(claim: &Claim, names: &[String], has_objective: bool) {
-    say("\nClaim");
+    say("\nClaim (its ends are doubles, shown rounded outward)");
     let solution = if has_objective { "solution at which the objective is defined" } else { "solution" };
     match claim.roots.as_deref() {
         None => {}

@@ -320,7 +320,7 @@ fn a_search_that_is_stopped_leaves_its_cases_open() {
         &certificate,
         &[
             "NOT proved: there is no other solution",
-            "proved:     the count of solutions in",
+            "proved:     what is claimed of",
         ],
     );
 }

@@ -135,7 +135,7 @@ fn open(op: &Op, of: &BTreeMap<Node, Polynomial>, work: &mut usize) -> Option<Po
             let divisor = of[&b].as_constant().filter(|divisor| !divisor.is_zero())?;
             of[&a].times(&Polynomial::constant(&divisor.recip()), work)
         }
-        Op::Power(a, n @ 1..=64) => (1..n).try_fold(of[&a].clone(), |power, _| power.times(&of[&a], work)),
+        Op::Power(a, n @ 1..=64) => (0..n).try_fold(Polynomial::constant(&1.into()), |p, _| p.times(&of[&a], work)),
         _ => None,
     }
 }
