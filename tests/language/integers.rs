@@ -242,7 +242,7 @@ fn coordinates_from_a_range_or_a_list_are_exact() {
         ),
         (
             "solve(integer(x/3 + 1/2), x in [0, 5]).roots.exact",
-            "{{1.5}, {4.5}}",
+            "{{3/2}, {9/2}}",
         ),
         (
             "len(solve({a^2 + b^2 == c^2, a <= b}, {a, b, c} in 1..50).roots)",
@@ -279,6 +279,26 @@ fn steps_for_real_unknowns_do_not_mislead() {
         // A pole between whole numbers is never reached.
         ("minimize(1/(n - 0.5), n in -5..5).point", "{0}"),
     ]);
+}
+
+#[test]
+fn a_domain_keeps_its_ends_where_they_are_no_doubles() {
+    run("minimize(n - 2^53, n in (2^53 + 1)..(2^53 + 9), max_boxes = 100).value")
+        .last()
+        .contains("1");
+    run("maximize(n - 2^53, n in 0..(2^53 + 3), max_boxes = 100).value")
+        .last()
+        .contains("3");
+    assert_values(&[(
+        "len(solve(n == 2^53, n in (2^53 + 1)..(2^53 + 9)).roots)",
+        "0",
+    )]);
+}
+
+#[test]
+fn many_fixed_unknowns_make_no_endless_tables() {
+    let sums = "sum(x[i] for i in 1..600), x[1..600] in {0, 1}, subject_to = sum(i*x[i] for i in 1..600) <= 0";
+    eval(&format!("minimize({sums}).value")).contains("0");
 }
 
 #[test]

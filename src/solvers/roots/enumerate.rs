@@ -302,9 +302,15 @@ impl Cases<'_> {
             .map(|constraint| constraint.expr)
             .collect();
         let fixed = Expr::subs_all(&exprs, &pairs).into_iter().zip(constraints);
-        let fixed: Vec<Constraint> = fixed
+        let mut fixed: Vec<Constraint> = fixed
             .map(|(expr, old)| Constraint { expr, ..*old })
             .collect();
+        // Where not every whole number is a double, a box holds some that are outside the domain.
+        for &(k, value) in values.iter().filter(|value| value.1.range().mag() > 9e15) {
+            let Domain { lo, hi, .. } = self.problem.domains[k];
+            fixed.extend(lo.map(|lo| value.at_least(lo)));
+            fixed.extend(hi.map(|hi| value.at_most(hi)));
+        }
         let is_real = |(k, _): &(usize, &Domain)| self.strategy.system.grid(*k).is_none();
         let reals: Vec<Domain> = self
             .unknowns

@@ -78,6 +78,8 @@ impl Counts {
         let mut neighbours: Vec<_> = (0..self.0.len()).map(|k| BTreeSet::from([k])).collect();
         let mut uses = vec![1; self.0.len()];
         for scope in scopes {
+            // A fixed variable makes no table larger, but does make work here.
+            left = left.checked_sub(10 * scope.len().pow(2))?;
             scope.iter().for_each(|&k| neighbours[k].extend(scope));
             scope.iter().for_each(|&k| uses[k] += 1);
         }
@@ -88,6 +90,7 @@ impl Counts {
             left = left.checked_sub(entries.saturating_mul(uses[variable]))?;
             let mut scope = std::mem::take(&mut neighbours[variable]);
             scope.remove(&variable);
+            left = left.checked_sub(10 * scope.len().pow(2))?;
             for &k in &scope {
                 queue.remove(&(size(&neighbours[k]), k));
                 neighbours[k].remove(&variable);

@@ -76,7 +76,7 @@ fn random_model(rng: &mut Rng) -> Option<(Model, Vec<Vec<f64>>)> {
         );
         points.retain(|point| side.at(point) <= bound);
     }
-    let products = rng.usize(..3) * x.len() * x.len() / 4;
+    let products = rng.usize(..3) * x.len() * x.len() / 2;
     let objective = Quadratic::random(rng, x.len(), products).expr(&x);
     let discrete = Discrete::extract(&mut constraints, &mut domains).ok()?;
     Some((
@@ -105,7 +105,7 @@ fn cuts_for_whole_numbers_lose_no_feasible_point() {
         relaxation.restart(propagator.ranges());
         let bound = relaxation.bound(&mut propagator, &[], &budget).unwrap();
         let pool = relaxation.pool.as_ref().unwrap();
-        with_cycles += usize::from(pool.has_cycles);
+        with_cycles += usize::from(pool.cuts.iter().any(|cut| cut.owner == lifted.objective));
         with_roundings += usize::from(pool.cuts.iter().any(|cut| cut.owner == lifted.value));
 
         let (tape, mut slots) = (model.tape::<Interval>(DOUBLE_BITS), Vec::new());

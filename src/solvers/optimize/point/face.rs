@@ -10,7 +10,9 @@ use crate::arith::exact::simplest_between;
 use crate::arith::{DOUBLE_BITS, Interval};
 use crate::budget::Budget;
 use crate::forms::Tape;
-use crate::solvers::optimize::prepare::{Model, Reduction, factors_of, is_at_most, terms_of};
+use crate::solvers::optimize::prepare::{
+    Model, Reduction, factors_of, fixed_at, is_at_most, terms_of,
+};
 use rug::Rational;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -142,7 +144,7 @@ fn face(
                     return Some(pinned(domain, x, depth));
                 };
                 let member = grid.only_member(grid.nearest(domain.outer(DOUBLE_BITS), x)?)?;
-                Some(Domain::new(domain.variable, member, member))
+                fixed_at(domain, member)
             })
             .collect::<Option<_>>()?,
         discrete: model.discrete.clone(),

@@ -1,5 +1,6 @@
 //! A minimisation problem in exact form, and its independent parts.
 
+use super::is_at_most;
 use crate::algebra::{Constraint, Domain, Expr, Node, Relation, terms_of};
 use crate::arith::{DOUBLE_BITS, Enclosure, Interval, Scalar};
 use crate::forms::Tape;
@@ -13,6 +14,14 @@ pub(crate) struct Model {
     pub constraints: Vec<Constraint>,
     pub domains: Vec<Domain>,
     pub discrete: Discrete,
+}
+
+/// `domain` shrunk to `value`, if that is proved to lie in it. Beyond 2^53, a whole number in the
+/// domain's outer box need not.
+pub(crate) fn fixed_at(domain: Domain, value: Expr) -> Option<Domain> {
+    let holds = |a, b| a == b || is_at_most(a, b) == Some(true);
+    (domain.lo.is_none_or(|lo| holds(lo, value)) && domain.hi.is_none_or(|hi| holds(value, hi)))
+        .then(|| Domain::new(domain.variable, value, value))
 }
 
 impl Model {
@@ -39,7 +48,7 @@ impl Model {
         let mut model = self.clone();
         for (place, grid) in self.grids() {
             let value = grid.only_member(region[place])?;
-            model.domains[place] = Domain::new(model.domains[place].variable, value, value);
+            model.domains[place] = fixed_at(model.domains[place], value)?;
         }
         Some(model)
     }
